@@ -1,0 +1,1 @@
+"""Model modules that follow the conventions of mpi-sppy."""

@@ -1,0 +1,1 @@
+"""Stochastic and deterministic unit commitment, its markets, and wind from turbines."""

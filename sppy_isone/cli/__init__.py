@@ -1,0 +1,1 @@
+"""Options and console output. No logic lives here."""

@@ -1,0 +1,1 @@
+"""Units, lines, scenarios, schedules and the case folder. Nothing here imports Pyomo."""
