@@ -1,0 +1,1 @@
+"""Scenarios: windows cut from history, and their reduction (section VI-A)."""

@@ -1,0 +1,1 @@
+"""Readers of outside formats, downloads, and the built-in stand-in system."""

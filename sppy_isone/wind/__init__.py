@@ -1,0 +1,1 @@
+"""Wind power from turbines: output curves, sites, weather, calibration and build-outs (section IV)."""

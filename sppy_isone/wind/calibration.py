@@ -1,0 +1,106 @@
+"""Fits the mapping to a fleet's metered output, and scores it on other hours."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from sppy_isone.errors import InputError
+from sppy_isone.system.case import Floats
+from sppy_isone.wind.mapping import Climate, HubMapping, WindMapping
+from sppy_isone.wind.sites import Site
+from sppy_isone.wind.weather import Weather
+
+FEWEST_METERED_HOURS = 24 * 60
+CLIMATE_BOUNDS = {
+    "mean_speed_m_per_s": (2.0, 14.0),
+    "weather_gain": (0.0, 3.0),
+    "smoothing_h": (1.0, 12.0),
+    "gust_gain": (0.0, 2.0),
+    "daily_swing": (-0.5, 0.5),
+    "daily_peak_utc_h": (-48.0, 48.0),
+    "seasonal_swing": (-0.5, 0.5),
+    "seasonal_peak_day": (-730.0, 730.0),
+}
+_LOG_TRUST_BOUND = 5.0
+_DELAY_BOUND_H = 12.0
+# Least squares alone gives a series that is too calm, and a commitment planned on it too little reserve.
+_MOMENT_WEIGHT = 3.0
+_PRIOR_WEIGHT = 0.01
+
+
+@dataclass(frozen=True)
+class Skill:
+    """Modelled against metered output, over the hours that were metered."""
+
+    hours: int
+    correlation: float
+    energy_error_percent: float
+    spread_error_percent: float
+    """Of the standard deviation of output."""
+    ramp_error_percent: float
+    """Of the standard deviation of hourly changes."""
+
+
+def fleet_mw(mapping: WindMapping, sites: Sequence[Site], weather: Weather) -> Floats:
+    """The total output by hour, each site counted from the day it entered service."""
+    total = np.zeros(len(weather.hours))
+    running = [site for site in sites if site.in_service is not None]
+    for site, output in zip(running, mapping.turbine_mw(running, weather), strict=True):
+        first = weather.hours.searchsorted(pd.Timestamp(str(site.in_service), tz="UTC"))
+        total[first:] += site.count * output[first:]
+    return total
+
+
+def skill(modelled_mw: Floats, metered_mw: Floats) -> Skill:
+    """Both are by hour; `metered_mw` is NaN where there is no reading."""
+    metered = ~np.isnan(metered_mw)
+    errors = 100 * (_moments(np.where(metered, modelled_mw, np.nan)) / _moments(metered_mw) - 1)
+    correlation = np.corrcoef(modelled_mw[metered], metered_mw[metered])[0, 1]
+    return Skill(int(metered.sum()), float(correlation), *errors.tolist())
+
+
+def fit(start: HubMapping, sites: Sequence[Site], weather: Weather, metered_mw: Floats) -> HubMapping:
+    """The climate, trusts and delays that fit best while keeping the mean, spread and ramps of the meter."""
+    metered = ~np.isnan(metered_mw)
+    if metered.sum() < FEWEST_METERED_HOURS:
+        raise InputError(
+            f"fitting needs {FEWEST_METERED_HOURS} hours of metered output, and there are {metered.sum()}"
+        )
+    moments = _moments(metered_mw)
+    if not moments.min() > 0:
+        raise InputError("the metered output never changes, so nothing can be fitted to it")
+    if not fleet_mw(start, sites, weather)[metered].any():
+        raise InputError("no plant was in service during the metered hours; the plant list needs start dates")
+    stations = len(weather.stations)
+
+    def mapping(values: Floats) -> HubMapping:
+        log_trust, delay_h, climate = np.split(values, [stations, 2 * stations])
+        fitted = Climate(**dict(zip(CLIMATE_BOUNDS, climate.tolist(), strict=True)))
+        return replace(start, trust=np.exp(log_trust), delay_h=delay_h, climate=fitted)
+
+    def residuals(values: Floats) -> Floats:
+        modelled = np.where(metered, fleet_mw(mapping(values), sites, weather), np.nan)
+        hourly = (modelled - metered_mw)[metered] / (moments[1] * np.sqrt(metered.sum()))
+        # A weak pull toward equal trust and no delay pins down stations that the meter says little about.
+        prior = _PRIOR_WEIGHT * values[: 2 * stations] / np.repeat([1.0, 4.0], stations)
+        return np.concatenate([hourly, _MOMENT_WEIGHT * (_moments(modelled) / moments - 1), prior])
+
+    limits = np.repeat([_LOG_TRUST_BOUND, _DELAY_BOUND_H], stations)
+    lower, upper = np.array(list(CLIMATE_BOUNDS.values())).T
+    climate = [asdict(start.climate)[name] for name in CLIMATE_BOUNDS]
+    result = least_squares(
+        residuals,
+        np.concatenate([np.log(start.trust), start.delay_h, climate]),
+        bounds=(np.concatenate([-limits, lower]), np.concatenate([limits, upper])),
+        x_scale="jac",
+        ftol=1e-4,
+        max_nfev=40,
+    )
+    return mapping(result.x)
+
+
+def _moments(output_mw: Floats) -> Floats:
+    return np.array([np.nanmean(output_mw), np.nanstd(output_mw), np.nanstd(np.diff(output_mw))])
