@@ -1,0 +1,50 @@
+"""Minimum up and down times, equations (21)-(26)."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from sppy_isone.model.initial_state import hours_to_serve_off, hours_to_serve_on
+from sppy_isone.model.production import status
+from sppy_isone.system.case import Case
+
+
+def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
+    units = {unit.name: unit for unit in day.generators}
+
+    def hours_from(t: int, count: int) -> range:
+        return range(t, min(t + count, day.hours + 1))
+
+    @m.Constraint(m.units, m.hours)
+    def kept_on(m: Any, g: str, t: int) -> Any:
+        """Must-run and free units, which the paper does not have."""
+        kept = units[g].must_run or (day.free_units_on and m.terms[g].is_free)
+        return m.on[g, t] >= m.inputs.held_on[g, t] if kept else pyo.Constraint.Skip
+
+    @m.Constraint(m.units)
+    def initially_up(m: Any, g: str) -> Any:
+        """(21)"""
+        hours = hours_from(1, hours_to_serve_on(units[g]))
+        return sum(1 - m.on[g, t] for t in hours) == 0 if hours else pyo.Constraint.Skip
+
+    @m.Constraint(m.units, m.hours)
+    def min_up(m: Any, g: str, t: int) -> Any:
+        """(22), which becomes (23) where the day ends first."""
+        if t <= hours_to_serve_on(units[g]):
+            return pyo.Constraint.Skip
+        hours = hours_from(t, m.terms[g].min_up_h)
+        return sum(m.on[g, hour] for hour in hours) >= len(hours) * (m.on[g, t] - status(m, g, t - 1))
+
+    @m.Constraint(m.units)
+    def initially_down(m: Any, g: str) -> Any:
+        """(24)"""
+        hours = hours_from(1, hours_to_serve_off(units[g]))
+        return sum(m.on[g, t] for t in hours) == 0 if hours else pyo.Constraint.Skip
+
+    @m.Constraint(m.units, m.hours)
+    def min_down(m: Any, g: str, t: int) -> Any:
+        """(25), which becomes (26) where the day ends first."""
+        if t <= hours_to_serve_off(units[g]):
+            return pyo.Constraint.Skip
+        hours = hours_from(t, m.terms[g].min_down_h)
+        return sum(1 - m.on[g, hour] for hour in hours) >= len(hours) * (status(m, g, t - 1) - m.on[g, t])

@@ -1,0 +1,91 @@
+"""Capacity (17) and the start and stop ramps of (18)-(19), stated on each cost segment.
+
+For some hours after a start, and before a stop, a unit cannot reach its upper segments. These are the
+trajectory bounds of Pan and Guan, applied segment by segment.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from sppy_isone.model.production import above_minimum_mw
+from sppy_isone.model.unit_terms import UnitTerms
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How much of a band of output is out of reach i hours after a start, and i hours before a stop."""
+
+    width_mw: float
+    after_start_mw: tuple[float, ...]
+    before_stop_mw: tuple[float, ...]
+
+    def limit_mw(self, m: pyo.ConcreteModel, g: str, t: int) -> Any:
+        limit = self.width_mw * m.on[g, t]
+        for i, lost_mw in enumerate(self.after_start_mw[:t]):
+            limit -= lost_mw * m.start[g, t - i]
+        for i, lost_mw in enumerate(self.before_stop_mw[: len(m.hours) - t]):
+            limit -= lost_mw * m.stop[g, t + 1 + i]
+        return limit
+
+
+def reaches(terms: UnitTerms, from_mw: float, width_mw: float, hours_before_stop: int) -> list[Reach]:
+    """One bound on a band of output, or two if a start and a stop could both fall within its hours."""
+
+    def lost(first_mw: float, ramp_mw: float, hours: int) -> tuple[float, ...]:
+        above = (from_mw + width_mw - first_mw - i * ramp_mw for i in range(hours))
+        return tuple(min(mw, width_mw) for mw in above if mw > 1e-9)
+
+    up_h = terms.min_up_h
+    rising = lost(terms.startup_ramp_mw, terms.ramp_up_mw, up_h)
+    falling = lost(terms.shutdown_ramp_mw, terms.ramp_down_mw, min(up_h, hours_before_stop))
+    if len(rising) + len(falling) <= up_h:
+        return [Reach(width_mw, rising, falling)]
+    if up_h == 1:
+        # On for one hour, a unit loses the larger of the two, not their sum.
+        beyond_start, beyond_stop = max(falling[0] - rising[0], 0), max(rising[0] - falling[0], 0)
+        return [Reach(width_mw, rising, (beyond_start,)), Reach(width_mw, (beyond_stop,), falling)]
+    return [
+        Reach(width_mw, rising, falling[: up_h - len(rising)]),
+        Reach(width_mw, rising[: up_h - len(falling)], falling),
+    ]
+
+
+def add_output_limits(m: pyo.ConcreteModel) -> None:
+    bounds = {
+        (g, k, number): reach
+        for g in m.units
+        for k, segment in enumerate(m.terms[g].segments)
+        for number, reach in enumerate(reaches(m.terms[g], segment.from_mw, segment.width_mw, len(m.hours)))
+    }
+
+    @m.Constraint(pyo.Set(initialize=list(bounds), dimen=3), m.hours)
+    def segment_limit(m: Any, g: str, k: int, number: int, t: int) -> Any:
+        return m.segment_mw[g, k, t] <= bounds[g, k, number].limit_mw(m, g, t)
+
+    @m.Expression(m.units, m.hours)
+    def output_mw(m: Any, g: str, t: int) -> Any:
+        return m.terms[g].p_min_mw * m.on[g, t] + above_minimum_mw(m, g, t)
+
+
+def add_available_power(m: pyo.ConcreteModel) -> None:
+    """The paper's p-bar. It takes a variable only where the commitment alone does not settle it."""
+    # (20) limits output on the way to a stop; available power is limited in the last hour alone.
+    bounds = {g: reaches(terms, terms.p_min_mw, terms.span_mw, 1) for g, terms in m.terms.items()}
+    limited = [g for g, terms in m.terms.items() if terms.ramp_up_mw < terms.span_mw or len(bounds[g]) > 1]
+    m.limited_units = pyo.Set(initialize=limited, dimen=1)
+    m.reachable_mw = pyo.Var(m.limited_units, m.hours, bounds=lambda m, g, t: (0, m.terms[g].span_mw))
+
+    @m.Constraint(m.limited_units, m.hours)
+    def output_within_reach(m: Any, g: str, t: int) -> Any:
+        return above_minimum_mw(m, g, t) <= m.reachable_mw[g, t]
+
+    @m.Constraint(pyo.Set(initialize=[(g, n) for g in limited for n in range(len(bounds[g]))], dimen=2), m.hours)
+    def reach_limit(m: Any, g: str, number: int, t: int) -> Any:
+        return m.reachable_mw[g, t] <= bounds[g][number].limit_mw(m, g, t)
+
+    @m.Expression(m.units, m.hours)
+    def available_mw(m: Any, g: str, t: int) -> Any:
+        above = m.reachable_mw[g, t] if g in m.limited_units else bounds[g][0].limit_mw(m, g, t)
+        return m.terms[g].p_min_mw * m.on[g, t] + above
