@@ -1,0 +1,32 @@
+"""Telling the user what was assumed or ignored, and what they may have meant."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputWarning(UserWarning):
+    """Input that was accepted, but only by assuming or ignoring something."""
+
+
+def warn_input(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:
+    """A hint to append to a message, or nothing if no known word is close."""
+    spellings = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold()[:100], spellings, n=1, cutoff=cutoff)
+    return f" (did you mean {spellings[close[0]]!r}?)" if close else ""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    words = [str(name) for name in names]
+    more = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
