@@ -1,0 +1,177 @@
+"""A day of pglib-uc (github.com/power-grid-lib/pglib-uc) as a case: one zone, one scenario, one long day."""
+
+import math
+import re
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from sppy_isone.errors import InputError
+from sppy_isone.sources.json_fields import Fields, read_json
+from sppy_isone.system import limits
+from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.decoding import FilePath
+from sppy_isone.system.equipment import Generator
+from sppy_isone.system.notices import listing, warn_input
+from sppy_isone.system.rules import CaseFault
+from sppy_isone.system.validate import validate_case
+
+ZONE = "system"
+_PENALTY_USD_PER_MWH = 10_000.0
+"""The format needs one. Under a hard balance it is never paid."""
+_ROUNDING_MW = 0.011
+"""The library gives some outputs to two decimals, and their limits to more."""
+_RESERVE_BEFORE_STOP = "the ramp-down limit also bounds reserve in the hour before a stop, unlike in pglib-uc"
+_KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
+
+Points = tuple[tuple[float, float], ...]
+
+
+def read_pglib(path: FilePath) -> Case:
+    file = read_json(path)
+    if "thermal_generators" not in file:
+        raise InputError(f"{path}: this is no pglib-uc file, as it lacks the key thermal_generators")
+    file.warn_of_unknown(_KEYS)
+    hours = file.count("time_periods", limits.MAX_HOURS)
+    thermal = file.members("thermal_generators")
+    limits.require_at_most(len(thermal), limits.MAX_UNITS, "units", path)
+    adjusted: dict[str, list[str]] = {}
+    reserves_mw = file.series("reserves", hours) if "reserves" in file else np.zeros(hours)
+    case = Case(
+        name=re.sub(r"(\.json)?(\.gz)?$", "", Path(path).name, flags=re.IGNORECASE).strip() or "pglib-uc",
+        description=f"Imported from the pglib-uc file {Path(path).name}",
+        zones=(ZONE,),
+        hours_per_day=hours,
+        base_mva=100.0,
+        penalty_usd_per_mwh=_PENALTY_USD_PER_MWH,
+        cost_segments=1,
+        generators=tuple(_generator(name, unit, adjusted) for name, unit in thermal.items()),
+        lines=(),
+        scenarios=(_scenario(file, hours),),
+        hard_balance=True,
+        free_units_on=False,
+        spinning_reserve_mw=tuple(reserves_mw.tolist()) if reserves_mw.any() else (),
+    )
+    try:
+        validate_case(case)
+    except CaseFault as fault:
+        raise InputError(f"{path}: {fault}") from None
+    for change, names in adjusted.items():
+        if change != _RESERVE_BEFORE_STOP or case.spinning_reserve_mw:
+            warn_input(f"{path}: for unit {listing(names, 3)}, {change}")
+    return case
+
+
+def _scenario(file: Fields, hours: int) -> Scenario:
+    wind_mw, curtailable_mw = np.zeros((2, 1, hours))
+    plants = file.members("renewable_generators") if "renewable_generators" in file else {}
+    for plant in plants.values():
+        least, most = (plant.series(f"power_output_{end}", hours) for end in ("minimum", "maximum"))
+        if (flaws := (least > most) | (least < 0)).any():
+            raise plant.error(
+                "power_output_minimum", f"in hour {flaws.argmax() + 1} it is not from 0 to the maximum"
+            )
+        wind_mw += most
+        curtailable_mw += most - least
+    load_mw = file.series("demand", hours)[np.newaxis]
+    # Rounding drops the binary noise of the sums, which would fill the table with digits.
+    return Scenario("forecast", 1.0, load_mw, wind_mw.round(9), curtailable_mw.round(9) if plants else None)
+
+
+def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Generator:
+    """Notes in `adjusted` each way in which the unit could not be taken as it stands."""
+    changes: list[str] = []
+    p_min_mw, p_max_mw = unit.number("power_output_minimum"), unit.number("power_output_maximum")
+    if p_min_mw > p_max_mw:
+        raise unit.error("power_output_minimum", f"{p_min_mw:g} is above the maximum of {p_max_mw:g}")
+    ramp_up_mw, ramp_down_mw = unit.number("ramp_up_limit"), unit.number("ramp_down_limit")
+    # The library's ramps bind output above the minimum, in the hours of a start and a stop too.
+    startup_ramp_mw = min(unit.number("ramp_startup_limit"), p_min_mw + ramp_up_mw)
+    shutdown_ramp_mw = min(unit.number("ramp_shutdown_limit"), p_min_mw + ramp_down_mw)
+    if shutdown_ramp_mw < min(unit.number("ramp_shutdown_limit"), p_max_mw) - 1e-6:
+        changes.append(_RESERVE_BEFORE_STOP)
+    start_costs = _start_costs(unit, changes)
+    initial_h, initial_mw = _initial_state(unit, p_min_mw, p_max_mw, changes)
+    cost_points = _cost_points(unit, p_min_mw, p_max_mw, changes)
+    for change in changes:
+        adjusted.setdefault(change, []).append(repr(name))
+    return Generator(
+        name=name.strip(),
+        zone=ZONE,
+        fuel="thermal",
+        p_min_mw=p_min_mw,
+        p_max_mw=p_max_mw,
+        min_up_h=unit.number("time_up_minimum"),
+        min_down_h=unit.number("time_down_minimum"),
+        ramp_up_mw=ramp_up_mw,
+        ramp_down_mw=ramp_down_mw,
+        startup_ramp_mw=startup_ramp_mw,
+        shutdown_ramp_mw=shutdown_ramp_mw,
+        hot_start_usd=start_costs[0][1],
+        cold_start_usd=start_costs[-1][1],
+        cold_after_h=start_costs[-1][0],
+        shutdown_usd=0.0,
+        no_load_usd_per_h=0.0,
+        a_usd_per_mwh=0.0,
+        b_usd_per_mw2h=0.0,
+        initial_h=initial_h,
+        initial_mw=initial_mw,
+        must_run=unit.flag("must_run"),
+        cost_points=cost_points,
+        start_costs=start_costs,
+    )
+
+
+def _initial_state(unit: Fields, p_min_mw: float, p_max_mw: float, changes: list[str]) -> tuple[float, float]:
+    is_on = unit.flag("unit_on_t0")
+    hours, given_mw = unit.number("time_up_t0" if is_on else "time_down_t0"), unit.number("power_output_t0")
+    if hours == 0:
+        # initial_h cannot be 0. A sliver of an hour leaves the whole minimum time to serve, as 0 does.
+        hours = 0.001
+        changes.append("0 hours in the initial state became 0.001")
+    initial_mw = min(max(given_mw, p_min_mw), p_max_mw) if is_on else 0.0
+    if abs(initial_mw - given_mw) > 1e-6:
+        changes.append("power_output_t0 was moved into the range that unit_on_t0 allows")
+    return (hours if is_on else -hours), initial_mw
+
+
+def _start_costs(unit: Fields, changes: list[str]) -> Points:
+    steps = sorted((step.number("lag"), step.number("cost")) for step in unit.items("startup"))
+    if any(later[1] < earlier[1] for earlier, later in pairwise(steps)):
+        raise unit.error("startup", "the cost falls as the lag grows")
+    if len(steps) > 1 and steps[0][0] > max(unit.number("time_down_minimum"), 1):
+        changes.append("a start before the first lag pays the first cost")
+    # Of two steps with one lag, only the later can apply.
+    return tuple(dict(steps).items()) or ((0.0, 0.0),)
+
+
+def _cost_points(unit: Fields, p_min_mw: float, p_max_mw: float, changes: list[str]) -> Points:
+    key = "piecewise_production"
+    points = sorted((point.number("mw"), point.number("cost", -math.inf)) for point in unit.items(key))
+    if not points or max(abs(points[0][0] - p_min_mw), abs(points[-1][0] - p_max_mw)) > _ROUNDING_MW:
+        raise unit.error(key, f"the points must run from the minimum, {p_min_mw:g} MW, to {p_max_mw:g} MW")
+    if p_min_mw == p_max_mw:
+        return ((p_min_mw, min(usd for _, usd in points)),)
+    inner = [(mw, usd) for mw, usd in points[1:-1] if p_min_mw < mw < p_max_mw]
+    hull = _lower_hull([(p_min_mw, points[0][1]), *inner, (p_max_mw, points[-1][1])])
+    hull_mw, hull_usd = np.array(hull).T
+    if any(usd - np.interp(mw, hull_mw, hull_usd) > 0.02 + 1e-4 * abs(usd) for mw, usd in inner):
+        changes.append("the production cost is not convex, so its convex envelope is used")
+    return hull
+
+
+def _lower_hull(points: list[tuple[float, float]]) -> Points:
+    """The convex curve under sorted points, which is what a model that mixes the points pays."""
+    hull: list[tuple[float, float]] = []
+    for point in points:
+        if hull and point[0] == hull[-1][0]:
+            continue
+        while len(hull) > 1 and _slope(hull[-2], hull[-1]) > _slope(hull[-1], point):
+            hull.pop()
+        hull.append(point)
+    return tuple(hull)
+
+
+def _slope(left: tuple[float, float], right: tuple[float, float]) -> float:
+    return (right[1] - left[1]) / (right[0] - left[0])
