@@ -15,13 +15,14 @@ from sppy_isone.system.decoding import FilePath
 from sppy_isone.system.equipment import Generator
 from sppy_isone.system.notices import listing, warn_input
 from sppy_isone.system.rules import CaseFault
+from sppy_isone.system.spelling import tidy
 from sppy_isone.system.validate import validate_case
 
 ZONE = "system"
 _PENALTY_USD_PER_MWH = 10_000.0
 """The format needs one. Under a hard balance it is never paid."""
 _ROUNDING_MW = 0.011
-"""The library gives some outputs to two decimals, and their limits to more."""
+"""How far the first and last cost points may lie from the output limits."""
 _RESERVE_BEFORE_STOP = "the ramp-down limit also bounds reserve in the hour before a stop, unlike in pglib-uc"
 _KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
 
@@ -97,7 +98,7 @@ def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Gener
     for change in changes:
         adjusted.setdefault(change, []).append(repr(name))
     return Generator(
-        name=name.strip(),
+        name=tidy(name),
         zone=ZONE,
         fuel="thermal",
         p_min_mw=p_min_mw,

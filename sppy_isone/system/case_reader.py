@@ -16,7 +16,7 @@ from sppy_isone.system.rules import CaseFault
 from sppy_isone.system.series import read_reserves, read_scenarios
 from sppy_isone.system.settings import read_settings
 from sppy_isone.system.tables import Table, read_table
-from sppy_isone.system.validate import check_scenario_names, check_size, check_zones, validate_case
+from sppy_isone.system.validate import check_names, check_zones, validate_case
 
 
 def read_case(path: FilePath) -> Case:
@@ -65,9 +65,9 @@ def _read(folder: Path, table: layout.Layout) -> Table:
 def _assemble(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> Case:
     zones = settings["zones"]
     check_zones(zones)
-    for stem in ("generators", "lines"):
-        check_size(stem, len(tables[stem]))
-    check_scenario_names(tables["scenarios"].texts("scenario"))
+    # Other tables refer to these names, so a fault among them must be found first.
+    for table in (layout.GENERATORS, layout.LINES, layout.SCENARIOS):
+        check_names(table.stem, tables[table.stem].texts(table.columns[0]))
     if not len(tables["series"]):
         raise InputError(f"{tables['series'].source}: the table has no rows")
     generators = _generators(tables, zones)
@@ -108,13 +108,11 @@ def _generators(tables: Mapping[str, Table], zones: Sequence[str]) -> tuple[Gene
 def _rows_by_unit(tables: Mapping[str, Table], steps: layout.Layout) -> list[list[int]]:
     """For each unit, the indices of its cost points or start costs, in rising order."""
     table, names = tables[steps.stem], tables["generators"].texts("name")
-    # A repeated name is the generators table's fault, and is reported there.
-    unique = list(dict.fromkeys(names))
-    owners = table.references("generator", unique, "the generators table")
-    rows: dict[str, list[int]] = {name: [] for name in unique}
+    owners = table.references("generator", names, "the generators table")
+    rows: list[list[int]] = [[] for _ in names]
     for row in np.argsort(table.numbers(steps.columns[1]), kind="stable").tolist():
-        rows[unique[owners[row]]].append(row)
-    return [rows[name] for name in names]
+        rows[owners[row]].append(row)
+    return rows
 
 
 def _locate(fault: CaseFault, settings_file: Path, zones: Sequence[str], tables: Mapping[str, Table]) -> str:

@@ -1,6 +1,7 @@
 """A table's columns as text, numbers, flags and references, with errors that name the cell."""
 
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +13,14 @@ from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
 from sppy_isone.system.notices import listing, quoted
 from sppy_isone.system.numerals import TWO_READINGS, StoredNumber, decimal_marks, readings
-from sppy_isone.system.spelling import clean_cell, match_names
+from sppy_isone.system.spelling import clean_cell, is_unit_of, match_names
 
 FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "on", "wahr", "vrai"), True) | (
     dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "", "off", "falsch", "faux"), False)
 )
+_WITH_UNIT = re.compile(r"(.*?\d) ?([A-Za-z$][A-Za-z$/.2²]*)")
+_EUROPEAN_SEPARATORS = (";", "\t")
+"""Spreadsheets write these where a point may group thousands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,8 @@ class Table:
         if not isinstance(cell, StoredNumber):
             cell = clean_cell(cell)
         values = readings(cell)
+        if not values and (parts := _WITH_UNIT.fullmatch(cell)) and is_unit_of(parts[2], column):
+            values = readings(parts[1])
         if not values or not all(map(math.isfinite, values.values())):
             cause = f"{quoted(cell)} is not a finite number" if cell else "the cell is empty"
             raise self.error(index, column, cause)
@@ -116,7 +122,7 @@ class Table:
         joined = "\n".join(cells)
         if "_" in joined or not np.isfinite(values).all():
             return None
-        point_is_doubtful = self.separator == ";" or self._has_commas
+        point_is_doubtful = self.separator in _EUROPEAN_SEPARATORS or self._has_commas
         return None if point_is_doubtful and TWO_READINGS.search(joined) else values
 
     def _decimal_mark(self, column: str, cell_has_point: bool) -> str | None:
@@ -124,8 +130,7 @@ class Table:
         marks = self._marks_by_column.get(column) or set().union(*self._marks_by_column.values())
         if marks:
             return next(iter(marks)) if len(marks) == 1 else None
-        # Semicolons come from places where a point may group thousands.
-        return "." if cell_has_point and self.separator != ";" else None
+        return "." if cell_has_point and self.separator not in _EUROPEAN_SEPARATORS else None
 
     @cached_property
     def _has_commas(self) -> bool:

@@ -6,6 +6,7 @@ import io
 import re
 import tomllib
 import zlib
+from contextlib import suppress
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -52,8 +53,10 @@ def read_text(path: FilePath, max_bytes: int | None = None) -> str:
 
 def read_toml(path: FilePath) -> dict[str, Any]:
     text = read_text(path, limits.MAX_SETTINGS_BYTES)
-    try:
+    with suppress(ValueError, RecursionError):
         return tomllib.loads(text)
+    try:
+        return tomllib.loads(text.replace("\u00a0", " "))  # Text copied from a web page has no-break spaces.
     except (ValueError, RecursionError) as error:
         hint = '; type quotes as plain "' if re.search("[“”„‘’]", text) else ""
         raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
@@ -98,8 +101,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _refuse_binary(text: str, source: object) -> None:
-    if _CONTROL_CHARACTER.search(text, 0, 2000):
-        raise InputError(f"{source}: this is not a text file")
+    if found := _CONTROL_CHARACTER.search(text, 0, 2000):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"{source}: this is not a text file: line {line} has the control code {found[0]!r}")
 
 
 def _decode_legacy(data: bytes, source: object) -> str:

@@ -1,12 +1,13 @@
 """Finding a table's header among titles, and its records among empty rows and notes."""
 
+import re
 from collections.abc import Sequence
 
 from sppy_isone.errors import InputError
 from sppy_isone.system.notices import listing, quoted, suggestion, warn_input
 from sppy_isone.system.numerals import readings
 from sppy_isone.system.sheets import HEAD_ROWS, Row, Sheet
-from sppy_isone.system.spelling import PADDING, heading_key
+from sppy_isone.system.spelling import PADDING, heading_key, is_unit_of
 
 
 def best_header(rows: Sequence[Row], columns: Sequence[str]) -> tuple[int, int]:
@@ -61,7 +62,32 @@ def records(sheet: Sheet, header: int) -> tuple[list[int], list[Row]]:
             row += ("",) * (width - len(row))
         numbers.append(number)
         rows.append(row)
+    if rows and _is_units_row(rows[0], headings):
+        del numbers[0], rows[0]
+    if len(rows) > 1 and _is_totals_row(rows[-1][:width], rows[-2][:width], len(rows) - 1):
+        warn_input(f"{sheet.source}, row {numbers[-1]}: the row of totals is ignored")
+        del numbers[-1], rows[-1]
     return numbers, rows
+
+
+def _is_units_row(row: Row, headings: Row) -> bool:
+    """Only units that the headings name count, so that kW under `load_mw` is refused and not dropped."""
+    return all(
+        not cell.strip(PADDING + "-[]()") or is_unit_of(cell, heading)
+        for cell, heading in zip(row, headings, strict=False)
+    )
+
+
+def _is_totals_row(row: Row, above: Row, records_above: int) -> bool:
+    label, *cells = (cell.strip(PADDING) for cell in row)
+    if heading_key(label) not in ("total", "totals", "sum", "grandtotal"):
+        return False
+    if not all(readings(cell.removesuffix("%")) for cell in cells if cell):
+        return False
+    # A record that is merely named Total fills the same cells as the others.
+    has_gaps = any(other.strip(PADDING) and not cell for cell, other in zip(cells, above[1:], strict=True))
+    is_whole = len(cells) == 1 and re.fullmatch(r"1([.,]0*)?|100([.,]0*)? ?%", cells[0]) is not None
+    return has_gaps or (is_whole and records_above > 1)
 
 
 def _refuse_records_above(sheet: Sheet, header: int, width: int) -> None:
@@ -79,7 +105,7 @@ def _refuse_records_above(sheet: Sheet, header: int, width: int) -> None:
 
 def _is_filler(sheet: Sheet, number: int, row: Row, width: int) -> bool:
     cells = [text for cell in row if (text := cell.strip(PADDING))]
-    if not cells:
+    if not cells or cells == ["```"]:
         return True
     comment = cells[0].startswith("#") and len(cells) < width and not any(map(readings, cells[1:]))
     note = len(cells) == 1 < width and " " in cells[0] and _is_last(sheet, number)

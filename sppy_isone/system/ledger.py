@@ -33,18 +33,17 @@ class Ledger:
         return self.home / "unfinished"
 
     def own_files(self) -> list[Path]:
-        """The listed files that exist, relative to the folder and never outside it."""
+        """Relative to the folder."""
+        return [name for name in self._listed() if (self.folder / name).is_file()]
+
+    def _listed(self) -> list[Path]:
         names = set()
         with suppress(FileNotFoundError):
             for line in (self.home / "files").read_bytes().splitlines():
                 with suppress(ValueError, TypeError):  # A kill may cut the last line short.
                     names.add(Path(json.loads(line)))
         inside = self.folder.resolve()
-        return sorted(
-            name
-            for name in names
-            if (self.folder / name).is_file() and (self.folder / name).parent.resolve().is_relative_to(inside)
-        )
+        return sorted(name for name in names if (self.folder / name).parent.resolve().is_relative_to(inside))
 
     def record(self, name: Path) -> None:
         with open(self.home / "files", "a", encoding="ascii") as file:
@@ -52,7 +51,10 @@ class Ledger:
 
     def remove_parts(self) -> None:
         """Clears away files that a kill caught half written."""
-        for part in list(self.folder.rglob(f".*{PART_SUFFIX}")):
+        parts = list(self.home.rglob(f".*{PART_SUFFIX}"))
+        for parent in {name.parent for name in self._listed()}:
+            parts += (self.folder / parent).glob(f".*{PART_SUFFIX}")
+        for part in parts:
             part.unlink(missing_ok=True)
 
     def publish(self) -> None:

@@ -27,6 +27,6 @@ def quoted(value: object) -> str:
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
-    words = [str(name) for name in names]
+    words = [word if word.isprintable() else repr(word) for word in map(str, names)]
     more = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + more

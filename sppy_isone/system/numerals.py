@@ -8,7 +8,7 @@ TWO_READINGS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,eE])")
 
 _TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ") | {"$": ""}
-)
+) | {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}  # Full-width signs and digits.
 _GROUPED = r"[1-9]\d{{0,2}}(?:(?:{0}\d{{3}})+|(?:{0}\d\d)+{0}\d{{3}})"  # The second is India's 12,34,567.
 _SPELLINGS = {
     mark: re.compile(
@@ -45,7 +45,9 @@ def readings(cell: str) -> dict[str, float]:
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell proves, as 0,5 proves the comma."""
     marks: set[str] = set()
-    for cell in {cell for cell in cells if not isinstance(cell, StoredNumber)}:
-        if len(values := readings(cell)) == 1:
+    for cell in cells:
+        # Only a cell with both marks, or one twice, can prove a mark that it does not hold.
+        could_add = ("." in cell and "." not in marks) or ("," in cell and "," not in marks)
+        if (could_add or cell.count(".") + cell.count(",") > 1) and len(values := readings(cell)) == 1:
             marks.update(values)
     return marks

@@ -74,8 +74,7 @@ def _prepare(ledger: Ledger, overwrite: bool, resume: bool) -> bool:
             f"{ledger.folder}: the folder holds {what} ({listing(found or own, 3)}); "
             "choose another --out, or add --overwrite"
         )
-    if ledger.home.joinpath("files").exists():
-        ledger.remove_parts()
+    ledger.remove_parts()
     if resuming:
         return ledger.unfinished.exists()
     shutil.rmtree(ledger.unfinished, ignore_errors=True)

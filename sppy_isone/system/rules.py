@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from sppy_isone.errors import InputError
 from sppy_isone.system import limits
 from sppy_isone.system.notices import listing, quoted
-from sppy_isone.system.spelling import PADDING
+from sppy_isone.system.spelling import tidy
 
 _CONTROL_CHARACTER = re.compile("[\x00-\x1f\ufeff\ud800-\udfff]")
 
@@ -59,8 +59,8 @@ class Place:
             raise self.fault(column, f"{column} must be text, and not empty")
         if len(value) > limits.MAX_NAME_CHARACTERS:
             raise self.fault(column, f"{column} is over the limit of {limits.MAX_NAME_CHARACTERS} characters")
-        if value != value.strip(PADDING) or _CONTROL_CHARACTER.search(value):
-            raise self.fault(column, f"{quoted(value)} has outer spaces, a line break or a control character")
+        if value != tidy(value) or _CONTROL_CHARACTER.search(value):
+            raise self.fault(column, f"{quoted(value)} has odd spaces, a line break or a control character")
         if taken is not None:
             if value in taken:
                 raise self.fault(column, f"the name {value!r} is used twice")

@@ -9,7 +9,7 @@ from sppy_isone.system.decoding import read_toml
 from sppy_isone.system.layout import FORMAT
 from sppy_isone.system.notices import listing, quoted, suggestion, warn_input
 from sppy_isone.system.numerals import readings
-from sppy_isone.system.spelling import PADDING, heading_key
+from sppy_isone.system.spelling import heading_key, tidy
 
 REQUIRED_KEYS: dict[str, type] = {
     "name": str,
@@ -87,7 +87,7 @@ def _typed(path: Path, key: str, value: object) -> Any:
 
 
 def _text(value: object) -> str | None:
-    return None if isinstance(value, bool | list | dict) else str(value).strip(PADDING)
+    return None if isinstance(value, bool | list | dict) else tidy(str(value))
 
 
 def _number(value: object) -> float | None:

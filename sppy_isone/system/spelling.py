@@ -9,6 +9,7 @@ from functools import partial
 PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_ODD_SPACE = re.compile("[\t\u00a0\u2007\u202f]")
 _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _MIDNIGHT = re.compile(r"[ t](0?0:00(:00(\.0+)?)?z?|12:00(:00)? am)$")
@@ -20,8 +21,13 @@ def guard_formula(text: str) -> str:
     return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
+def tidy(text: str) -> str:
+    """Without outer padding, and with plain spaces for tabs and no-break spaces."""
+    return _ODD_SPACE.sub(" ", text.strip(PADDING))
+
+
 def clean_cell(cell: str) -> str:
-    text = cell.strip(PADDING)
+    text = tidy(cell)
     if text.startswith("'") and _FORMULA.match(text):
         return text[1:]
     wrapped = _TEXT_FORMULA.fullmatch(text)
@@ -31,6 +37,15 @@ def clean_cell(cell: str) -> str:
 def heading_key(heading: str) -> str:
     """Letters and digits only, so that `P max (MW)` is `p_max_mw`."""
     return "".join(filter(str.isalnum, _folded(heading)))
+
+
+def is_unit_of(text: str, heading: str) -> bool:
+    """True if `text`, such as MW or $/h, spells a unit that `heading` names."""
+    words = re.findall(r"[^\W_]+", _folded(heading).replace("$", " usd "))
+    unit = re.findall(r"[^\W_]+", _folded(text).replace("$", " usd ").replace("/", " per ").replace(".", ""))
+    unit = ["h" if word in ("hr", "hrs", "hour", "hours") else word for word in unit]
+    named = ["h" if word == "hour" else word for word in words]
+    return bool(unit) and any(named[start : start + len(unit)] == unit for start in range(len(named)))
 
 
 def match_names(spellings: Collection[str], known: Sequence[str]) -> dict[str, int]:
@@ -44,7 +59,7 @@ def match_names(spellings: Collection[str], known: Sequence[str]) -> dict[str, i
         if len(found) < len(spellings):
             found |= _match_by(key, [word for word in spellings if word not in found], known)
     rest = [word for word in spellings if word not in found]
-    if not rest:
+    if not rest or not (as_date(rest[0], "%m %d") or as_date(rest[0], "%d %m")):
         return found
     by_order = [_match_by(partial(as_date, order=order), rest, known) for order in ("%m %d", "%d %m")]
     complete = [match for match in by_order if len(match) == len(rest)]
@@ -57,6 +72,8 @@ def match_names(spellings: Collection[str], known: Sequence[str]) -> dict[str, i
 
 def as_date(text: str, order: str) -> datetime.date | None:
     """`order` is "%m %d" or "%d %m", for dates such as 1/2/2013."""
+    if re.fullmatch(r"[2-6]\d{4}", text):  # A spreadsheet's day number, from 1954 to 2091.
+        return datetime.date(1899, 12, 30) + datetime.timedelta(int(text))
     words = " ".join(re.split(r"[-/., ]+", _MIDNIGHT.sub("", text.casefold())))
     for form in (*_CLEAR_DATES, f"{order} %Y", f"{order} %y"):
         try:

@@ -25,10 +25,8 @@ _NOISE = 1e-9
 
 
 def validate_units(units: Sequence[Generator], zones: Sequence[str]) -> None:
-    names: set[str] = set()
     for index, unit in enumerate(units):
         place = Place("generators", (index,), f"unit {unit.name!r}")
-        place.name("name", unit.name, names)
         place.zone("zone", unit.zone, zones)
         if unit.fuel != "":
             place.name("fuel", unit.fuel)

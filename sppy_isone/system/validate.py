@@ -17,8 +17,8 @@ PROBABILITY_TOLERANCE = 1e-9
 def validate_case(case: Case) -> None:
     """Raises `InputError` at the first broken rule, and warns of what is allowed but odd."""
     _check_settings(case)
-    check_size("generators", len(case.generators))
-    check_size("lines", len(case.lines))
+    for table in ("generators", "lines", "scenarios"):
+        check_names(table, [record.name for record in getattr(case, table)])
     validate_units(case.generators, case.zones)
     _check_lines(case)
     _check_scenarios(case)
@@ -31,16 +31,6 @@ def validate_case(case: Case) -> None:
         place.number("usd_per_mwh", bid.usd_per_mwh)
 
 
-def check_size(table: str, count: int) -> None:
-    most = {"generators": limits.MAX_UNITS, "lines": limits.MAX_LINES, "scenarios": limits.MAX_SCENARIOS}[
-        table
-    ]
-    if count > most:
-        raise Place(table).fault("", f"{count:,} {table} is over the limit of {most:,}")
-    if not count and table != "lines":
-        raise Place(table).fault("", f"the case has no {table}")
-
-
 def check_zones(zones: Sequence[str]) -> None:
     place = Place("case")
     if not 1 <= len(zones) <= limits.MAX_ZONES:
@@ -50,11 +40,16 @@ def check_zones(zones: Sequence[str]) -> None:
         place.name("zones", zone, taken)
 
 
-def check_scenario_names(names: Sequence[str]) -> None:
-    check_size("scenarios", len(names))
+def check_names(table: str, names: Sequence[str]) -> None:
+    """The names of the generators, lines or scenarios: how many, and each usable and distinct."""
+    most = {"generators": limits.MAX_UNITS, "lines": limits.MAX_LINES, "scenarios": limits.MAX_SCENARIOS}
+    if len(names) > most[table]:
+        raise Place(table).fault("", f"{len(names):,} {table} is over the limit of {most[table]:,}")
+    if not names and table != "lines":
+        raise Place(table).fault("", f"the case has no {table}")
     taken: set[str] = set()
     for index, name in enumerate(names):
-        Place("scenarios", (index,)).name("scenario", name, taken)
+        Place(table, (index,)).name("scenario" if table == "scenarios" else "name", name, taken)
 
 
 def _check_settings(case: Case) -> None:
@@ -70,10 +65,8 @@ def _check_settings(case: Case) -> None:
 
 
 def _check_lines(case: Case) -> None:
-    names: set[str] = set()
     for index, line in enumerate(case.lines):
         place = Place("lines", (index,), f"line {line.name!r}")
-        place.name("name", line.name, names)
         place.zone("from_zone", line.from_zone, case.zones)
         place.zone("to_zone", line.to_zone, case.zones)
         if line.from_zone == line.to_zone:
@@ -83,7 +76,6 @@ def _check_lines(case: Case) -> None:
 
 
 def _check_scenarios(case: Case) -> None:
-    check_scenario_names([scenario.name for scenario in case.scenarios])
     for index, scenario in enumerate(case.scenarios):
         place = Place("scenarios", (index,), f"scenario {scenario.name!r}")
         place.number("probability", scenario.probability, least=0)
