@@ -28,6 +28,18 @@ class BuildOut:
     def capacity_mw(self) -> float:
         return sum(site.capacity_mw for site in self.candidates)
 
+    @property
+    def turbines(self) -> int:
+        return sum(site.count for site in self.candidates)
+
+    @property
+    def onshore_mw(self) -> float:
+        return sum(site.capacity_mw for site in self.candidates if not site.offshore)
+
+    @property
+    def offshore_mw(self) -> float:
+        return sum(site.capacity_mw for site in self.candidates if site.offshore)
+
     def wind_mw(self, turbine_mw: Floats, zones: Sequence[str]) -> Floats:
         """Output by [zone, hour], from that of one turbine by [candidate, hour]."""
         return zonal_mw(self.candidates, turbine_mw, zones)

@@ -9,21 +9,11 @@ from scipy.optimize import least_squares
 
 from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
-from sppy_isone.wind.mapping import Climate, HubMapping, WindMapping
+from sppy_isone.wind.mapping import CLIMATE_BOUNDS, Climate, HubMapping, WindMapping
 from sppy_isone.wind.sites import Site
 from sppy_isone.wind.weather import Weather
 
 FEWEST_METERED_HOURS = 24 * 60
-CLIMATE_BOUNDS = {
-    "mean_speed_m_per_s": (2.0, 14.0),
-    "weather_gain": (0.0, 3.0),
-    "smoothing_h": (1.0, 12.0),
-    "gust_gain": (0.0, 2.0),
-    "daily_swing": (-0.5, 0.5),
-    "daily_peak_utc_h": (-48.0, 48.0),
-    "seasonal_swing": (-0.5, 0.5),
-    "seasonal_peak_day": (-730.0, 730.0),
-}
 _LOG_TRUST_BOUND = 5.0
 _DELAY_BOUND_H = 12.0
 # Least squares alone gives a series that is too calm, and a commitment planned on it too little reserve.
@@ -47,9 +37,8 @@ class Skill:
 def fleet_mw(mapping: WindMapping, sites: Sequence[Site], weather: Weather) -> Floats:
     """The total output by hour, each site counted from the day it entered service."""
     total = np.zeros(len(weather.hours))
-    running = [site for site in sites if site.in_service is not None]
-    for site, output in zip(running, mapping.turbine_mw(running, weather), strict=True):
-        first = weather.hours.searchsorted(pd.Timestamp(str(site.in_service), tz="UTC"))
+    for site, output in zip(sites, mapping.turbine_mw(sites, weather), strict=True):
+        first = weather.hours.searchsorted(pd.Timestamp(site.in_service, tz="UTC")) if site.in_service else 0
         total[first:] += site.count * output[first:]
     return total
 
@@ -73,7 +62,7 @@ def fit(start: HubMapping, sites: Sequence[Site], weather: Weather, metered_mw: 
     if not moments.min() > 0:
         raise InputError("the metered output never changes, so nothing can be fitted to it")
     if not fleet_mw(start, sites, weather)[metered].any():
-        raise InputError("no plant was in service during the metered hours; the plant list needs start dates")
+        raise InputError("no plant in the list was in service during the metered hours")
     stations = len(weather.stations)
 
     def mapping(values: Floats) -> HubMapping:

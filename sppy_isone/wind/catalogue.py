@@ -26,7 +26,7 @@ GAMESA_G87 = TurbineType(
     rotor_diameter_m=87.0,
 )
 GE_SLE = TurbineType(
-    name="GE77/1500",
+    name="GE1.5sle",
     rated_mw=1.5,
     cut_in_m_per_s=3.5,
     cut_out_m_per_s=25.0,
@@ -42,6 +42,8 @@ class Catalogue:
     """Turbine types by name or by likeness. The user's own come first."""
 
     own: tuple[TurbineType, ...] = ()
+    onshore: str = DEFAULT_ONSHORE_TURBINE
+    offshore: str = DEFAULT_OFFSHORE_TURBINE
 
     @property
     def types(self) -> tuple[TurbineType, ...]:
@@ -56,8 +58,15 @@ class Catalogue:
         hint = f"; the nearest names are {', '.join(close)}" if close else ""
         raise InputError(f"there is no turbine type {name!r}{hint}")
 
+    def usual(self, offshore: bool) -> TurbineType:
+        """The type for a project that names none."""
+        return self.named(self.offshore if offshore else self.onshore)
+
     def most_like(self, model: str, rated_mw: float) -> TurbineType:
-        """The type nearest in rating, and in the rotor size that `model` spells, put at `rated_mw`."""
+        """The type named like `model`, or else the nearest in rating and rotor size, put at `rated_mw`."""
+        namesakes = [
+            turbine for turbine in self.types if len(_key(model)) > 3 and _key(model) in _key(turbine.name)
+        ]
         sizes = (float(number) for number in re.findall(r"\d+(?:\.\d+)?", model))
         rotor_m = next((size for size in sizes if _ROTOR_RANGE_M[0] <= size <= _ROTOR_RANGE_M[1]), None)
 
@@ -69,7 +78,7 @@ class Catalogue:
                 return math.inf
             return rating + 2 * abs(math.log(turbine.rotor_diameter_m / rotor_m))  # Power goes with area.
 
-        return min(self.types, key=unlikeness).rerated(rated_mw)
+        return min(namesakes or self.types, key=unlikeness).rerated(rated_mw)
 
 
 def _key(name: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
+from sppy_isone.wind.bounds import require_within
 from sppy_isone.wind.weather import Station, Weather
 
 _FEWEST_SHARED_HOURS = 48
@@ -17,6 +18,9 @@ _LOWEST_CORRELATION = 0.1
 class GapRules:
     interpolate_up_to_h: int = 6
     borrow_up_to_h: int = 31 * 24
+
+    def __post_init__(self) -> None:
+        require_within(self, {"interpolate_up_to_h": (0, 48), "borrow_up_to_h": (0, 366 * 24)})
 
 
 @dataclass(frozen=True)
@@ -38,13 +42,13 @@ def fill_gaps(
     margin = pd.Timedelta(hours=rules.interpolate_up_to_h + 1)
     record = readings.reindex(pd.date_range(hours[0] - margin, hours[-1] + margin, freq="h"))
     for name in record:
-        if record.loc[hours, name].isna().all():
+        if record[name].reindex(hours).isna().all():
             raise InputError(_no_readings(str(name), readings[name].dropna(), hours))
     bridged = record.apply(_interpolated, hours=hours, longest_h=rules.interpolate_up_to_h).loc[hours]
     speeds, filled = [], []
     for station in stations:
         speed = bridged[station.name].copy()
-        for run in _missing_runs(record.loc[hours, station.name]):
+        for run in missing_runs(record.loc[hours, station.name]):
             donors: tuple[str, ...] = ()
             if speed[run].isna().any():
                 if len(run) > rules.borrow_up_to_h:
@@ -56,15 +60,15 @@ def fill_gaps(
     return Weather(tuple(stations), hours, np.array(speeds)), filled
 
 
-def _missing_runs(speed: pd.Series) -> list[pd.DatetimeIndex]:
-    edges = np.flatnonzero(np.diff(speed.isna().to_numpy(), prepend=False, append=False))
-    return [pd.DatetimeIndex(speed.index[first:end]) for first, end in edges.reshape(-1, 2)]
+def missing_runs(readings: pd.Series) -> list[pd.DatetimeIndex]:
+    edges = np.flatnonzero(np.diff(readings.isna().to_numpy(), prepend=False, append=False))
+    return [pd.DatetimeIndex(readings.index[first:end]) for first, end in edges.reshape(-1, 2)]
 
 
 def _interpolated(speed: pd.Series, hours: pd.DatetimeIndex, longest_h: int) -> pd.Series:
     """Short gaps bridged by a line. Where the record starts or stops, its nearest reading is held."""
     bridged = speed.interpolate(limit_direction="both")
-    for run in _missing_runs(speed):
+    for run in missing_runs(speed):
         open_ended = run[0] == speed.index[0] or run[-1] == speed.index[-1]
         if open_ended:
             run = run[run <= hours[-1]] if run[-1] == speed.index[-1] else run[run >= hours[0]]

@@ -13,6 +13,7 @@ import numpy as np
 
 from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
+from sppy_isone.wind.bounds import require_within
 from sppy_isone.wind.sites import Site
 from sppy_isone.wind.smoothing import smoothed
 from sppy_isone.wind.weather import Station, Weather
@@ -21,6 +22,23 @@ REFERENCE_HEIGHT_M = 80.0
 _NEAR_KM = 100.0
 """Stations within about this distance of a site count almost alike."""
 _SEA_SMOOTHING_H = 1.0
+_GUST_SMOOTHING_H = 0.7
+CLIMATE_BOUNDS = {
+    "mean_speed_m_per_s": (2.0, 14.0),
+    "weather_gain": (0.0, 3.0),
+    "smoothing_h": (1.0, 12.0),
+    "gust_gain": (0.0, 2.0),
+    "daily_swing": (-0.5, 0.5),
+    "daily_peak_utc_h": (-48.0, 48.0),
+    "seasonal_swing": (-0.5, 0.5),
+    "seasonal_peak_day": (-730.0, 730.0),
+}
+_PHYSICS_BOUNDS = {
+    "loss_fraction": (0.0, 0.9),
+    "onshore_shear": (0.0, 1.0),
+    "offshore_shear": (0.0, 1.0),
+    "offshore_speed_m_per_s": (2.0, 14.0),
+}
 
 
 class WindMapping(Protocol):
@@ -56,6 +74,9 @@ class Climate:
     """The part of the seasonal cycle that the stations do not show."""
     seasonal_peak_day: float = 345.0
 
+    def __post_init__(self) -> None:
+        require_within(self, CLIMATE_BOUNDS)
+
 
 @dataclass(frozen=True)
 class Physics:
@@ -68,6 +89,9 @@ class Physics:
     """Exponents of the power law of speed with height."""
     offshore_speed_m_per_s: float = 8.5
     """The mean at `REFERENCE_HEIGHT_M`, used only if no station is offshore."""
+
+    def __post_init__(self) -> None:
+        require_within(self, _PHYSICS_BOUNDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +141,7 @@ class HubMapping:
         climate, hour, day = self.climate, weather.hours.hour.to_numpy(), weather.hours.day_of_year.to_numpy()
         anomaly = weather.speed_m_per_s / self.normal_m_per_s[:, hour] - 1
         slow = smoothed(anomaly, climate.smoothing_h, self.delay_h)
-        gusts = smoothed(anomaly, 0.7) - smoothed(anomaly, climate.smoothing_h)
+        gusts = smoothed(anomaly, _GUST_SMOOTHING_H) - smoothed(anomaly, climate.smoothing_h)
         daily = climate.daily_swing * np.cos(2 * np.pi * (hour - climate.daily_peak_utc_h) / 24)
         seasonal = climate.seasonal_swing * np.cos(2 * np.pi * (day - climate.seasonal_peak_day) / 365.25)
         return (1 + climate.weather_gain * slow + climate.gust_gain * gusts) * (1 + daily + seasonal)

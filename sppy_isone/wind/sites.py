@@ -42,7 +42,7 @@ class Site:
     position: Position
     offshore: bool = False
     in_service: date | None = None
-    """None for a project that is only planned."""
+    """None where the date is not known."""
     mean_speed_m_per_s: float | None = None
     """The annual mean at hub height, where it is known. It replaces the estimate for the region."""
 

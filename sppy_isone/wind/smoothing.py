@@ -10,7 +10,7 @@ _REACH_H = 48
 
 
 def smoothed(series: Floats, width_h: float, delay_h: ArrayLike = 0.0) -> Floats:
-    """Each row of [row, hour] under a Gaussian window of standard deviation `width_h`, mirrored at the ends."""
+    """Each row of [row, hour] under a Gaussian window whose standard deviation is `width_h`."""
     offsets = np.arange(-_REACH_H, _REACH_H + 1)
     padded = np.pad(series, ((0, 0), (_REACH_H, _REACH_H)), mode="reflect")
     result = np.empty_like(series)

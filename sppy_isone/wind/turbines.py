@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
 
-_FARM_SPEEDS_M_PER_S = np.arange(0.0, 50.0, 0.1)
+_FARM_STEP_M_PER_S = 0.1
+_FARM_SPEEDS_M_PER_S = np.arange(0.0, 100.0, _FARM_STEP_M_PER_S)
 # The standard deviation of speed among a farm's turbines and within an hour: a floor and a share of the mean.
 _SCATTER_FLOOR_M_PER_S = 0.6
 _SCATTER_SHARE = 0.1
@@ -49,7 +50,11 @@ class TurbineType:
 
     def farm_output_mw(self, hub_speed_m_per_s: ArrayLike) -> Floats:
         """The mean output of a turbine in a farm whose hourly mean speed is given, before losses."""
-        return np.interp(_known(hub_speed_m_per_s), _FARM_SPEEDS_M_PER_S, self._farm_powers_mw, right=0.0)
+        # Even steps need no search, and that search was half the time of a fit.
+        powers_mw = self._farm_powers_mw
+        steps = np.clip(_known(hub_speed_m_per_s) / _FARM_STEP_M_PER_S, 0, len(powers_mw) - 2)
+        below = steps.astype(np.intp)
+        return powers_mw[below] + np.diff(powers_mw)[below] * (steps - below)
 
     def rerated(self, rated_mw: float) -> "TurbineType":
         """The same curve's shape at another nameplate rating."""

@@ -1,4 +1,4 @@
-"""Weather stations, and their wind speeds for an unbroken run of hours."""
+"""Weather stations, and their wind speeds by the hour."""
 
 from dataclasses import dataclass
 
@@ -36,6 +36,10 @@ class Weather:
                 f"station {self.stations[station].name} has no usable wind speed "
                 f"at {self.hours[hour]:%Y-%m-%d %H:%M} UTC"
             )
+
+    def during(self, hours: pd.DatetimeIndex) -> "Weather":
+        kept = self.hours.isin(hours)
+        return Weather(self.stations, self.hours[kept], self.speed_m_per_s[:, kept])
 
     def daily_cycle_m_per_s(self) -> Floats:
         """Mean speed by [station, UTC hour of the day]."""

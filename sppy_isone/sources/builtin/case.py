@@ -17,6 +17,7 @@ from sppy_isone.sources.builtin.wind_fleet import base_fleet, project_queue
 from sppy_isone.sources.new_england import TIME_ZONE, ZONES
 from sppy_isone.system.case import Case
 from sppy_isone.wind.buildout import build_out
+from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.mapping import Climate, HubMapping, Physics
 
 PENETRATIONS_PERCENT = (2, 10, 20)
@@ -33,7 +34,7 @@ def builtin_case(penetration_percent: float = 20) -> Case:
     grid_random, load_random, wind_random = np.random.default_rng(_SEED).spawn(3)
     hours = pd.date_range(f"{_YEARS[0]}-01-01", f"{_YEARS[-1]}-12-31 23:00", freq="h", tz="UTC")
     weather = station_weather(hours, wind_random)
-    base, queue = base_fleet(), project_queue()
+    base, queue = base_fleet(Catalogue()), project_queue(Catalogue())
     turbine_mw = HubMapping.unfitted(weather, Climate(), Physics()).turbine_mw((*base, *queue), weather)
     annual_mwh = turbine_mw.sum(axis=1) / len(_YEARS)
     built = build_out(base, queue, annual_mwh, LOAD_SCALE * ANNUAL_LOAD_MWH, penetration_percent)

@@ -112,7 +112,7 @@ def _scaled(sizes: Floats, group_of: np.ndarray, totals: dict) -> Floats:
 
 
 def _place(sizes: Floats, totals: dict[str, tuple[int, int]]) -> np.ndarray:
-    """A zone for each unit: the largest goes first, to the zone with the most capacity left for each place."""
+    """A zone for each unit: the largest first, to the zone with the most MW left for each free place."""
     places = Counter({zone: units for zone, (units, _) in totals.items()})
     room_mw = {zone: float(mw) for zone, (_, mw) in totals.items()}
     zone_of = np.empty(len(sizes), dtype=object)

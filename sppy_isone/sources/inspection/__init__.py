@@ -1,0 +1,1 @@
+"""Says what a case folder or a data file holds."""

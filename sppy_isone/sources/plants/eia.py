@@ -1,0 +1,75 @@
+"""The wind schedule of the US Energy Information Administration's Form 860."""
+
+from collections import Counter
+from datetime import date
+
+import numpy as np
+
+from sppy_isone.errors import InputError
+from sppy_isone.sources.cells import bounded, positive, require_rows
+from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR
+from sppy_isone.sources.headings import has_columns
+from sppy_isone.sources.plants.counties import STATES, locate
+from sppy_isone.sources.plants.plant_list import HUB_HEIGHTS_M, MAX_SITES, PlantList, only_rows, read_counts
+from sppy_isone.system import limits
+from sppy_isone.system.tables import Sheet, Table, table_from
+from sppy_isone.wind.catalogue import Catalogue
+from sppy_isone.wind.sites import Site
+
+_M_PER_FOOT = 0.3048
+_MODEL, _HEIGHT = "Predominant Turbine Model Number", "Turbine Hub Height (Feet)"
+_COUNT, _CAPACITY = "Number of Turbines", "Nameplate Capacity (MW)"
+_TEXTS = ("Plant Name", "Generator ID", "State", "County", "Status", "Prime Mover", _MODEL)
+_RUNNING = ("OP", "SB", "OA")  # Operating, on standby, or out for less than a year.
+
+
+def is_eia_list(sheet: Sheet) -> bool:
+    return has_columns(sheet, ("Plant Name",), (_COUNT, _MODEL, _HEIGHT))
+
+
+def read_eia_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
+    """New England's running plants, by start date. Each gets the known turbine type most like its own."""
+    numbers = (_CAPACITY, _COUNT, _HEIGHT, "Operating Month", "Operating Year")
+    whole = table_from(sheet, (*_TEXTS, *numbers), names=_TEXTS, warn_unknown=False)
+    require_rows(whole)
+    states, statuses = ([text.upper() for text in whole.texts(column)] for column in ("State", "Status"))
+    table = only_rows(whole, np.isin(states, STATES) & np.isin(statuses, _RUNNING))
+    if not len(table):
+        raise InputError(f"{sheet.source}: no plant in it is running in New England")
+    limits.require_at_most(len(table), MAX_SITES, "sites", sheet.source)
+    sites = tuple(sorted(_sites(table, catalogue), key=lambda site: (site.in_service, site.name)))
+    notes = ["each plant stands at its county, with the known turbine type most like its own"]
+    if len(table) < len(whole):
+        notes.append(f"{len(whole) - len(table)} row(s) outside New England or out of service are left out")
+    return PlantList("EIA Form 860 wind plants", sites, sites, tuple(notes))
+
+
+def _sites(table: Table, catalogue: Catalogue) -> list[Site]:
+    plants, generators, states, counties, _, movers, models = (
+        table.texts(column, allow_empty=column in ("County", _MODEL)) for column in _TEXTS
+    )
+    rows_of_plant = Counter(plants)
+    counts, capacities_mw = read_counts(table, _COUNT), positive(table, _CAPACITY).tolist()
+    heights_ft = bounded(table, _HEIGHT, *(round(m / _M_PER_FOOT) for m in HUB_HEIGHTS_M)).tolist()
+    years, months = (
+        bounded(table, "Operating Year", FIRST_YEAR, LAST_YEAR),
+        bounded(table, "Operating Month", 1, 12),
+    )
+    sites = []
+    for row, plant in enumerate(plants):
+        place = locate(states[row].upper(), counties[row])
+        if place is None:
+            raise table.error(row, "County", f"{counties[row]!r} is not a county of Massachusetts")
+        sites.append(
+            Site(
+                name=plant if rows_of_plant[plant] == 1 else f"{plant} ({generators[row]})",
+                zone=place[0],
+                turbine=catalogue.most_like(models[row], capacities_mw[row] / counts[row]),
+                count=counts[row],
+                hub_height_m=round(heights_ft[row] * _M_PER_FOOT, 1),
+                position=place[1],
+                offshore=movers[row].upper() == "WS",
+                in_service=date(int(years[row]), int(months[row]), 1),
+            )
+        )
+    return sites
