@@ -9,7 +9,13 @@ from typing import Any
 from scenario_creators import scuc
 from scenario_creators.scuc import scenario_creator, scenario_denouement, scenario_names_creator
 
-__all__ = ["inparser_adder", "kw_creator", "scenario_creator", "scenario_denouement", "scenario_names_creator"]
+__all__ = [
+    "inparser_adder",
+    "kw_creator",
+    "scenario_creator",
+    "scenario_denouement",
+    "scenario_names_creator",
+]
 
 
 def inparser_adder(cfg: Any) -> None:
@@ -18,4 +24,8 @@ def inparser_adder(cfg: Any) -> None:
 
 
 def kw_creator(cfg: Any) -> dict[str, Any]:
-    return {"case": scuc.first_day(cfg).expected(), "formulation": cfg.formulation, "reserve_mw": cfg.reserve_mw}
+    return {
+        "case": scuc.first_day(cfg).expected(),
+        "formulation": cfg.formulation,
+        "reserve_mw": cfg.reserve_mw,
+    }

@@ -42,7 +42,9 @@ def inparser_adder(cfg: Any) -> None:
 def kw_creator(cfg: Any) -> dict[str, Any]:
     case = first_day(cfg)
     if cfg.num_scens != len(case.scenarios):
-        raise InputError(f"--num-scens is {cfg.num_scens}, but {case.name} has {len(case.scenarios)} scenarios")
+        raise InputError(
+            f"--num-scens is {cfg.num_scens}, but {case.name} has {len(case.scenarios)} scenarios"
+        )
     return {"case": case, "formulation": cfg.formulation}
 
 

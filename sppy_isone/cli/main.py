@@ -1,17 +1,21 @@
 """The `sppy-isone` command: picks a subcommand and turns failures into exit statuses.
 
 Each subcommand is a module here with `SUMMARY`, `EXAMPLE`, `add_arguments(parser)` and `execute(args)`.
-It imports the heavy libraries inside `execute`, so that `--help` answers at once.
+It imports the heavy libraries inside `execute`, so that `--help` answers at once. One that sets
+`USES_RANKS = True` is executed on every rank, and the others on rank 0 alone.
 """
 
 import argparse
 import importlib
 import importlib.util
+import os
 import sys
+import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sppy_isone.errors import InputError, SolveError
+from sppy_isone.solve.ranks import abort, launched_size, world
 
 COMMANDS = {
     "run": "run",
@@ -23,15 +27,26 @@ COMMANDS = {
     "fetch": "fetch",
     "import": "import_case",
 }
+_AGREEMENT_S = 10.0
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
 
+    def print_help(self, file: Any = None) -> None:
+        if _is_root():
+            super().print_help(file)
+
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="sppy-isone")
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="sppy-isone",
+        description="Stochastic against deterministic unit commitment, its markets, and wind from turbines.",
+        epilog="example:\n  mpiexec -n 10 sppy-isone run",
+        formatter_class=layout,
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module_name in COMMANDS.items():
         if importlib.util.find_spec(f"sppy_isone.cli.{module_name}") is None:
@@ -42,18 +57,59 @@ def build_parser() -> argparse.ArgumentParser:
             help=module.SUMMARY,
             description=module.SUMMARY,
             epilog=f"example:\n  {module.EXAMPLE}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=layout,
         )
         module.add_arguments(command)
-        command.set_defaults(execute=module.execute)
+        command.set_defaults(execute=module.execute, uses_ranks=getattr(module, "USES_RANKS", False))
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Nothing here gains from threaded linear algebra, and its idle threads spin on the solvers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        args = build_parser().parse_args(argv)
-        args.execute(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = _Notes().show
+            args = build_parser().parse_args(argv)
+            if args.uses_ranks or launched_size() == 1:
+                args.execute(args)
+            else:
+                world().on_root(lambda: args.execute(args))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (InputError, SolveError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted before a result was written", 1)
     return 0
+
+
+class _Notes:
+    """Prints each kind of warning as one plain line, once."""
+
+    def __init__(self) -> None:
+        self._shown: set[str] = set()
+
+    def show(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in self._shown and _is_root():
+            self._shown.add(str(message))
+            print(f"note: {message}", file=sys.stderr)
+
+
+def _is_root() -> bool:
+    return launched_size() == 1 or world().is_root
+
+
+def _fail(message: str, status: int) -> int:
+    """One message for a failure that every rank met. A rank that failed alone ends the job."""
+    try:
+        ranks = world() if launched_size() > 1 or "mpi4py.MPI" in sys.modules else None
+    except InputError:
+        ranks = None
+    if ranks is not None and not ranks.all_failed(_AGREEMENT_S):
+        print(f"error on rank {ranks.rank}: {message}", file=sys.stderr)
+        abort(status)
+    if ranks is None or ranks.is_root:
+        print(f"error: {message}", file=sys.stderr, flush=True)
+    return status

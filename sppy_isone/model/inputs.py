@@ -28,7 +28,9 @@ def has_curtailable(day: Case) -> bool:
 
 
 def scenario_inputs(scenario: Scenario) -> dict[str, Floats]:
-    curtailable = np.zeros_like(scenario.load_mw) if scenario.curtailable_mw is None else scenario.curtailable_mw
+    curtailable = (
+        np.zeros_like(scenario.load_mw) if scenario.curtailable_mw is None else scenario.curtailable_mw
+    )
     return {"net_load_mw": scenario.net_load_mw, "curtailable_mw": curtailable}
 
 
@@ -41,7 +43,9 @@ def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: float | None)
         on = hours <= max(initial_state.hours_to_serve_on(unit), initial_state.hours_to_reach_stop(unit, own))
         held_on.append(on | unit.must_run | (~off & day.free_units_on & own.is_free))
         held_off.append(off)
-        still_warm += [initial_state.is_still_warm(unit, step, hour) for step in own.cold_steps for hour in hours]
+        still_warm += [
+            initial_state.is_still_warm(unit, step, hour) for step in own.cold_steps for hour in hours
+        ]
     values: dict[str, Any] = {
         "on": [unit.initially_on for unit in day.generators],
         "output_mw": [unit.initial_mw for unit in day.generators],

@@ -21,7 +21,10 @@ def add_network(m: pyo.ConcreteModel, day: Case) -> None:
 def _add_flows(m: pyo.ConcreteModel, day: Case) -> None:
     lines = {line.name: line for line in day.lines}
     m.angle_rad = pyo.Var(
-        m.zones, m.hours, bounds=lambda m, z, t: (0, 0) if z == day.zones[0] else (-math.pi, math.pi), initialize=0
+        m.zones,
+        m.hours,
+        bounds=lambda m, z, t: (0, 0) if z == day.zones[0] else (-math.pi, math.pi),
+        initialize=0,
     )
 
     @m.Expression(m.lines, m.hours)

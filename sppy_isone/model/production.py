@@ -6,7 +6,9 @@ import pyomo.environ as pyo
 
 
 def add_production(m: pyo.ConcreteModel) -> None:
-    m.segment_mw = pyo.Var(m.segments, m.hours, bounds=lambda m, g, k, t: (0, m.terms[g].segments[k].width_mw))
+    m.segment_mw = pyo.Var(
+        m.segments, m.hours, bounds=lambda m, g, k, t: (0, m.terms[g].segments[k].width_mw)
+    )
     at_minimum = sum(m.terms[g].p_min_usd_per_h * m.on[g, t] for g in m.units for t in m.hours)
     above_minimum = sum(m.terms[g].segments[k].usd_per_mwh * mw for (g, k, _), mw in m.segment_mw.items())
     m.dispatch_usd = pyo.Expression(expr=at_minimum + above_minimum)

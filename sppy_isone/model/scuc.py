@@ -28,7 +28,9 @@ def build_model(
     add_inputs(m, day, scenario, reserve_mw)
     m.on = pyo.Var(m.units, m.hours, within=pyo.Binary)
     add_production(m)
-    FORMULATIONS[formulation].add_units(m, day, with_reserve=reserve_mw is not None or bool(day.spinning_reserve_mw))
+    FORMULATIONS[formulation].add_units(
+        m, day, with_reserve=reserve_mw is not None or bool(day.spinning_reserve_mw)
+    )
     add_network(m, day)
     if reserve_mw is not None:
         add_reserve(m)
@@ -44,8 +46,12 @@ def _add_sets(m: pyo.ConcreteModel, day: Case) -> None:
     m.zones = pyo.Set(initialize=day.zones)
     m.lines = pyo.Set(initialize=[line.name for line in day.lines], dimen=1)
     m.units = pyo.Set(initialize=list(m.terms), dimen=1)
-    m.segments = pyo.Set(initialize=[(g, k) for g in m.units for k in range(len(m.terms[g].segments))], dimen=2)
-    m.cold_steps = pyo.Set(initialize=[(g, k) for g in m.units for k in range(len(m.terms[g].cold_steps))], dimen=2)
+    m.segments = pyo.Set(
+        initialize=[(g, k) for g in m.units for k in range(len(m.terms[g].segments))], dimen=2
+    )
+    m.cold_steps = pyo.Set(
+        initialize=[(g, k) for g in m.units for k in range(len(m.terms[g].cold_steps))], dimen=2
+    )
 
 
 def _add_objective(m: pyo.ConcreteModel) -> None:

@@ -35,7 +35,9 @@ def add_ramps(m: pyo.ConcreteModel) -> None:
     def ramp_up(m: Any, g: str, t: int) -> Any:
         """(18)"""
         terms, now, before = m.terms[g], m.on[g, t], status(m, g, t - 1)
-        allowed_mw = terms.ramp_up_mw * before + terms.startup_ramp_mw * (now - before) + terms.p_max_mw * (1 - now)
+        allowed_mw = (
+            terms.ramp_up_mw * before + terms.startup_ramp_mw * (now - before) + terms.p_max_mw * (1 - now)
+        )
         return m.available_mw[g, t] - before_mw(g, t) <= allowed_mw
 
     @m.Constraint(m.units, m.hours)
@@ -50,5 +52,7 @@ def add_ramps(m: pyo.ConcreteModel) -> None:
     def ramp_down(m: Any, g: str, t: int) -> Any:
         """(20)"""
         terms, now, before = m.terms[g], m.on[g, t], status(m, g, t - 1)
-        allowed_mw = terms.ramp_down_mw * now + terms.shutdown_ramp_mw * (before - now) + terms.p_max_mw * (1 - before)
+        allowed_mw = (
+            terms.ramp_down_mw * now + terms.shutdown_ramp_mw * (before - now) + terms.p_max_mw * (1 - before)
+        )
         return before_mw(g, t) - m.output_mw[g, t] <= allowed_mw

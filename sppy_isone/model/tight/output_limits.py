@@ -81,7 +81,9 @@ def add_available_power(m: pyo.ConcreteModel) -> None:
     def output_within_reach(m: Any, g: str, t: int) -> Any:
         return above_minimum_mw(m, g, t) <= m.reachable_mw[g, t]
 
-    @m.Constraint(pyo.Set(initialize=[(g, n) for g in limited for n in range(len(bounds[g]))], dimen=2), m.hours)
+    @m.Constraint(
+        pyo.Set(initialize=[(g, n) for g in limited for n in range(len(bounds[g]))], dimen=2), m.hours
+    )
     def reach_limit(m: Any, g: str, number: int, t: int) -> Any:
         return m.reachable_mw[g, t] <= bounds[g][number].limit_mw(m, g, t)
 

@@ -21,4 +21,6 @@ def add_switching_costs(m: pyo.ConcreteModel) -> None:
     hot = sum(m.terms[g].hot_start_usd * start for (g, _), start in m.start.items())
     extra = sum(m.terms[g].cold_steps[k].extra_usd * cold for (g, k, _), cold in m.cold_start.items())
     m.start_up_usd = pyo.Expression(expr=hot + extra)
-    m.shutdown_usd = pyo.Expression(expr=sum(m.terms[g].shutdown_usd * stop for (g, _), stop in m.stop.items()))
+    m.shutdown_usd = pyo.Expression(
+        expr=sum(m.terms[g].shutdown_usd * stop for (g, _), stop in m.stop.items())
+    )

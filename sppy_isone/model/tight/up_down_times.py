@@ -9,8 +9,12 @@ from sppy_isone.model.production import status
 
 def add_up_down_times(m: pyo.ConcreteModel) -> None:
     # Whole statuses make these whole. A unit whose start or stop ramp is below its minimum cannot switch.
-    m.start = pyo.Var(m.units, m.hours, bounds=lambda m, g, t: (0, int(m.terms[g].startup_ramp_mw >= m.terms[g].p_min_mw)))
-    m.stop = pyo.Var(m.units, m.hours, bounds=lambda m, g, t: (0, int(m.terms[g].shutdown_ramp_mw >= m.terms[g].p_min_mw)))
+    m.start = pyo.Var(
+        m.units, m.hours, bounds=lambda m, g, t: (0, int(m.terms[g].startup_ramp_mw >= m.terms[g].p_min_mw))
+    )
+    m.stop = pyo.Var(
+        m.units, m.hours, bounds=lambda m, g, t: (0, int(m.terms[g].shutdown_ramp_mw >= m.terms[g].p_min_mw))
+    )
 
     @m.Constraint(m.units, m.hours)
     def switching(m: Any, g: str, t: int) -> Any:

@@ -1,0 +1,33 @@
+"""What the solving commands do first: read the case and claim the output folder, on rank 0 for all."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from sppy_isone.solve.ranks import Ranks
+from sppy_isone.system.case import Case
+from sppy_isone.system.folder import read_case
+from sppy_isone.system.output import claim_output, default_output
+
+
+def load_case(path: Path | None, ranks: Ranks) -> Case:
+    def load() -> Case:
+        if path is not None:
+            return read_case(path)
+        from sppy_isone.sources.builtin import builtin_case
+
+        return builtin_case()
+
+    return ranks.on_root(load)
+
+
+@contextmanager
+def output_folder(
+    args: argparse.Namespace, command: str, ranks: Ranks, resume: bool = False
+) -> Iterator[Path]:
+    """Gives every rank the folder to write to, which rank 0 holds. `args.out` becomes the one to show."""
+    args.out = args.out or ranks.on_root(lambda: default_output(command))
+    with ExitStack() as held:
+        yield ranks.on_root(lambda: held.enter_context(claim_output(args.out, args.overwrite, resume)))
+        ranks.on_root(held.close)

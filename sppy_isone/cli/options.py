@@ -1,0 +1,117 @@
+"""Options that several commands share, and the settings that they make."""
+
+import argparse
+import math
+from pathlib import Path
+
+from sppy_isone.solve import settings as defaults
+from sppy_isone.solve.settings import Hedging, Risk, Settings
+
+
+def add_case_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--case", type=Path, metavar="DIR", help="a case folder (default: the built-in stand-in)"
+    )
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to write (default: a new folder in results/)"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier result in that folder")
+
+
+def add_solver_options(parser: argparse.ArgumentParser, default_method: str | None) -> None:
+    group = parser.add_argument_group("solving")
+    add = group.add_argument
+    add(
+        "--method",
+        choices=defaults.METHODS,
+        default=default_method,
+        help=f"progressive hedging, extensive form or L-shaped (default: {default_method or defaults.FASTEST_METHOD})",
+    )
+    add("--gap", type=float, metavar="G", help="the gap to certify (default: 0.005 for ph, else 0.001)")
+    add("--time-limit", type=float, metavar="SECONDS", help="wall time for each solve")
+    add("--max-iterations", type=int, metavar="N", help="iterations for each ph or lshaped solve")
+    add(
+        "--solver",
+        default=defaults.DEFAULT_SOLVER,
+        metavar="NAME",
+        help="highs, or any Pyomo solver for ph and ef",
+    )
+    add(
+        "--creator",
+        default=defaults.DEFAULT_CREATOR,
+        metavar="MODULE",
+        help="a scenario-creator module or file",
+    )
+    add(
+        "--formulation", choices=defaults.FORMULATIONS, default="tight", help="for ph and ef (default: tight)"
+    )
+    add("--threads", type=int, metavar="N", help="for each solver (default: the node's cores over its ranks)")
+    add("--cvar-weight", type=float, metavar="W", help="the share of the objective, 0 to 1, that is CVaR")
+    add(
+        "--cvar-level",
+        type=float,
+        default=0.9,
+        metavar="A",
+        help="CVaR is the mean of the worst 1-A (default: 0.9)",
+    )
+    add("--verbose", action="store_true", help="show the solvers' own output")
+    _add_variant_options(parser)
+
+
+def _add_variant_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("textbook variants").add_argument
+    add("--no-fixing", action="store_true", help="ph: hedge every status, with Lagrangian bounds")
+    add("--spokes", action="store_true", help="ph: the same, with mpi-sppy's Lagrangian and incumbent spokes")
+    add("--bundle-size", type=int, default=1, metavar="N", help="ph: scenarios in each subproblem")
+    add("--rho-rule", choices=defaults.RHO_RULES, default="fixed-cost", help="ph (default: fixed-cost)")
+    add("--rho-scale", type=float, default=1.0, metavar="X", help="ph: multiplies every rho")
+    add(
+        "--proximal",
+        choices=("linear", "quadratic"),
+        default="linear",
+        help="ph: quadratic needs another solver",
+    )
+    add("--no-merit-order", action="store_true", help="lshaped: Benders cuts alone")
+
+
+def settings_from(args: argparse.Namespace) -> Settings:
+    return Settings(
+        method=args.method or defaults.FASTEST_METHOD,
+        gap=args.gap,
+        time_limit_s=args.time_limit,
+        max_iterations=args.max_iterations,
+        solver=args.solver,
+        creator=args.creator,
+        formulation=args.formulation,
+        threads=args.threads,
+        verbose=args.verbose,
+        merit_order=not args.no_merit_order,
+        risk=None if args.cvar_weight is None else Risk(weight=args.cvar_weight, level=args.cvar_level),
+        hedging=Hedging(
+            fixing=not args.no_fixing,
+            spokes=args.spokes,
+            bundle_size=args.bundle_size,
+            rho_rule=args.rho_rule,
+            rho_scale=args.rho_scale,
+            proximal=args.proximal,
+        ),
+    )
+
+
+def reserve_list(text: str) -> tuple[int, ...]:
+    """An argparse type: whole MW separated by commas, or `none`."""
+    if text.strip().lower() == "none":
+        return ()
+    levels = []
+    for word in text.split(","):
+        try:
+            level = float(word)
+        except ValueError:
+            level = math.nan
+        if not (level >= 0 and level.is_integer()):
+            raise argparse.ArgumentTypeError(f"{word.strip()!r} is not a whole number of MW, 0 or more")
+        levels.append(int(level))
+    return tuple(dict.fromkeys(levels))

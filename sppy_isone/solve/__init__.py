@@ -1,0 +1,1 @@
+"""Finds commitments, proves bounds on them, and dispatches them."""

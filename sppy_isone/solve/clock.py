@@ -1,0 +1,54 @@
+"""When a solve must stop: at its time limit, or on SIGTERM or Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_stop_requested = threading.Event()
+
+
+def stop_requested() -> bool:
+    return _stop_requested.is_set()
+
+
+def request_stop() -> None:
+    _stop_requested.set()
+
+
+@contextmanager
+def stopping_on_signals() -> Iterator[None]:
+    """Inside, SIGTERM, SIGUSR1 and Ctrl-C make each solve return its best commitment as `interrupted`."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)]
+    previous = {number: signal.signal(number, lambda *_: request_stop()) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+        _stop_requested.clear()
+
+
+class Clock:
+    """One solve's wall time."""
+
+    def __init__(self, limit_s: float | None = None) -> None:
+        self._start = time.monotonic()
+        self._limit_s = math.inf if limit_s is None else limit_s
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def remaining_s(self) -> float:
+        return max(self._limit_s - self.seconds, 0.0)
+
+    @property
+    def expired(self) -> bool:
+        return stop_requested() or self.remaining_s == 0

@@ -1,0 +1,129 @@
+"""Solves one day's commitment by the chosen method, and checks the answer before it is returned."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from sppy_isone.errors import CheckError, InfeasibleError
+from sppy_isone.solve.creators import load_creator
+from sppy_isone.solve.dispatch import Dispatcher
+from sppy_isone.solve.incumbent import Incumbent, Listener
+from sppy_isone.solve.lshaped.method import open_pool, solve_lshaped
+from sppy_isone.solve.lshaped.search import Search, refusal
+from sppy_isone.solve.matrices import highs
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.ranks import Ranks
+from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
+from sppy_isone.solve.solution import Solution
+from sppy_isone.system.case import Case, Commitment, Floats
+
+Method: TypeAlias = Callable[[DayMatrices, Settings, Ranks, Incumbent, Sequence[Commitment]], None]
+"""All ranks call a method together. It leaves its best commitment and bound in the root's incumbent."""
+
+
+def require_usable(settings: Settings) -> None:
+    """Refuses a missing creator or solver, before any work starts."""
+    load_creator(settings.creator)
+    if settings.solver != DEFAULT_SOLVER:
+        from sppy_isone.solve.pyomo_solvers import require_solver
+
+        require_solver(settings)
+
+
+def commit_stochastic(
+    day: Case,
+    settings: Settings,
+    ranks: Ranks | None = None,
+    *,
+    hints: Sequence[Commitment] = (),
+    listener: Listener | None = None,
+) -> Solution:
+    """Minimises (2) for a one-day case. All `ranks` call this together, and all get the answer.
+
+    `hints` are commitments of like problems. They can save time, and never change what is proved.
+    """
+    incumbent = Incumbent(day, settings, listener)
+    return _solve(
+        _method(settings.method), DayMatrices(day, settings), settings, ranks or Ranks(), incumbent, hints
+    )
+
+
+def commit_deterministic(
+    day: Case,
+    reserve_mw: float | None,
+    settings: Settings,
+    *,
+    hints: Sequence[Commitment] = (),
+    known_bound: float = -math.inf,
+    listener: Listener | None = None,
+) -> Solution:
+    """Minimises (28) under (29), or with no (29) if `reserve_mw` is None, in this process alone.
+
+    `known_bound` must be valid here: that of a lower reserve from the same initial state is.
+    """
+    method = "lshaped" if settings.solver == DEFAULT_SOLVER and settings.formulation == "tight" else "ef"
+    settings = replace(
+        settings, method=method, gap=settings.target_gap, risk=None, max_iterations=None, merit_order=True
+    )
+    expected = day.expected()
+    incumbent = Incumbent(expected, settings, listener)
+    incumbent.raise_bound(known_bound)
+    matrices = DayMatrices(expected, settings, reserve_mw)
+    if not matrices.is_standard and refusal(open_pool(matrices, settings, Ranks())[1], settings):
+        method = "ef"
+    try:
+        return _solve(_method(method), matrices, settings, Ranks(), incumbent, hints)
+    except InfeasibleError as error:
+        if reserve_mw is None:
+            raise
+        raise InfeasibleError(
+            f"no commitment meets a reserve of {reserve_mw:g} MW: "
+            "the units cannot reach that much above expected net load within their ramps and minimum times"
+        ) from error
+
+
+def scenario_costs(day: Case, decisions: Floats | Commitment, settings: Settings) -> Floats:
+    """A commitment's whole cost in each scenario, checked; infinite where it has no dispatch."""
+    return Dispatcher(DayMatrices(day, settings)).costs(decisions.astype(float).ravel(), Ranks(), check=True)
+
+
+def _method(name: str) -> Method:
+    # mpi-sppy's hedging is slow to import, and the fast path does without it.
+    if name == "ph":
+        from sppy_isone.solve.hedging.method import solve_hedging
+
+        return solve_hedging
+    if name == "ef":
+        from sppy_isone.solve.extensive_form import solve_extensive_form
+
+        return solve_extensive_form
+    return solve_lshaped
+
+
+def _solve(
+    method: Method,
+    matrices: DayMatrices,
+    settings: Settings,
+    ranks: Ranks,
+    incumbent: Incumbent,
+    hints: Sequence[Commitment],
+) -> Solution:
+    highs.configure(settings.threads or ranks.cores, settings.verbose)
+    method(matrices, settings, ranks, incumbent, hints)
+    if ranks.broadcast(incumbent.decisions is None or math.isinf(incumbent.bound)):
+        _answer_quickly(matrices, settings, ranks, incumbent)
+    solution = ranks.on_root(incumbent.solution)
+    checked_usd = Dispatcher(matrices).costs(solution.decisions, ranks, check=True)
+    if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
+        raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
+    return solution
+
+
+def _answer_quickly(matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:
+    """A method that was stopped before it had both still returns a commitment and a bound."""
+    pool, survey = open_pool(matrices, settings, ranks)
+    if not refusal(survey, settings):
+        pool.lead(lambda: Search(pool, survey, settings, incumbent).run())

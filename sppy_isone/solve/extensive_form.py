@@ -1,0 +1,71 @@
+"""`--method ef`: every scenario in one MIP, built by mpi-sppy and solved on one rank."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.opt import TerminationCondition
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
+
+from sppy_isone.errors import InfeasibleError
+from sppy_isone.solve.dispatch import Dispatcher
+from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.pyomo_solvers import CompiledHighs, factory_name, reported_bound, set_limits
+from sppy_isone.solve.ranks import Ranks
+from sppy_isone.solve.scenario_models import joined_model
+from sppy_isone.solve.settings import Settings
+from sppy_isone.system.case import Commitment, Floats
+
+_INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
+
+
+def solve_extensive_form(
+    matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent, hints: Sequence[Commitment]
+) -> None:
+    ranks.on_root(lambda: _solve(matrices, settings, ranks.alone(), incumbent, hints))
+
+
+def _solve(
+    matrices: DayMatrices, settings: Settings, alone: Ranks, incumbent: Incumbent, hints: Sequence[Commitment]
+) -> None:
+    dispatcher = Dispatcher(matrices)
+
+    def offer(decisions: Floats) -> None:
+        # The MIP's own objective may rest on a dispatch that is not the cheapest.
+        incumbent.offer(decisions, dispatcher.costs(decisions, alone))
+
+    for hint in hints:
+        offer(dispatcher.first_stage().nearest(hint.astype(float)))
+    if incumbent.finished:
+        return
+    model = joined_model(matrices.day, settings, range(len(matrices.day.scenarios)), matrices.reserve_mw)
+    if incumbent.finished:
+        return
+    solver = pyo.SolverFactory(factory_name(settings))
+    set_limits(solver, settings, settings.target_gap, incumbent.clock, settings.threads or alone.cores)
+    if isinstance(solver, CompiledHighs):
+
+        def should_stop(bound: float) -> bool:
+            incumbent.raise_bound(min(bound, incumbent.objective))
+            return incumbent.converged
+
+        solver.on_solution = lambda values, _: offer(values[solver.columns(model._decisions)])
+        solver.should_stop = should_stop
+    results = _run(solver, model, settings.verbose)
+    if results.solver.termination_condition in _INFEASIBLE:
+        raise InfeasibleError("no commitment meets the constraints")
+    if all(variable.value is not None for variable in model._decisions):
+        offer(np.array([variable.value for variable in model._decisions]))
+    incumbent.raise_bound(reported_bound(results))
+
+
+def _run(solver: Any, model: Any, verbose: bool) -> Any:
+    is_persistent = isinstance(solver, PersistentSolver)
+    if is_persistent:
+        solver.set_instance(model)
+    results = solver.solve(model, tee=verbose, load_solutions=False)
+    if len(results.solution) and results.solver.termination_condition not in _INFEASIBLE:
+        solver.load_vars() if is_persistent else model.solutions.load_from(results)
+    return results

@@ -1,0 +1,102 @@
+"""The best commitment and the best bound of one solve, and the record of how they improved."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from sppy_isone.errors import SolveError
+from sppy_isone.solve.clock import Clock, stop_requested
+from sppy_isone.solve.risk import objective_value
+from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.solution import Progress, Solution, Status, relative_gap
+from sppy_isone.system.case import Case, Floats
+
+Listener: TypeAlias = Callable[[Progress], None]
+
+_BOUND_TOLERANCE = 1e-6
+
+
+class Incumbent:
+    def __init__(self, day: Case, settings: Settings, listener: Listener | None = None) -> None:
+        self.clock = Clock(settings.time_limit_s)
+        self.objective, self.bound = math.inf, -math.inf
+        self.decisions: Floats | None = None
+        self.scenario_usd: Floats = np.zeros(0)
+        self.iteration = 0
+        self._day, self._settings, self._listener = day, settings, listener
+        self._progress: list[Progress] = []
+
+    def offer(self, decisions: Floats, scenario_usd: Floats) -> None:
+        """Keeps the decisions if their true costs are the best so far."""
+        if not np.isfinite(scenario_usd).all():
+            return
+        objective = objective_value(scenario_usd, self._day.probabilities, self._settings.risk)
+        if objective < self.objective:
+            self.objective, self.decisions, self.scenario_usd = objective, decisions, scenario_usd
+            self._record()
+
+    def count_iteration(self, method: str) -> None:
+        """Counts a step of `method`, if that is the one being run; hedging also takes L-shaped steps."""
+        self.iteration += method == self._settings.method
+
+    def raise_bound(self, bound: float) -> None:
+        """`bound` must hold for the whole problem."""
+        if bound > self.bound:
+            self.bound = bound
+            self._record()
+
+    @property
+    def converged(self) -> bool:
+        return self.certified_by(self.bound)
+
+    def certified_by(self, bound: float) -> bool:
+        return relative_gap(self.objective, bound) <= self._settings.target_gap
+
+    @property
+    def needed_bound(self) -> float:
+        """The bound that would certify the present commitment, with a hair to spare for rounding."""
+        if self.decisions is None:
+            return math.inf
+        return self.objective - (1 - 1e-6) * self._settings.target_gap * abs(self.objective)
+
+    @property
+    def finished(self) -> bool:
+        limit = self._settings.max_iterations
+        return self.converged or self.clock.expired or (limit is not None and self.iteration >= limit)
+
+    @property
+    def status(self) -> Status:
+        if self.converged:
+            return "converged"
+        return (
+            "interrupted" if stop_requested() else "time_limit" if self.clock.expired else "iteration_limit"
+        )
+
+    def solution(self) -> Solution:
+        if self.decisions is None:
+            raise SolveError(f"the solve stopped ({self.status}) before it found any feasible commitment")
+        shape = (len(self._day.generators), self._day.hours)
+        return Solution(
+            commitment=self.decisions[: math.prod(shape)].round().astype(np.int8).reshape(shape),
+            objective=self.objective,
+            bound=self.bound,
+            status=self.status,
+            seconds=self.clock.seconds,
+            scenario_usd=self.scenario_usd,
+            progress=tuple(self._progress),
+            decisions=self.decisions,
+        )
+
+    def _record(self) -> None:
+        if self.bound - self.objective > _BOUND_TOLERANCE * max(abs(self.objective), 1e4):
+            raise SolveError(
+                f"the solver's bound {self.bound:,.2f} exceeds the cost {self.objective:,.2f} of a known commitment, "
+                "so it cannot be trusted; costs of very different sizes in the case can cause this"
+            )
+        self.bound = min(self.bound, self.objective)
+        step = Progress(self.clock.seconds, self.iteration, self.bound, self.objective)
+        self._progress.append(step)
+        if self._listener:
+            self._listener(step)

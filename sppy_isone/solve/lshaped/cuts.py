@@ -1,0 +1,73 @@
+"""Benders cuts, split into blocks of hours.
+
+A dispatch LP's duals fall apart wherever no binding ramp ties one hour to the next, and each part bounds
+the cost of its own hours. That gives many short cuts in place of one that spans the day. On a single
+congested hour, the cut is the merit-order cut at that hour's zonal prices.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from sppy_isone.solve.matrices.program import Mask
+from sppy_isone.system.case import Floats
+
+_VIOLATION_MW = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Tangent:
+    """A group of scenarios' mean cost at one first stage, and its slope there, hour by hour."""
+
+    group: int | None
+    """None where the cost is a violation, which must be brought to 0."""
+    hourly_cost: Floats
+    gradients: csr_array
+    ties: Mask
+
+    def __add__(self, other: "Tangent") -> "Tangent":
+        cost, gradients = self.hourly_cost + other.hourly_cost, self.gradients + other.gradients
+        return Tangent(self.group, cost, gradients, self.ties | other.ties)
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """matrix.(first stage, cost by [group, hour]) >= lower"""
+
+    matrix: csr_array
+    lower: Floats
+
+    def __getitem__(self, kept: Mask) -> "Cuts":
+        return Cuts(self.matrix[kept], self.lower[kept])
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def slack(self, point: Floats) -> Floats:
+        return np.asarray(self.matrix @ point[: self.matrix.shape[1]] - self.lower)
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        return Cuts(
+            vstack([self.matrix, other.matrix], format="csr"), np.concatenate([self.lower, other.lower])
+        )
+
+
+def cuts_from(tangents: Sequence[Tangent], first_stage: Floats, groups: int) -> Cuts:
+    hours = len(tangents[0].hourly_cost)
+    opens_block = np.concatenate([np.concatenate([[True], ~tangent.ties]) for tangent in tangents])
+    block, count = np.cumsum(opens_block) - 1, int(opens_block.sum())
+    summing = csr_array((np.ones(len(block)), (block, np.arange(len(block)))))
+    slopes = summing @ vstack([tangent.gradients for tangent in tangents], format="csr")
+    cost = summing @ np.concatenate([tangent.hourly_cost for tangent in tangents])
+    group = np.repeat([-1 if tangent.group is None else tangent.group for tangent in tangents], hours)
+    costed = group >= 0
+    cost_column = (group * hours + np.tile(np.arange(hours), len(tangents)))[costed]
+    estimates = csr_array(
+        (np.ones(len(cost_column)), (block[costed], cost_column)), shape=(count, groups * hours)
+    )
+    matrix = hstack([-slopes, estimates], format="csr")
+    matrix.eliminate_zeros()
+    says_something = costed[opens_block] | (np.diff(slopes.indptr) > 0) | (cost > _VIOLATION_MW)
+    return Cuts(matrix, cost - slopes @ first_stage)[says_something]

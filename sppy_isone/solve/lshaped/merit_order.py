@@ -1,0 +1,131 @@
+"""Cuts that need no LP: each hour's merit order, and the capacity that a reserve or hard balance needs.
+
+Without ramps and lines, an hour's cost is at least, for any price, that price times net load plus every
+column's best response to it. The cuts are read off the compiled matrices by weak duality, so they hold
+for a plugged-in creator too. Where one would be unbounded, it is left out.
+"""
+
+import numpy as np
+
+from sppy_isone.solve.lshaped.cuts import Cuts, Tangent, cuts_from
+from sppy_isone.solve.lshaped.groups import Groups
+from sppy_isone.solve.lshaped.recourse import Limits, Recourse
+from sppy_isone.solve.lshaped.survey import Survey
+from sppy_isone.solve.matrices.program import Indices, Program
+from sppy_isone.system.case import Floats
+
+_CAPACITY_RULES = (
+    {"reserve": 1},
+    {"spinning_reserve": 1},
+    {"power_balance": 1},
+    {"power_balance": -1},
+    {"power_balance": 1, "spinning_reserve": 1},
+)
+
+
+class MeritOrder:
+    def __init__(self, recourse: Recourse, survey: Survey, groups: Groups) -> None:
+        self._recourse, self._survey, self._groups = recourse, survey, groups
+        self._balance = recourse.form.named_rows["power_balance"]
+        second = recourse.second
+        self._supply = _column_sums(recourse, self._balance, np.ones(len(self._balance)))
+        trading = np.flatnonzero(self._supply)
+        price = second.cost[trading] / self._supply[trading]
+        hour = recourse.column_hour[trading]
+        order = np.lexsort((price, hour))
+        ends = np.searchsorted(hour[order], np.arange(1, recourse.hours))
+        self._stacks = list(zip(np.split(trading[order], ends), np.split(price[order], ends), strict=True))
+
+    @staticmethod
+    def applies(recourse: Recourse, survey: Survey) -> bool:
+        """The scenarios must differ in right-hand sides alone, and each balance row keep to its hour."""
+        balance, base = recourse.form.named_rows["power_balance"], recourse.form.base
+        are_equalities = bool((base.row_lower == base.row_upper)[balance].all())
+        return len(survey.matrices) == 1 and _is_hourly(recourse, balance) and are_equalities
+
+    def cuts(self, first_stage: Floats, shifts: tuple[float, ...] = (0.0,)) -> Cuts:
+        """For each shift, the cuts at the prices that would clear that share of peak net load more."""
+        recourse, survey = self._recourse, self._survey
+        used = recourse.technology @ first_stage
+        limits = recourse.limits(survey.row_lower - used, survey.row_upper - used)
+        demand_mw = survey.demand_mw - used[self._balance].reshape(-1, recourse.hours).sum(axis=0)
+        tangents = []
+        for shift in shifts:
+            prices = self._clearing_prices(limits, demand_mw + shift * np.abs(survey.demand_mw).max())
+            tangents += [
+                self._tangent(group, limits, prices, demand_mw) for group in range(self._groups.count)
+            ]
+        cuts = cuts_from(tangents, first_stage, self._groups.count)
+        return cuts[np.isfinite(cuts.lower)]
+
+    def _clearing_prices(self, limits: Limits, demand_mw: Floats) -> Floats:
+        prices = np.zeros_like(demand_mw)
+        for hour, (columns, price) in enumerate(self._stacks):
+            if not len(columns):
+                continue
+            ends = (
+                self._supply[columns] * limits.lower[columns],
+                self._supply[columns] * limits.upper[columns],
+            )
+            idle_mw, running_mw = np.minimum(*ends), np.maximum(*ends)
+            with np.errstate(invalid="ignore"):
+                offered_mw = np.cumsum(running_mw) + np.append(np.cumsum(idle_mw[:0:-1])[::-1], 0)
+            marginal = np.searchsorted(offered_mw, demand_mw[:, hour])
+            prices[:, hour] = price[np.minimum(marginal, len(price) - 1)]
+        return prices
+
+    def _tangent(self, group: int, limits: Limits, prices: Floats, demand_mw: Floats) -> Tangent:
+        recourse, members = self._recourse, self._groups.of_scenario == group
+        weight, prices = self._groups.weight[members], prices[members]
+        reduced = recourse.second.cost - prices[:, recourse.column_hour] * self._supply
+        reduced[np.abs(reduced) < 1e-9] = 0
+        gain, loss = weight @ np.minimum(reduced, 0), weight @ np.maximum(reduced, 0)
+        cost = _best_response(recourse, limits, gain) + _best_response(recourse, limits, loss)
+        mean_price = np.resize(weight @ prices, len(self._balance))
+        duals = recourse.all_duals(self._balance, mean_price, gain, limits)
+        duals += recourse.all_duals(self._balance, 0 * mean_price, loss, limits)
+        cost += weight @ (prices * demand_mw[members])
+        return Tangent(group, cost, recourse.gradients(duals), np.zeros(recourse.hours - 1, dtype=bool))
+
+
+def capacity_cuts(recourse: Recourse, program: Program, first_stage: Floats, groups: int) -> Cuts | None:
+    """What one scenario's reserve and balance rows need of the commitment, hour by hour."""
+    used = recourse.technology @ first_stage
+    row_lower, row_upper = program.row_lower - used, program.row_upper - used
+    limits, named = recourse.limits(row_lower, row_upper), recourse.form.named_rows
+    tangents = []
+    for rule in _CAPACITY_RULES:
+        if not all(_is_hourly(recourse, named[name]) for name in rule):
+            continue
+        rows = np.concatenate([named[name] for name in rule])
+        sign = np.concatenate([np.full(len(named[name]), float(weight)) for name, weight in rule.items()])
+        reduced = -_column_sums(recourse, rows, sign)
+        needed = np.bincount(
+            recourse.last_hour[rows], sign * np.where(sign > 0, row_lower[rows], row_upper[rows])
+        )
+        gradients = recourse.gradients(recourse.all_duals(rows, sign, reduced, limits))
+        shortfall = needed + _best_response(recourse, limits, reduced)
+        tangents.append(Tangent(None, shortfall, gradients, np.zeros(recourse.hours - 1, dtype=bool)))
+    if not tangents:
+        return None
+    cuts = cuts_from(tangents, first_stage, groups)
+    return cuts[np.isfinite(cuts.lower)]
+
+
+def _is_hourly(recourse: Recourse, rows: Indices) -> bool:
+    hour = np.arange(len(rows)) % recourse.hours
+    keeps_to_hour = (recourse.first_hour[rows] == hour) & (recourse.last_hour[rows] == hour)
+    is_linking = recourse.form.second_stage_entries[rows] > 1
+    return len(rows) > 0 and len(rows) % recourse.hours == 0 and bool((keeps_to_hour & is_linking).all())
+
+
+def _column_sums(recourse: Recourse, rows: Indices, weights: Floats) -> Floats:
+    matrix = recourse.second.matrix[rows]
+    sums = matrix.T @ weights
+    # Flows cancel over the zones, but only to rounding error.
+    return np.where(np.abs(sums) > 1e-12 * (abs(matrix).T @ np.abs(weights)), sums, 0)
+
+
+def _best_response(recourse: Recourse, limits: Limits, reduced_costs: Floats) -> Floats:
+    best = np.where(reduced_costs < 0, limits.upper, np.where(reduced_costs > 0, limits.lower, 0))
+    return np.bincount(recourse.column_hour, reduced_costs * best, recourse.hours)

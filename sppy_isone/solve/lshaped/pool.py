@@ -1,0 +1,113 @@
+"""The scenarios' dispatch problems, each on the rank that owns it, answering the master on the root."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from sppy_isone.errors import InputError, SolveError
+from sppy_isone.solve.lshaped.cuts import Cuts, Tangent, cuts_from
+from sppy_isone.solve.lshaped.groups import Groups
+from sppy_isone.solve.lshaped.recourse import Recourse
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.ranks import Ranks
+from sppy_isone.system.case import Floats
+
+T = TypeVar("T")
+
+_FEASIBILITY_CUTS_A_RANK = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    scenario_usd: Floats
+    """Both stages' cost in each scenario; infinite where there is no dispatch."""
+    hourly_usd: Floats
+    """The second stage's mean cost by [group, hour], if every scenario has a dispatch."""
+    cuts: Cuts
+
+
+class ScenarioPool:
+    def __init__(self, matrices: DayMatrices, groups: Groups, ranks: Ranks) -> None:
+        self.matrices, self.groups, self.ranks = matrices, groups, ranks
+        self.owned = ranks.share(len(matrices.day.scenarios))
+        self._recourses: dict[int, Recourse] = {}
+
+    def recourse(self, scenario: int) -> Recourse:
+        form = self.matrices.form(scenario)
+        if id(form) not in self._recourses:
+            self._recourses[id(form)] = Recourse(form, self.matrices.day.hours)
+        return self._recourses[id(form)]
+
+    def lead(self, work: Callable[[], T]) -> T:
+        """Runs `work` on the root while the other ranks answer its calls to `evaluate`. All get its result."""
+
+        def lead_then_release() -> T:
+            try:
+                result = work()
+            except (InputError, SolveError):
+                self.ranks.broadcast(None)
+                raise
+            self.ranks.broadcast(None)
+            return result
+
+        while not self.ranks.is_root and (first_stage := self.ranks.broadcast(None)) is not None:
+            self.ranks.gather(self._answer(first_stage))
+        return self.ranks.on_root(lead_then_release)
+
+    def evaluate(self, first_stage: Floats) -> Evaluation:
+        self.ranks.broadcast(first_stage)
+        costs, violations, sums = [], [], {}
+        for answer in self.ranks.gather(self._answer(first_stage)):
+            if isinstance(answer, SolveError):
+                raise answer
+            costs += answer[0]
+            for tangent in answer[1]:
+                if tangent.group is None:
+                    violations.append(tangent)
+                else:
+                    sums[tangent.group] = sums[tangent.group] + tangent if tangent.group in sums else tangent
+        scenario_usd = np.array(costs)
+        incomplete = set(self.groups.of_scenario[np.isinf(scenario_usd)])
+        tangents = violations + [sums[group] for group in sorted(sums) if group not in incomplete]
+        hourly_usd = np.array([sums[group].hourly_cost for group in sorted(sums)])
+        return Evaluation(scenario_usd, hourly_usd, cuts_from(tangents, first_stage, self.groups.count))
+
+    def _answer(self, first_stage: Floats) -> tuple[list[float], list[Tangent]] | SolveError:
+        try:
+            return self._dispatch_owned(first_stage)
+        except SolveError as error:
+            return error
+
+    def _dispatch_owned(self, first_stage: Floats) -> tuple[list[float], list[Tangent]]:
+        costs: list[float] = []
+        violations: list[Tangent] = []
+        sums: dict[tuple[int, Recourse], list] = defaultdict(lambda: [0.0, 0.0, False])
+        for scenario in self.owned:
+            program, recourse = self.matrices.program(scenario), self.recourse(scenario)
+            response = recourse.respond(program, first_stage, key=scenario)
+            if not response.feasible:
+                costs.append(math.inf)
+                if len(violations) < _FEASIBILITY_CUTS_A_RANK:
+                    violations.append(
+                        Tangent(None, response.hourly_cost, recourse.gradients(response.duals), response.ties)
+                    )
+                continue
+            costs.append(
+                program.cost[: len(first_stage)] @ first_stage + program.offset + response.hourly_cost.sum()
+            )
+            weight, total = (
+                self.groups.weight[scenario],
+                sums[int(self.groups.of_scenario[scenario]), recourse],
+            )
+            total[0] += weight * response.hourly_cost
+            total[1] += weight * response.duals
+            total[2] |= response.ties
+        tangents = [
+            Tangent(group, cost, recourse.gradients(duals), ties)
+            for (group, recourse), (cost, duals, ties) in sums.items()
+        ]
+        return costs, violations + tangents

@@ -1,0 +1,75 @@
+"""The first step: the master as an LP, cut until it matches the extensive form's relaxation."""
+
+import math
+
+import numpy as np
+
+from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.solve.lshaped.master import Master, Relaxed
+from sppy_isone.solve.lshaped.merit_order import MeritOrder, capacity_cuts
+from sppy_isone.solve.lshaped.pool import ScenarioPool
+from sppy_isone.solve.risk import objective_value
+from sppy_isone.solve.settings import Settings
+
+_OPENING_SHIFTS = (0.0, 0.08, 0.25)
+"""Shares of peak net load. A fleet that is all on clears at lower prices than the committed one will."""
+_MERIT_ROUNDS = 8
+_MERIT_PROGRESS = 1e-3
+_SHARE_OF_GAP = 0.1
+_FINEST_TOLERANCE = 1e-5
+
+
+def open_relaxation(
+    master: Master, pool: ScenarioPool, merit: MeritOrder | None, incumbent: Incumbent
+) -> Relaxed:
+    """A first bound from cuts that need no dispatch. It is quick, so it ignores the time limit."""
+    all_on = master.first_stage(np.arange(master.first_columns) < pool.matrices.form().statuses)
+    if capacity := capacity_cuts(pool.recourse(0), pool.matrices.program(0), all_on, pool.groups.count):
+        master.add(capacity)
+    if merit:
+        master.add(merit.cuts(all_on, _OPENING_SHIFTS))
+    return _resolve(master, incumbent, None)
+
+
+def tighten_by_merit_order(
+    relaxed: Relaxed, master: Master, merit: MeritOrder, incumbent: Incumbent
+) -> Relaxed:
+    for _ in range(_MERIT_ROUNDS):
+        if incumbent.finished or not master.add(merit.cuts(master.first_stage(relaxed.point)), relaxed.point):
+            break
+        before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
+        if relaxed.objective - before.objective < _MERIT_PROGRESS * abs(relaxed.objective):
+            break
+    return relaxed
+
+
+def tighten_by_dispatch(
+    relaxed: Relaxed, master: Master, pool: ScenarioPool, settings: Settings, incumbent: Incumbent
+) -> Relaxed:
+    best, tolerance = math.inf, max(_SHARE_OF_GAP * settings.target_gap, _FINEST_TOLERANCE)
+    while not incumbent.finished and best - relaxed.objective > tolerance * abs(relaxed.objective):
+        evaluation = pool.evaluate(master.first_stage(relaxed.point))
+        if np.isfinite(evaluation.scenario_usd).all():
+            best = min(
+                best, objective_value(evaluation.scenario_usd, pool.matrices.day.probabilities, settings.risk)
+            )
+        if not master.add(evaluation.cuts, relaxed.point):
+            break
+        incumbent.count_iteration("lshaped")
+        before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
+        if np.allclose(before.point, relaxed.point, rtol=1e-9, atol=1e-9):
+            break
+    return relaxed
+
+
+def _resolve(master: Master, incumbent: Incumbent, previous: Relaxed | None) -> Relaxed:
+    relaxed = master.relax(None if previous is None else incumbent.clock)
+    if isinstance(relaxed, Relaxed):
+        incumbent.raise_bound(relaxed.objective)
+        return relaxed
+    if relaxed == "infeasible":
+        raise InfeasibleError("no commitment meets the constraints")
+    if previous is None:
+        raise SolveError("HiGHS stopped on the first master problem")
+    return previous

@@ -1,0 +1,178 @@
+"""The steps of the L-shaped method, run on the root. Hedging and the deterministic solves reuse them."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sppy_isone.errors import InfeasibleError, InputError
+from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.solve.lshaped import relaxation
+from sppy_isone.solve.lshaped.master import Master, Relaxed
+from sppy_isone.solve.lshaped.merit_order import MeritOrder
+from sppy_isone.solve.lshaped.pool import ScenarioPool
+from sppy_isone.solve.lshaped.regret import flip_regrets
+from sppy_isone.solve.lshaped.survey import Survey
+from sppy_isone.solve.matrices.first_stage import FirstStage
+from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
+from sppy_isone.solve.matrices.program import Mask
+from sppy_isone.solve.settings import Settings
+from sppy_isone.system.case import Commitment, Floats
+
+_NEARBY_SHIFTS = (-0.04, -0.015, 0.015, 0.04)
+"""Shares of peak net load, about a unit's size: where whole commitments near the relaxation will clear."""
+_CORE_REGRET = 1e-4
+_CORE_NODES = 50
+_CORE_SHARE_OF_GAP = 0.3
+_PROOF_SHARE_OF_GAP = 0.8
+
+
+def refusal(survey: Survey, settings: Settings) -> str | None:
+    """Why the cuts would not be valid or exact for this creator, if there is a reason."""
+    if survey.has_integer_recourse:
+        return "its second stage has integer variables"
+    if not np.isfinite(survey.least_hourly_usd).all():
+        return "its second stage has a variable that can lower the cost without bound"
+    if settings.risk and survey.first_stage_costs_differ:
+        return "its first-stage costs differ between scenarios, which CVaR cannot allow for"
+    return None
+
+
+class Search:
+    relaxed: Relaxed
+
+    def __init__(self, pool: ScenarioPool, survey: Survey, settings: Settings, incumbent: Incumbent) -> None:
+        if reason := refusal(survey, settings):
+            raise InputError(
+                f"Benders cuts do not hold for the creator {settings.creator!r}: {reason}; "
+                "use --method ef, or --method ph with --no-fixing"
+            )
+        self._incumbent, self._pool, self._settings = incumbent, pool, settings
+        recourse = pool.recourse(0)
+        self.first = FirstStage(recourse.form, survey.first_stage())
+        self._master = Master(self.first.program, pool.groups, survey.least_hourly_usd, settings.risk)
+        has_merit_order = settings.merit_order and MeritOrder.applies(recourse, survey)
+        self._merit = MeritOrder(recourse, survey, pool.groups) if has_merit_order else None
+        self._priced: set[bytes] = set()
+        self._start: Floats | None = None
+
+    def run(self, hints: Sequence[Commitment] = ()) -> None:
+        self.offer_hints(hints)
+        if not self._incumbent.converged:
+            self.relax()
+            self.finish()
+
+    def offer_hints(self, hints: Sequence[Commitment]) -> None:
+        for hint in hints:
+            if not self._incumbent.converged:
+                self.offer(self.first.nearest(hint.astype(float)))
+
+    def relax(self) -> None:
+        master, incumbent = self._master, self._incumbent
+        relaxed = relaxation.open_relaxation(master, self._pool, self._merit, incumbent)
+        if self._merit:
+            relaxed = relaxation.tighten_by_merit_order(relaxed, master, self._merit, incumbent)
+        self.relaxed = relaxation.tighten_by_dispatch(relaxed, master, self._pool, self._settings, incumbent)
+
+    def finish(self) -> None:
+        """From the relaxation to a certified commitment, or the best that the limits allow."""
+        incumbent = self._incumbent
+        if not incumbent.finished:
+            self.improve(self.core(), self.rounded)
+        while not incumbent.finished and self._prove():
+            pass
+        for wanted in (self.relaxed.point, np.ones(self.first.statuses)):
+            if not incumbent.converged:
+                self.offer(self.first.nearest(wanted, threshold=0.01))
+
+    @property
+    def rounded(self) -> Floats:
+        return self.relaxed.point[: self.first.statuses].round()
+
+    def core(self) -> Mask:
+        """The statuses that the relaxation leaves fractional, or nearly does not care about."""
+        return self._regrets <= _CORE_REGRET * abs(self.relaxed.objective) + 1e-6
+
+    def offer(self, decisions: Floats, estimated: Floats | None = None) -> bool:
+        """Prices new decisions and adds their cuts: those that the master's `estimated` point violates."""
+        first_stage = self.first.complete(decisions)
+        if first_stage is None or (key := first_stage[: self.first.decisions].tobytes()) in self._priced:
+            return False
+        self._priced.add(key)
+        evaluation, best = self._pool.evaluate(first_stage), self._incumbent.objective
+        self._master.add(evaluation.cuts, estimated)
+        self._incumbent.offer(first_stage[: self.first.decisions], evaluation.scenario_usd)
+        if self._incumbent.objective < best:
+            self._start = self._master.point(first_stage, evaluation.hourly_usd)
+        return True
+
+    def improve(self, free: Mask, statuses: Floats) -> None:
+        """Looks for a commitment that keeps `statuses` except where `free`. This proves nothing."""
+        incumbent, gap = self._incumbent, self._settings.target_gap
+
+        def price_if_promising(point: Floats, estimate: float) -> None:
+            if estimate - incumbent.bound <= gap * abs(estimate):
+                self.offer(point, point)
+
+        solver = self._restricted(free, statuses, _CORE_SHARE_OF_GAP * gap)
+        solver.set(mip_max_nodes=_CORE_NODES)
+        incumbent.count_iteration("lshaped")
+        result = solver.solve_mip(
+            incumbent.clock,
+            self._start,
+            price_if_promising,
+            lambda _: incumbent.converged,
+            doubt_infeasible=False,
+        )
+        if result.values is not None and not incumbent.converged:
+            self.offer(result.values, result.values)
+
+    def _prove(self) -> bool:
+        """One master MIP over every commitment that could beat the gap. False if no other could help."""
+        incumbent, known = self._incumbent, len(self._priced)
+        # Whatever is fixed out costs at least this, so the smaller of this and the MIP's bound is a bound.
+        ceiling = incumbent.needed_bound
+        lowest_estimate = math.inf
+
+        def price(point: Floats, estimate: float) -> None:
+            nonlocal lowest_estimate
+            if self.offer(point, point):
+                lowest_estimate = estimate
+
+        def should_stop(bound: float) -> bool:
+            incumbent.raise_bound(min(bound, ceiling))
+            # An estimate below the bound that is needed caps this MIP's bound: start again with its cuts.
+            return incumbent.converged or lowest_estimate < incumbent.needed_bound
+
+        free = self.relaxed.objective + self._regrets < ceiling
+        solver = self._restricted(free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap)
+        incumbent.count_iteration("lshaped")
+        result = solver.solve_mip(incumbent.clock, self._start, price, should_stop)
+        if result.outcome == "infeasible" and incumbent.decisions is None:
+            raise InfeasibleError("no commitment meets the constraints")
+        if result.values is not None:
+            self.offer(result.values, result.values)
+        incumbent.raise_bound(min(result.bound, ceiling))
+        if incumbent.finished or len(self._priced) > known:
+            return True
+        return result.values is not None and self._exclude(result.values)
+
+    def _exclude(self, point: Floats) -> bool:
+        """Rules out a priced commitment that the master, within its tolerances, still underestimates."""
+        if self.first.decisions > self.first.statuses:
+            return False
+        self._master.exclude(point[: self.first.statuses].round())
+        self._start = None
+        return True
+
+    def _restricted(self, free: Mask, statuses: Floats, gap: float) -> Highs:
+        best = self._incumbent.decisions
+        fixed = np.flatnonzero(~free if best is None else ~free & (best[: len(free)] == statuses))
+        return Highs(self._master.program().fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
+
+    @cached_property
+    def _regrets(self) -> Floats:
+        if self._merit:
+            self._master.add(self._merit.cuts(self._master.first_stage(self.relaxed.point), _NEARBY_SHIFTS))
+        return flip_regrets(self.first, self.relaxed, self._pool.matrices.day.hours, self._incumbent.clock)

@@ -1,0 +1,1 @@
+"""The Pyomo model as sparse matrices, and HiGHS on those matrices."""

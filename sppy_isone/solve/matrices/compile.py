@@ -1,0 +1,98 @@
+"""Reads the matrices out of a Pyomo model."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.linear import LinearRepnVisitor
+from scipy.sparse import csr_array
+
+from sppy_isone.errors import InputError
+from sppy_isone.solve.creators import without_garbage_collection
+from sppy_isone.solve.matrices.program import Mask, Program
+from sppy_isone.system.case import Floats
+
+
+class Compiler:
+    """Turns linear expressions over a list of variables into rows. A fixed variable is a constant."""
+
+    def __init__(self, variables: Sequence[Any]) -> None:
+        self.variables = variables
+        self._column = {id(variable): column for column, variable in enumerate(variables)}
+
+    def columns(self, variables: Iterable[Any]) -> list[int]:
+        return [self._column[id(variable)] for variable in variables]
+
+    def rows(self, named_expressions: Iterable[tuple[Any, Any]]) -> tuple[csr_array, Floats]:
+        """The coefficients and the constant of each (component, expression)."""
+        visitor = LinearRepnVisitor({})
+        starts, keys, values, constants = [0], [], [], []
+        with without_garbage_collection():
+            for component, expression in named_expressions:
+                terms = visitor.walk_expression(expression)
+                if terms.nonlinear is not None:
+                    raise InputError(f"{component.name} is not linear, and HiGHS solves linear models only")
+                keys.extend(terms.linear)
+                values.extend(terms.linear.values())
+                starts.append(len(keys))
+                constants.append(terms.constant)
+        columns = np.array([self._column[key] for key in keys], dtype=np.int32)
+        shape = (len(constants), len(self.variables))
+        matrix = csr_array(
+            (np.array(values, dtype=float), columns, np.array(starts, dtype=np.int32)), shape=shape
+        )
+        matrix.eliminate_zeros()
+        matrix.sort_indices()
+        return matrix, np.array(constants, dtype=float)
+
+    def objective(self, model: Any) -> tuple[Floats, float]:
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) != 1 or not objectives[0].is_minimizing():
+            raise InputError(f"the model of {model.name} must have one active objective, to be minimised")
+        cost, offset = self.rows([(objectives[0], objectives[0].expr)])
+        return cost.toarray()[0], float(offset[0])
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        pairs = [(v.value, v.value) if v.fixed else v.bounds for v in self.variables]
+        return _limits(pairs)
+
+    def integer(self) -> Mask:
+        return np.array([variable.is_integer() for variable in self.variables], dtype=bool)
+
+    def program(self, model: Any, constraints: Sequence[Any]) -> Program:
+        sides = [constraint.to_bounded_expression(True) for constraint in constraints]
+        matrix, constant = self.rows(zip(constraints, (body for _, body, _ in sides), strict=True))
+        row_lower, row_upper = _limits([(low, high) for low, _, high in sides])
+        return Program(
+            matrix,
+            *self.objective(model),
+            *self.bounds(),
+            row_lower - constant,
+            row_upper - constant,
+            self.integer(),
+        )
+
+
+def active_constraints(model: Any) -> list[Any]:
+    return list(model.component_data_objects(pyo.Constraint, active=True))
+
+
+@contextmanager
+def unfixed(variables: Iterable[Any]) -> Iterator[None]:
+    """Inside, these variables compile to columns even if they are fixed."""
+    fixed = [variable for variable in variables if variable.fixed]
+    for variable in fixed:
+        variable.fixed = False
+    try:
+        yield
+    finally:
+        for variable in fixed:
+            variable.fixed = True
+
+
+def _limits(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
+    limits = np.array(pairs, dtype=float).reshape(-1, 2)
+    lower, upper = limits.T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)

@@ -1,0 +1,56 @@
+"""The matrices of every scenario of one day."""
+
+from dataclasses import replace
+from typing import Any
+
+from sppy_isone.model import inputs
+from sppy_isone.model.unit_terms import unit_terms
+from sppy_isone.solve.creators import create_model
+from sppy_isone.solve.matrices.form import Form, compile_form
+from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
+from sppy_isone.system.case import Case
+
+_FORMS_KEPT = 6
+_forms: dict[Any, Form] = {}
+
+
+class DayMatrices:
+    """The standard model is compiled once, in its tight form, for all scenarios and days of a system.
+
+    A plugged-in creator may put scenario data anywhere, so each of its scenarios is compiled on its own.
+    """
+
+    def __init__(self, day: Case, settings: Settings, reserve_mw: float | None = None) -> None:
+        self.day = day
+        self.is_standard = settings.creator == DEFAULT_CREATOR
+        self._settings = replace(settings, formulation="tight")
+        self.reserve_mw = reserve_mw
+        self._own_forms: dict[int, Form] = {}
+        if self.is_standard:
+            self._shared_form = self._standard_form()
+            terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
+            self._day_inputs = inputs.day_inputs(day, terms, reserve_mw)
+
+    def form(self, scenario: int = 0) -> Form:
+        if self.is_standard:
+            return self._shared_form
+        if scenario not in self._own_forms:
+            self._own_forms[scenario] = self._compile(scenario)
+        return self._own_forms[scenario]
+
+    def program(self, scenario: int = 0) -> Program:
+        if not self.is_standard:
+            return self.form(scenario).base
+        return self._shared_form.bind(self._day_inputs | inputs.scenario_inputs(self.day.scenarios[scenario]))
+
+    def _compile(self, scenario: int) -> Form:
+        model = create_model(f"scen{scenario}", self.day, self._settings, self.reserve_mw)
+        return compile_form(model, self.day.hours, open_inputs=self.is_standard)
+
+    def _standard_form(self) -> Form:
+        key = (inputs.structure(self.day), self.reserve_mw is not None)
+        _forms[key] = form = _forms.pop(key, None) or self._compile(0)
+        if len(_forms) > _FORMS_KEPT:
+            del _forms[next(iter(_forms))]
+        return form

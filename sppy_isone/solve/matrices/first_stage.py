@@ -1,0 +1,85 @@
+"""The first-stage rows alone: which commitments exist, and the starts and stops that each implies."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.solve.clock import Clock
+from sppy_isone.solve.matrices.form import Form
+from sppy_isone.solve.matrices.highs import WARM_LP, Highs
+from sppy_isone.solve.matrices.program import Program
+from sppy_isone.system.case import Floats
+
+INTEGRALITY = 1e-5
+
+
+def whole(statuses: Floats) -> Floats:
+    """Exactly 0 and 1, from a solver's almost-whole values."""
+    rounded = np.round(statuses) + 0.0
+    if (worst := np.abs(statuses - rounded)).max(initial=0) > INTEGRALITY:
+        raise SolveError(
+            f"a unit's status is {statuses.ravel()[worst.argmax()]:g}, which is neither on nor off"
+        )
+    return rounded
+
+
+def first_stage_program(form: Form, program: Program) -> Program:
+    """The rows with no second-stage column. Those with a single column become its bounds."""
+    first = program.rows(form.second_stage_entries == 0).columns(slice(form.first_stage))
+    single = np.diff(first.matrix.indptr) == 1
+    entries = first.matrix.indptr[:-1][single]
+    columns, coefficient = first.matrix.indices[entries], first.matrix.data[entries]
+    ends = first.row_lower[single] / coefficient, first.row_upper[single] / coefficient
+    below, above = np.where(coefficient > 0, ends, ends[::-1])
+    lower, upper = first.lower.copy(), first.upper.copy()
+    np.maximum.at(lower, columns, below)
+    np.minimum.at(upper, columns, above)
+    return replace(first.rows(~single), lower=lower, upper=upper)
+
+
+class FirstStage:
+    def __init__(self, form: Form, program: Program) -> None:
+        self.program = program
+        self.statuses, self.decisions = form.statuses, form.decisions
+
+    def complete(self, decisions: Floats) -> Floats | None:
+        """The cheapest first stage with these decisions, or None if they break a first-stage row."""
+        columns = np.arange(self.decisions)
+        values = decisions[columns].copy()
+        integer = self.program.integer[columns]
+        values[integer] = whole(values[integer])
+        if (values < self.program.lower[columns] - 1e-7).any() or (
+            values > self.program.upper[columns] + 1e-7
+        ).any():
+            return None
+        self._completer.set_bounds(columns, values, values)
+        if self._completer.solve() != "optimal":
+            return None
+        first_stage = self._completer.values()
+        first_stage[columns] = values
+        return np.where(np.abs(first_stage - first_stage.round()) < 1e-9, first_stage.round(), first_stage)
+
+    def nearest(self, wanted: Floats, threshold: float = 0.5) -> Floats:
+        """The valid decisions whose statuses best follow `wanted`, read as on above `threshold`."""
+        cost = np.zeros(len(self.program.cost))
+        cost[: self.statuses] = threshold - wanted.ravel()[: self.statuses]
+        program = replace(self.program, cost=cost, offset=0.0)
+        # The standard rows have whole corners, so their LP is enough.
+        relaxation = Highs(program.relaxed(), **WARM_LP)
+        if relaxation.solve() == "optimal":
+            values = relaxation.values()
+            if np.abs(values - values.round())[program.integer].max(initial=0) <= INTEGRALITY:
+                return values[: self.decisions]
+        found = Highs(program).solve_mip(Clock()).values
+        if found is None:
+            raise InfeasibleError(
+                "no commitment meets the units' own rules, such as must-run and minimum times"
+            )
+        return found[: self.decisions]
+
+    @cached_property
+    def _completer(self) -> Highs:
+        integer = self.program.integer & (np.arange(len(self.program.cost)) >= self.decisions)
+        return Highs(replace(self.program, integer=integer), mip_rel_gap=0.0, **WARM_LP)

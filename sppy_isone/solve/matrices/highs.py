@@ -1,0 +1,202 @@
+"""The one place that calls HiGHS, with the workarounds that it needs."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from sppy_isone.errors import SolveError
+from sppy_isone.solve.clock import Clock
+from sppy_isone.solve.matrices.program import Indices, Program
+from sppy_isone.system.case import Floats
+
+_log = logging.getLogger(__name__)
+_Status = highspy.HighsModelStatus
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kObjectiveTarget)
+
+Outcome = Literal["optimal", "infeasible", "stopped"]
+
+WARM_LP = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+"""For LPs that re-solve in a few pivots, where exact edge weights cost more than they save."""
+QUICK_MIP = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_find_analytic_centre": False,
+    "mip_detect_symmetry": False,
+}
+"""For small MIPs that are solved many times, where this set-up costs more than it finds."""
+
+
+def gap_options(gap: float) -> dict[str, float]:
+    # At a gap near 0, statuses that are whole only to the usual 1e-6 leave the bound short of the cost.
+    return {
+        "mip_rel_gap": gap,
+        "mip_abs_gap": 1e-7,
+        "mip_feasibility_tolerance": 1e-6 if gap > 1e-5 else 1e-8,
+    }
+
+
+@dataclass
+class _Process:
+    """HiGHS keeps one thread pool a process, so these cannot differ between its solver objects."""
+
+    threads: int = 1
+    verbose: bool = False
+
+
+_process = _Process()
+
+
+def configure(threads: int, verbose: bool) -> None:
+    if threads != _process.threads:
+        highspy.Highs.resetGlobalScheduler(True)
+    _process.threads, _process.verbose = threads, verbose
+
+
+@dataclass(frozen=True, eq=False)
+class MipResult:
+    outcome: Outcome
+    values: Floats | None
+    objective: float
+    bound: float
+
+
+class Highs:
+    """A program held in HiGHS, which stays warm between changes."""
+
+    def __init__(self, program: Program, **options: Any) -> None:
+        self._highs = highspy.Highs()
+        # HiGHS writes its log itself: capturing it through Python can freeze the solve.
+        self.set(output_flag=_process.verbose, **options)
+        matrix = program.matrix
+        status = self._highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), program.offset),
+            *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+            *(matrix.indptr, matrix.indices, matrix.data, program.integer.astype(np.int32)),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolveError("HiGHS refused the model; a cost or a limit in the case is too large for it")
+        self._is_mip = bool(program.integer.any())
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise SolveError(f"HiGHS refused the option {name} = {value!r}")
+
+    def option(self, name: str) -> Any:
+        return self._highs.getOptionValue(name)[1]
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_costs(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
+        self._highs.addRows(
+            len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
+
+    def delete_rows(self, rows: Indices) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def values_and_duals(self) -> tuple[Floats, Floats, Floats]:
+        """Column values, reduced costs and row duals."""
+        solution = self._highs.getSolution()
+        if not solution.dual_valid:
+            raise SolveError("HiGHS returned no duals, so there are no prices or cuts")
+        return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+
+    def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> Outcome:
+        status = self._run(clock)
+        if status in _INFEASIBLE and doubt_infeasible and self.option("presolve") != "off":
+            _log.info("HiGHS reports infeasibility; trying once more with presolve off")
+            status = self._run_afresh(clock, presolve="off")
+        # A warm start can end in numerical trouble that a cold one avoids.
+        for options in ({"presolve": "on"}, {"presolve": "off", "simplex_strategy": 4}, {"solver": "ipm"}):
+            if status == _Status.kOptimal or status in _INFEASIBLE or status in _STOPPED:
+                break
+            status = self._run_afresh(clock, **options)
+        if status == _Status.kOptimal:
+            return "optimal"
+        if status in _INFEASIBLE or status in _STOPPED:
+            return "infeasible" if status in _INFEASIBLE else "stopped"
+        raise SolveError(f"HiGHS ended with the status '{self._highs.modelStatusToString(status)}'")
+
+    def solve_mip(
+        self,
+        clock: Clock,
+        start: Floats | None = None,
+        on_solution: Callable[[Floats, float], None] | None = None,
+        should_stop: Callable[[float], bool] | None = None,
+        doubt_infeasible: bool = True,
+    ) -> MipResult:
+        """`on_solution` gets each better point and its objective; `should_stop` gets the bound so far."""
+
+        def poll(event: Any) -> None:
+            # Python's signal handlers run only when Python does, so this also lets Ctrl-C through.
+            event.interrupt(clock.expired or bool(should_stop and should_stop(event.data_out.mip_dual_bound)))
+
+        self._highs.clearCallbacks()
+        self._highs.cbMipInterrupt.subscribe(poll)
+        if on_solution:
+            self._highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_solution(
+                    np.array(event.data_out.mip_solution), event.data_out.objective_function_value
+                )
+            )
+        if start is not None:
+            self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        outcome = self.solve(clock, doubt_infeasible)
+        info = self._highs.getInfo()
+        if outcome == "infeasible":
+            return MipResult(outcome, None, math.inf, math.inf)
+        bound = info.mip_dual_bound if self._is_mip else self.objective if outcome == "optimal" else -math.inf
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return MipResult(outcome, None, math.inf, bound)
+        return MipResult(outcome, self.values(), self.objective, bound)
+
+    def _run(self, clock: Clock | None) -> Any:
+        limit_s = math.inf if clock is None else clock.remaining_s
+        # An LP's time limit counts every earlier run of the same object; a MIP's does not.
+        self.set(
+            time_limit=limit_s + (0 if self._is_mip else self._highs.getRunTime()), threads=_process.threads
+        )
+        if (
+            self._highs.run() == highspy.HighsStatus.kError
+            and self._highs.getModelStatus() == _Status.kNotset
+        ):
+            # Other code in this process has started the thread pool at another size.
+            highspy.Highs.resetGlobalScheduler(True)
+            self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _run_afresh(self, clock: Clock | None, **options: Any) -> Any:
+        usual = {name: self.option(name) for name in options}
+        self._highs.clearSolver()
+        self.set(**options)
+        status = self._run(clock)
+        self.set(**usual)
+        return status

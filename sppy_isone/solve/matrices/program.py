@@ -1,0 +1,52 @@
+"""A linear or mixed-integer program as arrays."""
+
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from sppy_isone.system.case import Floats
+
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost.x + offset, with lower <= x <= upper and row_lower <= matrix.x <= row_upper."""
+
+    matrix: csr_array
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    integer: Mask
+
+    def rows(self, kept: Indices | Mask) -> "Program":
+        return replace(
+            self, matrix=self.matrix[kept], row_lower=self.row_lower[kept], row_upper=self.row_upper[kept]
+        )
+
+    def columns(self, kept: slice) -> "Program":
+        return replace(
+            self,
+            matrix=self.matrix[:, kept],
+            cost=self.cost[kept],
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+        )
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def fixing(self, columns: Indices, values: Floats) -> "Program":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        # A value outside its bounds leaves them crossed, which the solver reports as infeasible.
+        lower[columns] = np.maximum(lower[columns], values)
+        upper[columns] = np.minimum(upper[columns], values)
+        return replace(self, lower=lower, upper=upper)

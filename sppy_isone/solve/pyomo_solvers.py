@@ -1,0 +1,154 @@
+"""Solvers as Pyomo and mpi-sppy see them: HiGHS on compiled matrices, or any other by its name."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
+
+from sppy_isone.errors import InputError
+from sppy_isone.solve.clock import Clock
+from sppy_isone.solve.matrices.compile import Compiler, active_constraints, unfixed
+from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
+from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
+from sppy_isone.system.case import Floats
+
+COMPILED_HIGHS = "sppy_isone_highs"
+
+# The gap, time-limit and thread options of each family of solvers.
+_OPTION_NAMES = {
+    "highs": ("mip_rel_gap", "time_limit", "threads"),
+    "gurobi": ("MIPGap", "TimeLimit", "Threads"),
+    "cplex": ("mip_tolerances_mipgap", "timelimit", "threads"),
+    "xpress": ("miprelstop", "timelimit", "threads"),
+    "cbc": ("ratioGap", "seconds", "threads"),
+    "scip": ("limits/gap", "limits/time", None),
+    "glpk": ("mipgap", "tmlim", None),
+}
+
+
+@pyo.SolverFactory.register(COMPILED_HIGHS, doc="HiGHS on matrices that are compiled once")
+class CompiledHighs(PersistentSolver):
+    """Hands a model to HiGHS as arrays, and re-reads only its objective and bounds for the next solve.
+
+    Pyomo's own interfaces take longer to load a scenario than HiGHS takes to solve it, and capture the
+    solver's output in a way that can freeze.
+    """
+
+    def __init__(self, **_: Any) -> None:
+        self.options: dict[str, Any] = {}
+        self.clock = Clock()
+        self.on_solution: Callable[[Floats, float], None] | None = None
+        self.should_stop: Callable[[float], bool] | None = None
+        self._model: Any = None
+
+    def available(self, exception_flag: bool = True) -> bool:
+        return True
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def set_instance(self, model: Any, **_: Any) -> None:
+        """Changes nothing: `solve` finds out for itself what is new."""
+
+    set_objective = update_var = add_constraint = set_instance
+
+    def columns(self, variables: list[Any]) -> list[int]:
+        return self._compiler.columns(variables)
+
+    def solve(self, model: Any, **_: Any) -> SolverResults:
+        self._refresh(model)
+        with unfixed(self._compiler.variables):
+            cost, offset = self._compiler.objective(model)
+        lower, upper = self._compiler.bounds()
+        solver = Highs(
+            replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper), **self.options
+        )
+        start = self._result.values if self._result else None
+        self._result = solver.solve_mip(self.clock, start, self.on_solution, self.should_stop)
+        return _as_pyomo_results(self._result)
+
+    def load_vars(self, *_: Any) -> None:
+        assert self._result and self._result.values is not None
+        for variable, value in zip(self._compiler.variables, self._result.values.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
+
+    def _refresh(self, model: Any) -> None:
+        """Compiles the model if it is new, has new parts, or has a new value in a fixed input."""
+        variables = [v for part in model.component_objects(pyo.Var) for v in part.values()]
+        constraints = active_constraints(model)
+        if model is self._model and (len(variables), len(constraints)) == self._sizes:
+            if all(variable.fixed and variable.value == value for variable, value in self._constants):
+                return
+        self._model, self._sizes = model, (len(variables), len(constraints))
+        self._constants: list[tuple[Any, float]] = [
+            (v, v.value) for v in variables if v.fixed and v.is_continuous()
+        ]
+        self._compiler: Compiler = Compiler([v for v in variables if not (v.fixed and v.is_continuous())])
+        with unfixed(self._compiler.variables):
+            self._program = self._compiler.program(model, constraints)
+        self._result: MipResult | None = None
+
+
+def _as_pyomo_results(result: MipResult) -> SolverResults:
+    results = SolverResults()
+    results.solver.status = SolverStatus.ok
+    results.solver.termination_condition = {
+        "optimal": TerminationCondition.optimal,
+        "infeasible": TerminationCondition.infeasible,
+        "stopped": TerminationCondition.maxTimeLimit,
+    }[result.outcome]
+    results.problem.lower_bound, results.problem.upper_bound = result.bound, result.objective
+    if result.values is not None:
+        solution = Solution()
+        solution.status = SolutionStatus.feasible
+        results.solution.insert(solution)
+    return results
+
+
+def factory_name(settings: Settings) -> str:
+    return COMPILED_HIGHS if settings.solver == DEFAULT_SOLVER else settings.solver
+
+
+def require_solver(settings: Settings) -> None:
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)  # Pyomo logs a traceback for an unknown name.
+    try:
+        is_available = pyo.SolverFactory(factory_name(settings)).available(exception_flag=False)
+    finally:
+        logger.setLevel(level)
+    if not is_available:
+        raise InputError(
+            f"the solver {settings.solver!r} is unknown to Pyomo or not installed; 'highs' always works"
+        )
+    if settings.time_limit_s and not _option_names(settings):
+        raise InputError(
+            f"a time limit can be set for {', '.join(_OPTION_NAMES)}, but not for {settings.solver!r}"
+        )
+
+
+def set_limits(solver: Any, settings: Settings, gap: float, clock: Clock, threads: int) -> None:
+    if isinstance(solver, CompiledHighs):
+        solver.clock = clock
+        solver.options.update(gap_options(gap))
+        return
+    seconds = max(1, math.ceil(clock.remaining_s)) if math.isfinite(clock.remaining_s) else None
+    for name, value in zip(_option_names(settings), (gap, seconds, threads), strict=False):
+        if name and value is not None:
+            solver.options[name] = value
+
+
+def reported_bound(results: Any) -> float:
+    """The solver's own bound. Some give none, or 0 or infinity in its place."""
+    bound = results.problem[0].lower_bound
+    return float(bound) if isinstance(bound, int | float) and abs(bound) < 1e19 else -math.inf
+
+
+def _option_names(settings: Settings) -> tuple[str | None, ...]:
+    return next((names for family, names in _OPTION_NAMES.items() if family in settings.solver), ())

@@ -1,0 +1,102 @@
+"""How to solve: the method and its limits. Checked when made, and quick to import."""
+
+import math
+from dataclasses import dataclass, field
+
+from sppy_isone.errors import InputError
+
+METHODS = ("ph", "ef", "lshaped")
+FASTEST_METHOD = "lshaped"
+FORMULATIONS = ("tight", "paper")
+RHO_RULES = ("fixed-cost", "production-cost", "uniform")
+DEFAULT_CREATOR = "scenario_creators.scuc"
+DEFAULT_SOLVER = "highs"
+
+
+def _require(holds: bool, message: str) -> None:
+    if not holds:
+        raise InputError(message)
+
+
+def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    _require(value in choices, f"{name} is {value!r}; choose from {', '.join(choices)}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Risk:
+    """Minimise (1 - weight) x expected cost + weight x the mean cost of the worst 1 - level of outcomes."""
+
+    weight: float
+    level: float = 0.9
+
+    def __post_init__(self) -> None:
+        _require(0 <= self.weight <= 1, f"the CVaR weight is {self.weight}; it must be from 0 to 1")
+        _require(0 < self.level < 1, f"the CVaR level is {self.level}; it must lie between 0 and 1")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hedging:
+    """Progressive hedging's own settings."""
+
+    fixing: bool = True
+    """Start from the relaxation and finish on the master problem. False gives the textbook algorithm."""
+    spokes: bool = False
+    """Take bounds and commitments from mpi-sppy's Lagrangian and incumbent spokes. Implies no fixing."""
+    bundle_size: int = 1
+    rho_rule: str = "fixed-cost"
+    rho_scale: float = 1.0
+    proximal: str = "linear"
+
+    def __post_init__(self) -> None:
+        _require_choice("the rho rule", self.rho_rule, RHO_RULES)
+        _require_choice("the proximal term", self.proximal, ("linear", "quadratic"))
+        _require(self.bundle_size >= 1, f"the bundle size is {self.bundle_size}; it must be 1 or more")
+        _require(0 < self.rho_scale < math.inf, f"the rho scale is {self.rho_scale}; it must be above 0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How each commitment is solved."""
+
+    method: str = "ph"
+    gap: float | None = None
+    """The gap to certify, as a fraction. None means 0.005 for `ph` and 0.001 for the others."""
+    time_limit_s: float | None = None
+    max_iterations: int | None = None
+    solver: str = DEFAULT_SOLVER
+    creator: str = DEFAULT_CREATOR
+    formulation: str = "tight"
+    threads: int | None = None
+    """For each solver. None means the node's cores divided by its ranks."""
+    verbose: bool = False
+    merit_order: bool = True
+    risk: Risk | None = None
+    hedging: Hedging = field(default_factory=Hedging)
+
+    def __post_init__(self) -> None:
+        _require_choice("the method", self.method, METHODS)
+        _require_choice("the formulation", self.formulation, FORMULATIONS)
+        _require(
+            0 <= self.target_gap < 1,
+            f"the gap is {self.gap}; give a fraction from 0 to below 1 (0.001 is 0.1%)",
+        )
+        limits = {
+            "time limit": self.time_limit_s,
+            "iteration limit": self.max_iterations,
+            "thread count": self.threads,
+        }
+        for name, value in limits.items():
+            _require(value is None or value > 0, f"the {name} is {value}; it must be above 0")
+        _require(
+            self.method != "lshaped" or self.solver == DEFAULT_SOLVER,
+            f"lshaped runs on HiGHS alone; use the method ph or ef with the solver {self.solver!r}",
+        )
+        _require(
+            self.hedging.proximal == "linear" or "highs" not in self.solver,
+            "HiGHS cannot solve an integer problem with a quadratic proximal term; "
+            "keep the linear term, which is exact for statuses, or choose another solver",
+        )
+
+    @property
+    def target_gap(self) -> float:
+        return self.gap if self.gap is not None else 0.005 if self.method == "ph" else 0.001

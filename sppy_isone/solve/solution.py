@@ -1,0 +1,51 @@
+"""What a solve returns: a commitment, its true cost, and a bound on the optimum."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from sppy_isone.system.case import Commitment, Floats
+
+Status: TypeAlias = Literal["converged", "time_limit", "iteration_limit", "interrupted"]
+
+GAP_RESOLUTION = 1e-9
+"""Gaps below this are rounding error, and count as 0."""
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if math.isinf(objective) or math.isinf(bound):
+        return math.inf
+    if objective - bound <= GAP_RESOLUTION * max(abs(objective), 1000.0):
+        return 0.0
+    return (objective - bound) / abs(objective) if objective else math.inf
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    iteration: int
+    bound: float
+    objective: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    commitment: Commitment
+    objective: float
+    """(2) or (28) for the commitment, with every scenario dispatched at least cost; with CVaR if asked."""
+    bound: float
+    status: Status
+    seconds: float
+    scenario_usd: Floats
+    """Each scenario's whole cost under the commitment."""
+    progress: tuple[Progress, ...]
+    decisions: Floats
+    """The statuses in one row, then any other first-stage decisions that a plugged-in creator adds."""
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
