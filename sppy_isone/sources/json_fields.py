@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,9 +45,10 @@ class Fields:
         return int(value)
 
     def flag(self, key: str) -> bool:
-        if self._get(key) not in (0, 1):
-            raise self.error(key, f"{quoted(self._get(key))} is not 0 or 1")
-        return bool(self._get(key))
+        value = self._get(key)
+        if value not in (0, 1, "0", "1"):
+            raise self.error(key, f"{quoted(value)} is not 0 or 1")
+        return value in (1, "1")
 
     def series(self, key: str, hours: int) -> Floats:
         values = self._list(key)
@@ -79,6 +81,9 @@ class Fields:
         return Fields(self.source, f"{self.trail}{key}.", value)
 
     def _number(self, key: str, value: object, least: float) -> float:
+        if isinstance(value, str):
+            with suppress(ValueError):
+                value = float(value)
         if not isinstance(value, float) or not math.isfinite(value):
             raise self.error(key, f"{quoted(value)} is not a finite number")
         if value < least:

@@ -31,8 +31,8 @@ def read_case(path: FilePath) -> Case:
         validate_case(case)
     except CaseFault as fault:
         raise InputError(f"{_locate(fault, settings_file, settings['zones'], tables)}: {fault}") from None
-    if len(case.zones) > 1 and not layout.table_files(folder, layout.LINES):
-        warn_input(f"{folder} has no lines.csv, so each zone must balance alone")
+    if len(case.zones) > 1 and not case.lines:
+        warn_input(f"{tables['lines'].source} is absent or has no rows, so each zone must balance alone")
     return case
 
 
@@ -59,7 +59,10 @@ def _read(folder: Path, table: layout.Layout) -> Table:
     path = layout.find_table(folder, table)
     if path is None:
         return Table(str(folder / table.file_name), dict.fromkeys(table.columns, ()), ())
-    return read_table(path, table.columns, table.optional_columns, names=layout.NAME_COLUMNS)
+    content = read_table(path, table.columns, table.optional_columns, names=layout.NAME_COLUMNS)
+    if not len(content) and not table.needed and table != layout.LINES:
+        warn_input(f"{path} has no rows, so the case is read without it")
+    return content
 
 
 def _assemble(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> Case:

@@ -66,6 +66,10 @@ def test_a_day_becomes_one_zone_with_a_hard_balance(file):
     assert unit.cost_points == ((10, 100), (30, 400), (50, 900))
 
 
+def test_numbers_in_quotes_are_numbers(file):
+    assert read_pglib(file(must_run="0", ramp_up_limit="15")).generators == read_pglib(file()).generators
+
+
 @pytest.mark.parametrize(
     ("p_max_mw", "given", "kept"),
     [

@@ -277,7 +277,9 @@ def test_a_wrong_path_is_explained(folder):
     [
         (lambda f: edit(f / "case.toml", "hard_balance", "hard_balanse"), "did you mean 'hard_balance'"),
         (lambda f: (f / "reserves.csv").rename(f / "reserve.csv"), "reserve.csv .*did you mean 'reserves'"),
-        (lambda f: (f / "lines.csv").unlink(), "no lines.csv"),
+        (lambda f: (f / "lines.csv").unlink(), "each zone must balance alone"),
+        (lambda f: (f / "lines.csv").write_text(""), "each zone must balance alone"),
+        (lambda f: (f / "reserves.csv").write_text(""), "reserves.csv has no rows"),
         (lambda f: (f / "lines.xlsx").touch(), "lines.xlsx beside it is ignored"),
         (lambda f: edit(f / "generators.csv", "33,34", "19,34"), "'Base' can never start"),
         (lambda f: edit(f / "generators.csv", "33,34", "33,19"), "'Base' can never stop"),
