@@ -13,7 +13,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from sppy_isone.errors import InputError
 from sppy_isone.solve.clock import Clock
 from sppy_isone.solve.matrices.compile import Compiler, active_constraints, unfixed
-from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
+from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, MipResult, gap_options
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.system.case import Floats
 
@@ -56,6 +56,10 @@ class CompiledHighs(PersistentSolver):
         """Changes nothing: `solve` finds out for itself what is new."""
 
     set_objective = update_var = add_constraint = set_instance
+
+    def hurry(self, nodes: int) -> None:
+        """For solves that only suggest commitments, and prove nothing."""
+        self.options.update(QUICK_MIP, mip_max_nodes=nodes)
 
     def columns(self, variables: list[Any]) -> list[int]:
         return self._compiler.columns(variables)

@@ -76,20 +76,17 @@ class Ranks:
         results: list[Any] = self.on_each(lambda: work() if self.is_root else None)
         return results[0]
 
-    def first(self, count: int) -> "Ranks | None":
-        """The group of the first `count` ranks, or None on the others. Release it with `free`."""
-        if self.size == 1:
-            return self
+    def on_first(self, count: int, work: Callable[["Ranks"], None]) -> None:
+        """Runs `work` on a group of the first `count` ranks, while the rest sleep."""
+        if count == self.size:
+            work(self)
+            return
         self.wait()
         comm = self.comm.Split(int(self.rank >= count), self.rank)
-        if self.rank < count:
-            return Ranks(comm, self.cores)
-        comm.Free()
-        return None
-
-    def free(self) -> None:
-        if self.comm is not None:
-            self.comm.Free()
+        try:
+            self.on_each(lambda: work(Ranks(comm, self.cores)) if self.rank < count else None)
+        finally:
+            comm.Free()
 
     def share(self, count: int) -> range:
         """This rank's part of `count` scenarios: the slice that mpi-sppy gives it, or none if it is spare."""

@@ -1,5 +1,6 @@
 """The Pyomo models that mpi-sppy solves: a scenario, or several joined in an extensive form."""
 
+import weakref
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ def scenario_model(day: Case, settings: Settings, number: int, reserve_mw: float
     model = create_model(f"scen{number}", day, settings, reserve_mw)
     model._mpisppy_probability = day.scenarios[number].probability
     model._decisions = decision_variables(model)
-    model._leaders = [model]
+    model._leader = weakref.ref(model)
     if risk := settings.risk:
         cvar.add_cvar(model, cvar_weight=risk.weight, cvar_alpha=risk.level, cvar_mean_weight=1 - risk.weight)
     return model
@@ -27,7 +28,7 @@ def joined_model(
 ) -> Any:
     """The extensive form of these scenarios. It can stand as one scenario in turn, which makes it a bundle.
 
-    `_leaders[0]` is the scenario whose first stage the others follow, and `_decisions` are its decisions.
+    `_leader()` is the scenario whose first stage the others follow, and `_decisions` are its decisions.
     """
     models = {f"scen{number}": scenario_model(day, settings, number, reserve_mw) for number in numbers}
     leader, probability = (
@@ -40,7 +41,8 @@ def joined_model(
         leader._mpisppy_probability = 1.0  # mpi-sppy divides by the sum.
     with without_garbage_collection():
         joined = sputils.create_EF(list(models), models.get, suppress_warnings=True)
-    joined._mpisppy_probability, joined._decisions, joined._leaders = probability, leader._decisions, [leader]
+    joined._mpisppy_probability = probability
+    joined._decisions, joined._leader = leader._decisions, leader._leader
     sputils.attach_root_node(joined, 0, leader._mpisppy_node_list[0].nonant_vardata_list)
     # mpi-sppy attaches its own blocks of these names to every scenario that it is given.
     joined.del_component("_mpisppy_data")

@@ -1,0 +1,1 @@
+"""Progressive hedging on mpi-sppy."""

@@ -1,0 +1,105 @@
+"""Runs mpi-sppy's PH: on its own, or as the hub of a Lagrangian and an incumbent spoke."""
+
+import contextlib
+import io
+import logging
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from sppy_isone.solve.clock import Clock
+from sppy_isone.solve.creators import import_mpisppy
+from sppy_isone.solve.hedging.extensions import Finished, Iterate, Limits, Monitor
+from sppy_isone.solve.hedging.subproblems import Subproblems
+from sppy_isone.solve.ranks import Ranks, usable_ranks
+from sppy_isone.system.case import Floats
+
+mpisppy = import_mpisppy()
+from mpisppy.cylinders.hub import PHHub  # noqa: E402
+from mpisppy.cylinders.lagrangian_bounder import LagrangianOuterBound  # noqa: E402
+from mpisppy.cylinders.xhatshufflelooper_bounder import XhatShuffleInnerBound  # noqa: E402
+from mpisppy.opt.ph import PH  # noqa: E402
+from mpisppy.phbase import PHBase  # noqa: E402
+from mpisppy.spin_the_wheel import WheelSpinner  # noqa: E402
+from mpisppy.utils.xhat_eval import Xhat_Eval  # noqa: E402
+
+_NO_LIMIT = 10**9
+"""The observer ends the iterations."""
+
+
+class _PH(PH):
+    def ph_main(self, finalize: bool = False) -> None:
+        with contextlib.suppress(Finished):
+            super().ph_main(finalize=False)
+
+    def post_loops(self, extensions: Any = None) -> None:
+        """Its closing objective needs a solution in every subproblem, and nothing here uses it."""
+
+
+def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callable[[Iterate], bool]) -> None:
+    """`ranks` must number no more than `usable_ranks` allows."""
+    limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
+    arguments = subproblems.arguments(
+        _NO_LIMIT, Monitor, observe=observe, bounds_itself=subproblems.fixing is None, **limits
+    )
+    # Without an MPI library, mpi-sppy's stand-in for the world is this process alone.
+    comm = ranks.comm or getattr(mpisppy.MPI, "COMM_SELF", mpisppy.MPI.COMM_WORLD)
+    with _quiet(subproblems.settings.verbose):
+        _PH(**arguments, mpicomm=comm, rho_setter=subproblems.rho).ph_main()
+
+
+def wheel_layout(ranks: int, subproblems: int) -> tuple[int, int]:
+    """How many cylinders, and how many ranks each: mpi-sppy needs an equal number for all of them."""
+    cylinders = min(ranks, 3)
+    return cylinders, usable_ranks(ranks // cylinders, subproblems)
+
+
+def hedge_with_spokes(
+    subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callable[[Iterate, Ranks, float], bool]
+) -> tuple[float, Floats | None]:
+    """`observe` gets the hub's ranks and the incumbent spoke's cost too.
+
+    Returns the final bound on the hub's ranks, and the incumbent spoke's best decisions on its own.
+    """
+    limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
+    hubs: list[Any] = []
+
+    class Hub(PHHub):
+        def setup_hub(self) -> None:
+            hubs.append(self)
+            super().setup_hub()
+
+    def observe_hub(iterate: Iterate) -> bool:
+        return observe(iterate, hubs[0].opt.extobject.ranks, hubs[0].BestInnerBound)
+
+    hub_arguments = subproblems.arguments(_NO_LIMIT, Monitor, observe=observe_hub, bounds_itself=False, **limits)
+    hub = {"hub_class": Hub, "opt_class": _PH, "opt_kwargs": hub_arguments | {"rho_setter": subproblems.rho}}
+    spokes = [
+        {"spoke_class": spoke, "opt_class": optimiser, "opt_kwargs": subproblems.arguments(_NO_LIMIT, Limits, **limits)}
+        for spoke, optimiser in ((LagrangianOuterBound, PHBase), (XhatShuffleInnerBound, Xhat_Eval))
+    ]
+    wheel = WheelSpinner(hub, spokes[: wheel_layout(ranks.size, len(subproblems.names))[0] - 1])
+    with _quiet(subproblems.settings.verbose):
+        wheel.spin(comm_world=ranks.comm)
+    if wheel.strata_rank == 0:
+        return wheel.BestOuterBound, None
+    opt = wheel.spcomm.opt
+    if not (isinstance(opt, Xhat_Eval) and opt.first_stage_solution_available):
+        return -np.inf, None
+    return -np.inf, np.array([variable.value for variable in next(iter(opt.local_scenarios.values()))._decisions])
+
+
+@contextlib.contextmanager
+def _quiet(verbose: bool) -> Iterator[None]:
+    """mpi-sppy prints and logs its every step, with no option to stop it."""
+    if verbose:
+        yield
+        return
+    logger = logging.getLogger("mpisppy.cylinders.Hub")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            yield
+    finally:
+        logger.disabled = was_disabled
