@@ -62,7 +62,8 @@ def read_wind_fleet(wind: WindSection, data: Path, zones: tuple[str, ...]) -> Wi
         planned = project_queue(catalogue, with_built=not wind.plants)
         queue += checked(planned, "the built-in queue (give wind.queue)")
     for file in wind.queue or ():
-        queue += checked(read_as(PlantList, data / file, context).planned, data / file)
+        listed = checked(read_as(PlantList, data / file, context).planned, data / file)
+        queue += tuple(site for site in listed if site not in existing)
     return WindFleet(base, queue, existing)
 
 

@@ -30,6 +30,7 @@ MAX_YEARS = 30
 MAX_STATIONS = 50
 MAX_PENETRATIONS = 50
 MAX_WINDOWS = 4_000
+_UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 
 
 def _as_list(value: object) -> object:
@@ -195,7 +196,7 @@ def read_recipe(path: FilePath) -> Recipe:
         return Recipe.model_validate(read_toml(path))
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
-        first = min(error.errors(), key=lambda problem: problem["type"] == "missing")
+        first = min(error.errors(), key=lambda problem: problem["type"] not in _UNKNOWN_KEY)
         raise InputError(f"{path}: {_explained(first)}") from None
 
 
@@ -205,7 +206,7 @@ def _explained(problem: Mapping[str, Any]) -> str:
     )
     if problem["type"] == "missing":
         return f"{key} is missing"
-    if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+    if problem["type"] in _UNKNOWN_KEY:
         return f"{key} is not a setting; docs/data-and-wind.md lists them"
     if problem["type"] == "value_error":
         return f"{key}: {problem['ctx']['error']}"

@@ -1,24 +1,25 @@
-"""A recipe's wind: station records, the mapping to turbines, and its test against metered output."""
+"""A recipe's wind: the mapping from stations to turbines, and its test against metered output."""
 
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.recipes.periods import unbroken_runs, united, year_hours
-from sppy_isone.recipes.recipe import MeteredSection, Recipe, StationSection
+from sppy_isone.recipes.periods import united, year_hours
+from sppy_isone.recipes.recipe import MeteredSection, Recipe
+from sppy_isone.recipes.stations import read_weather
 from sppy_isone.sources.files import Context, read_series
-from sppy_isone.sources.hourly.series import HourlySeries, joined
+from sppy_isone.sources.hourly.series import joined
+from sppy_isone.sources.new_england import SYSTEM
 from sppy_isone.system.case import Floats
 from sppy_isone.system.notices import listing
 from sppy_isone.wind.calibration import FEWEST_METERED_HOURS, Skill, fit, fleet_mw, skill
-from sppy_isone.wind.gaps import FilledGap, fill_gaps
+from sppy_isone.wind.gaps import FilledGap
 from sppy_isone.wind.mapping import HubMapping, RawMapping, WindMapping
-from sppy_isone.wind.sites import Position, Site
-from sppy_isone.wind.weather import Station, Weather
+from sppy_isone.wind.sites import Site
+from sppy_isone.wind.weather import Weather
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,37 +46,44 @@ class WindModel:
 def model_wind(
     recipe: Recipe, data: Path, existing: tuple[Site, ...], scenario_hours: pd.DatetimeIndex
 ) -> WindModel:
-    meter = recipe.wind.metered
-    fit_years = meter.fit_years if meter and recipe.wind.mapping == "hub" else ()
-    years = {*recipe.penetration_wind_years, *fit_years, *([meter.validation_year] if meter else [])}
-    weather, gaps = _read_weather(recipe, data, united([year_hours(years, recipe.time_zone), scenario_hours]))
-
-    def metered(years: tuple[int, ...], meter: MeteredSection) -> tuple[Weather, Floats]:
-        hours = year_hours(years, recipe.time_zone)
-        output = read_meter(meter).reindex(hours).to_numpy()
-        if (count := np.count_nonzero(output > 0)) < FEWEST_METERED_HOURS:
-            raise InputError(
-                f"{listing(data / file for file in meter.files)}: {listing(years)} has {count} hours with "
-                f"output, and {FEWEST_METERED_HOURS} are needed"
-            )
-        return weather.during(hours), output
-
-    @cache
-    def read_meter(meter: MeteredSection) -> pd.Series:
-        files = [read_series("wind_mw", data / file, Context(recipe.time_zone)) for file in meter.files]
-        return joined(files).sum(axis=1, skipna=False)
+    wind, time_zone = recipe.wind, recipe.time_zone
+    fit_years = wind.metered.fit_years if wind.metered and wind.mapping == "hub" else ()
+    unseen_years = (wind.metered.validation_year,) if wind.metered else ()
+    whole_years = year_hours({*recipe.penetration_wind_years, *fit_years, *unseen_years}, time_zone)
+    weather, gaps = read_weather(wind, data, united([whole_years, scenario_hours]))
 
     mapping: WindMapping = RawMapping()
-    if recipe.wind.mapping == "hub":
+    if wind.mapping == "hub":
         # The normals come from the fit years alone, so that the validation year stays unseen.
-        normal = weather.during(year_hours(fit_years or recipe.penetration_wind_years, recipe.time_zone))
-        mapping = start = HubMapping.unfitted(normal, recipe.wind.climate, recipe.wind.physics)
-        if meter and fit_years:
-            mapping = fit(start, existing, *metered(fit_years, meter))
-    if meter is None:
+        known = weather.during(year_hours(fit_years or recipe.penetration_wind_years, time_zone))
+        mapping = HubMapping.unfitted(known, wind.climate, wind.physics)
+    if wind.metered is None:
         return WindModel(weather, gaps, mapping, None)
-    unseen = metered((meter.validation_year,), meter)
-    return WindModel(weather, gaps, mapping, _validate(mapping, existing, meter.validation_year, *unseen))
+
+    meter = _read_meter(wind.metered, data, time_zone)
+    unseen = weather.during(year_hours(unseen_years, time_zone))
+    unseen_mw = _metered_mw(meter, unseen, unseen_years)
+    if isinstance(mapping, HubMapping) and fit_years:
+        mapping = fit(mapping, existing, known, _metered_mw(meter, known, fit_years))
+    return WindModel(
+        weather, gaps, mapping, _validate(mapping, existing, wind.metered.validation_year, unseen, unseen_mw)
+    )
+
+
+def _read_meter(metered: MeteredSection, data: Path, time_zone: str) -> pd.Series:
+    """The whole fleet's output, named after its files."""
+    output = joined([read_series("wind_mw", data / file, Context(time_zone)) for file in metered.files])
+    total = output[SYSTEM] if SYSTEM in output else output.sum(axis=1, skipna=False)
+    return total.rename(listing(data / file for file in metered.files))
+
+
+def _metered_mw(meter: pd.Series, weather: Weather, years: tuple[int, ...]) -> Floats:
+    output = meter.reindex(weather.hours).to_numpy()
+    if (count := np.count_nonzero(output > 0)) < FEWEST_METERED_HOURS:
+        raise InputError(
+            f"{meter.name}: {listing(years)} has output in {count} hours, but needs {FEWEST_METERED_HOURS}"
+        )
+    return output
 
 
 def _validate(
@@ -88,36 +96,3 @@ def _validate(
         )
     scores = skill(modelled_mw, metered_mw), skill(fleet_mw(RawMapping(), sites, weather), metered_mw)
     return Validation(year, weather.hours[read], modelled_mw[read], metered_mw[read], *scores)
-
-
-def _read_weather(
-    recipe: Recipe, data: Path, hours: pd.DatetimeIndex
-) -> tuple[Weather, tuple[FilledGap, ...]]:
-    @cache  # One file may hold every station.
-    def read(file: str, time_zone: str | None) -> HourlySeries:
-        return read_series("wind_speed_m_per_s", data / file, Context(time_zone))
-
-    sections = recipe.wind.stations
-    speeds = {
-        s.name: joined([_pick(s, read(file, s.time_zone)) for file in s.files])[s.name] for s in sections
-    }
-    readings = pd.concat(speeds, axis=1, sort=True)
-    stations = tuple(
-        Station(s.name, Position(s.latitude, s.longitude), s.height_m, s.offshore) for s in sections
-    )
-    runs = [fill_gaps(stations, readings, run, recipe.wind.gaps) for run in unbroken_runs(hours)]
-    weather = Weather(stations, hours, np.hstack([part.speed_m_per_s for part, _ in runs]))
-    return weather, tuple(gap for _, gaps in runs for gap in gaps)
-
-
-def _pick(station: StationSection, series: HourlySeries) -> HourlySeries:
-    """The station's own column of a file that may hold several."""
-    names = list(series.values.columns)
-    wanted = [name for name in names if name.casefold() == (station.id or station.name).casefold()]
-    if not wanted and (station.id or len(names) > 1):
-        raise InputError(
-            f"{series.source}: it has wind speeds for {listing(names)}, but none for "
-            f"{station.id or station.name}; set the id of station {station.name} to one of them"
-        )
-    values = series.values[wanted[:1] or names].set_axis([station.name], axis=1)
-    return HourlySeries(series.source, series.kind, series.quantity, values)

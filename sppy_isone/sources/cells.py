@@ -1,6 +1,8 @@
 """Checks on a table's cells that several readers need."""
 
 import math
+import unicodedata
+from collections import Counter
 
 import numpy as np
 
@@ -9,10 +11,20 @@ from sppy_isone.system.case import Floats
 from sppy_isone.system.notices import quoted
 from sppy_isone.system.tables import Table
 
+MISSING = ("m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-")
+
 
 def require_rows(table: Table) -> None:
     if not len(table):
         raise InputError(f"{table.source}: the table has a header but no rows")
+
+
+def measurements(table: Table, column: str) -> Floats:
+    """Numbers, with NaN for each cell that is empty or marked as missing."""
+    try:
+        return table.numbers(column)  # Much faster, and most columns have no gap.
+    except InputError:
+        return table.numbers(column, default=np.nan, missing=MISSING)
 
 
 def bounded(
@@ -30,8 +42,26 @@ def positive(table: Table, column: str, default: float | None = None) -> Floats:
     return values
 
 
-def unique_texts(table: Table, column: str) -> list[str]:
+def labels(table: Table, column: str) -> list[str]:
+    """Names, with their spaces and accents in one standard form."""
     texts = table.texts(column)
+    tidied = {text: " ".join(unicodedata.normalize("NFKC", text).split()) for text in set(texts)}
+    return [tidied[text] for text in texts]
+
+
+def categories(table: Table, column: str) -> list[str]:
+    """Names that rows share. Spellings that differ in case or a final stop become the commonest one."""
+    texts = labels(table, column)
+    commonest: dict[str, str] = {}
+    spelling = {
+        text: commonest.setdefault(text.casefold().rstrip("."), text)
+        for text, _ in Counter(texts).most_common()
+    }
+    return [spelling[text] for text in texts]
+
+
+def unique_labels(table: Table, column: str) -> list[str]:
+    texts = labels(table, column)
     first_row: dict[str, int] = {}
     for index, text in enumerate(texts):
         if first_row.setdefault(text, index) != index:

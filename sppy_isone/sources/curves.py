@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, positive, refuse_where, require_rows
+from sppy_isone.sources.cells import bounded, categories, positive, refuse_where, require_rows
 from sppy_isone.sources.headings import has_columns, open_table
 from sppy_isone.system.case import Floats
 from sppy_isone.system.notices import quoted
@@ -101,7 +101,7 @@ def read_curve_table(sheet: Sheet, path: Path) -> Curves:
     speeds = bounded(table, headings["speed"], 0, 100)
     powers = bounded(table, headings[unit]) * _MW_BY_POWER_COLUMN[unit]
     names = np.array(
-        table.texts(headings["turbine"]) if "turbine" in headings else [_stem(path)] * len(table)
+        categories(table, headings["turbine"]) if "turbine" in headings else [_stem(path)] * len(table)
     )
     stated = {
         key: positive(table, headings[key], default=np.nan) for key in _OPTIONAL_NUMBERS if key in headings

@@ -40,12 +40,12 @@ def read_times(
     """Each row's time as its clock shows it, and its offset from UTC, which is NaT where none is given."""
     texts = table.texts(column)
     parts = {text: _split(text.casefold()) for text in dict.fromkeys(texts)}
-    first_row = {parts[text][0]: index for index, text in reversed(list(enumerate(texts)))}
+    day_texts, seconds, offsets = zip(*map(parts.__getitem__, texts), strict=True)
+    first_row = {text: index for index, text in reversed(list(enumerate(day_texts)))}
     days = _days(table, column, first_row, usually_month_first)
-    rows = [parts[text] for text in texts]
-    midnights = pd.DatetimeIndex(np.array([days[row[0]] for row in rows], dtype="datetime64[s]"))
-    times = midnights + pd.to_timedelta([row[1] for row in rows], unit="s")
-    return times, pd.to_timedelta([row[2] for row in rows], unit="s")
+    midnights = {text: np.datetime64(day, "s") for text, day in days.items()}
+    times = np.array([midnights[text] for text in day_texts]) + np.array(seconds, dtype="timedelta64[s]")
+    return pd.DatetimeIndex(times), pd.to_timedelta(np.array(offsets, dtype=float), unit="s")
 
 
 def _split(text: str) -> tuple[str, int, float]:
@@ -69,9 +69,10 @@ def _days(table: Table, column: str, first_row: dict[str, int], usually_month_fi
     complete = [days for days in orders if len(days) == len(first_row)]
     if not complete:
         text = min(first_row.keys() - max(orders, key=len).keys(), key=first_row.__getitem__)
+        cell = quoted(table.cells[column][first_row[text]].strip())
         mixed = any(text in days for days in orders)
         cause = "has its day and month in another order than other rows" if mixed else "is not a date"
-        raise table.error(first_row[text], column, f"{quoted(text)} {cause}; write it like 2013-01-31")
+        raise table.error(first_row[text], column, f"{cell} {cause}; write it like 2013-01-31")
     if any(map(_SERIAL.fullmatch, first_row)):
         start = min(complete[0].values())
         warn_input(f"{table.source}: numbers in {column} are taken for spreadsheet dates, from {start}")

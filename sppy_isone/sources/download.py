@@ -3,12 +3,12 @@
 import hashlib
 import http.client
 import tempfile
-import time
 import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from time import sleep
 from typing import Literal
 from urllib.parse import urlsplit
 
@@ -81,7 +81,7 @@ class Downloader:
                 if host in unreachable:
                     raise _Unreachable(unreachable[host])
                 if host in visited:
-                    time.sleep(self.manners.pause_s)
+                    sleep(self.manners.pause_s)
                 visited.add(host)
                 self._with_retries(download)
             except _Failure as failure:
@@ -114,7 +114,7 @@ class Downloader:
                     self._verify(download, partial)
                     partial.replace(download.path)
                     return
-            time.sleep(wait_s)
+            sleep(wait_s)
 
     def _receive(self, download: Download, partial: Path) -> None:
         request = urllib.request.Request(download.url, headers={"User-Agent": "sppy-isone"})

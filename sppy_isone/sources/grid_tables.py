@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sppy_isone.sources.assumptions import LINE_LIMIT_MW, PublishedUnit
-from sppy_isone.sources.cells import bounded, positive, refuse_where, require_rows, unique_texts
+from sppy_isone.sources.cells import bounded, categories, positive, refuse_where, require_rows, unique_labels
 from sppy_isone.sources.headings import has_columns, open_table
 from sppy_isone.sources.new_england import zone_name
 from sppy_isone.system import limits
@@ -53,9 +53,9 @@ def read_fleet_table(sheet: Sheet) -> FleetTable:
     table, headings = open_table(sheet, _UNIT_COLUMNS, names=("name", "zone", "fuel"), warn_unknown=True)
     require_rows(table)
     limits.require_at_most(len(table), limits.MAX_UNITS, "units", sheet.source)
-    names = unique_texts(table, headings.pop("name"))
-    zones = map(zone_name, table.texts(headings.pop("zone")))
-    fuels = map(_fuel, table.texts(headings.pop("fuel")))
+    names = unique_labels(table, headings.pop("name"))
+    zones = map(zone_name, categories(table, headings.pop("zone")))
+    fuels = map(_fuel, categories(table, headings.pop("fuel")))
     numbers = [
         (positive if key in ("p_max_mw", "ramp_mw") else bounded)(table, heading).tolist()
         for key, heading in headings.items()
@@ -64,7 +64,7 @@ def read_fleet_table(sheet: Sheet) -> FleetTable:
 
 
 def is_line_table(sheet: Sheet) -> bool:
-    return has_columns(sheet, _LINE_COLUMNS["from"], _LINE_COLUMNS["to"])
+    return has_columns(sheet, ("From Zone", "To Zone"))
 
 
 def read_line_table(sheet: Sheet, limit_mw: float = LINE_LIMIT_MW) -> LineTable:
@@ -72,7 +72,7 @@ def read_line_table(sheet: Sheet, limit_mw: float = LINE_LIMIT_MW) -> LineTable:
     table, headings = open_table(sheet, _LINE_COLUMNS, {"limit": ("Limit (MW)",)}, names=("from", "to"))
     require_rows(table)
     limits.require_at_most(len(table), limits.MAX_LINES, "lines", sheet.source)
-    starts, ends = ([zone_name(text) for text in table.texts(headings[key])] for key in ("from", "to"))
+    starts, ends = ([zone_name(text) for text in categories(table, headings[key])] for key in ("from", "to"))
     refuse_where(table, headings["to"], np.array(starts) == np.array(ends), "is also where the line starts")
     reactances = positive(table, headings["reactance"]).tolist()
     own = "limit" in headings

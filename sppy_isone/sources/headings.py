@@ -8,8 +8,6 @@ from sppy_isone.system.tables import Sheet, Table, heading_key, table_from
 Spellings = Sequence[str]
 """The headings that one column may have, in order of preference."""
 
-MISSING = ("m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-")
-
 
 def find_header(sheet: Sheet, *columns: Spellings) -> int | None:
     """The index of the first row that names every one of `columns`."""

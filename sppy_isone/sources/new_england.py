@@ -1,7 +1,8 @@
 """New England's load zones: their spellings, clock and rough geography."""
 
-import re
+import unicodedata
 
+from sppy_isone.system.spelling import heading_key
 from sppy_isone.wind.sites import Position
 
 TIME_ZONE = "America/New_York"
@@ -49,12 +50,12 @@ _ZONE_BY_SPELLING = {
 
 def known_zone(label: str) -> str | None:
     """The zone, or `SYSTEM`, that ISO New England means by `label`."""
-    return _ZONE_BY_SPELLING.get(re.sub(r"[\W_]", "", label.casefold().strip().removeprefix(".z.")))
+    return _ZONE_BY_SPELLING.get(heading_key(label.casefold().strip().removeprefix(".z.")))
 
 
 def zone_name(label: str) -> str:
     """A New England zone in its usual spelling. Any other zone keeps its own."""
-    return known_zone(label) or label.strip()
+    return known_zone(label) or unicodedata.normalize("NFKC", label).strip()
 
 
 def is_on_land(position: Position) -> bool:

@@ -38,7 +38,7 @@ def fill_gaps(
     stations: Sequence[Station], readings: pd.DataFrame, hours: pd.DatetimeIndex, rules: GapRules
 ) -> tuple[Weather, list[FilledGap]]:
     """Weather for an unbroken run of `hours`, from readings with a column a station and NaN where missing."""
-    # Readings just outside the run anchor the interpolation, and show a gap's true length.
+    # Readings just outside the run anchor the interpolation.
     margin = pd.Timedelta(hours=rules.interpolate_up_to_h + 1)
     record = readings.reindex(pd.date_range(hours[0] - margin, hours[-1] + margin, freq="h"))
     for name in record:
@@ -66,11 +66,11 @@ def missing_runs(readings: pd.Series) -> list[pd.DatetimeIndex]:
 
 
 def _interpolated(speed: pd.Series, hours: pd.DatetimeIndex, longest_h: int) -> pd.Series:
-    """Short gaps bridged by a line. Where the record starts or stops, its nearest reading is held."""
+    """Short gaps bridged by a line. At either end of `hours`, the nearest reading is held as long."""
     bridged = speed.interpolate(limit_direction="both")
     for run in missing_runs(speed):
         open_ended = run[0] == speed.index[0] or run[-1] == speed.index[-1]
-        if open_ended:
+        if open_ended:  # A file of one UTC year stops a few hours before the local year does.
             run = run[run <= hours[-1]] if run[-1] == speed.index[-1] else run[run >= hours[0]]
         if len(run) > longest_h:
             bridged[run] = np.nan

@@ -1,7 +1,7 @@
 """Turbine types and their output curves (section IV-B, figure 4)."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
 
 _FARM_STEP_M_PER_S = 0.1
-_FARM_SPEEDS_M_PER_S = np.arange(0.0, 100.0, _FARM_STEP_M_PER_S)
+_FARM_SPEEDS_M_PER_S = np.arange(0.0, 60.0, _FARM_STEP_M_PER_S)
 # The standard deviation of speed among a farm's turbines and within an hour: a floor and a share of the mean.
 _SCATTER_FLOOR_M_PER_S = 0.6
 _SCATTER_SHARE = 0.1
@@ -63,11 +63,16 @@ class TurbineType:
 
     @cached_property
     def _farm_powers_mw(self) -> Floats:
-        normal = np.linspace(-3, 3, 61)
-        weights = np.exp(-(normal**2) / 2)
-        scatter = _SCATTER_FLOOR_M_PER_S + _SCATTER_SHARE * _FARM_SPEEDS_M_PER_S
-        speeds = np.maximum(_FARM_SPEEDS_M_PER_S[:, None] + scatter[:, None] * normal, 0.0)
-        return self.output_mw(speeds) @ weights / weights.sum()
+        return _scatter_weights() @ self.output_mw(_FARM_SPEEDS_M_PER_S)
+
+
+@cache
+def _scatter_weights() -> Floats:
+    """The share of a farm's turbines that meets each speed, by [farm's mean speed, turbine's speed]."""
+    mean = _FARM_SPEEDS_M_PER_S[:, None]
+    deviations = (_FARM_SPEEDS_M_PER_S - mean) / (_SCATTER_FLOOR_M_PER_S + _SCATTER_SHARE * mean)
+    weights = np.exp(-(deviations**2) / 2) * (np.abs(deviations) <= 3)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def _known(speed_m_per_s: ArrayLike) -> Floats:

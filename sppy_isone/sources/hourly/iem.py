@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import require_rows
-from sppy_isone.sources.headings import MISSING, has_columns, open_table
+from sppy_isone.sources.cells import categories, measurements, require_rows
+from sppy_isone.sources.headings import has_columns, open_table
 from sppy_isone.sources.hourly.clock import checked_zone, utc_times
 from sppy_isone.sources.hourly.series import HourlySeries
 from sppy_isone.sources.hourly.speed import station_hours
@@ -45,11 +45,11 @@ def read_iem(sheet: Sheet, time_zone: str | None = None) -> HourlySeries:
         zone = checked_zone("UTC" if "utc" in headings["time"].lower() else stated or time_zone or "UTC")
     except InputError as error:
         raise InputError(f"{sheet.source}: {error}") from None
-    stations = [station.upper() for station in table.texts(headings["station"])]
+    stations = [station.upper() for station in categories(table, headings["station"])]
     times = utc_times(table, headings["time"], zone, stations)
     if "metar" in headings:
         _check_against_reports(table, headings, times, zone)
-    speed = table.numbers(headings[column], default=np.nan, missing=MISSING) * _M_PER_S_BY_COLUMN[column]
+    speed = measurements(table, headings[column]) * _M_PER_S_BY_COLUMN[column]
     values = station_hours(table, headings[column], stations, times, speed)
     notes = [f"times are read as {zone}" + ("" if stated else ", since the file states no zone")]
     if silent := sorted(set(stations) - set(values.columns)):

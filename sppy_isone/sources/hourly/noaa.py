@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, refuse_where, require_rows
+from sppy_isone.sources.cells import bounded, measurements, refuse_where, require_rows
 from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR, full_year
-from sppy_isone.sources.headings import MISSING, find_header, has_columns
+from sppy_isone.sources.headings import find_header, has_columns
 from sppy_isone.sources.hourly.series import HourlySeries
 from sppy_isone.sources.hourly.speed import station_hours
 from sppy_isone.system.sheets import HEAD_ROWS
@@ -52,7 +52,7 @@ def read_ndbc(sheet: Sheet, path: Path) -> HourlySeries:
         raise InputError(f"{sheet.source}, row {header + 1}: the columns must start with YY MM DD hh")
     columns = ["year", "month", "day", "hour", *(key.upper() for key in keys[4:])]
     table = _positional_table(sheet, columns, first=header + 1)
-    speed = table.numbers("WSPD", default=np.nan, missing=MISSING)
+    speed = measurements(table, "WSPD")
     speed[speed == _NDBC_MISSING] = np.nan
     station = re.sub(r"h\d{4}$", "", path.name.split(".")[0])
     values = station_hours(table, "WSPD", [station] * len(table), _times(table), speed)

@@ -2,19 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import refuse_where, require_rows
-from sppy_isone.sources.headings import MISSING, Spellings, heading_of, open_table
+from sppy_isone.sources.cells import measurements, refuse_where, require_rows
+from sppy_isone.sources.headings import Spellings, heading_of, open_table
 from sppy_isone.sources.hourly.iso_express import without_report_rows
-from sppy_isone.sources.hourly.series import HourlySeries, Quantity
+from sppy_isone.sources.hourly.series import MAX_NAMES, HourlySeries, Quantity
 from sppy_isone.sources.hourly.timing import find_time_columns, is_time_heading, on_utc_hours
 from sppy_isone.sources.new_england import SYSTEM, ZONES, known_zone, zone_name
+from sppy_isone.system import limits
 from sppy_isone.system.notices import listing, quoted, warn_input
 from sppy_isone.system.tables import Sheet, heading_key
 
@@ -52,13 +51,12 @@ def _read_sheet(sheet: Sheet, time_zone: str, zones: Sequence[str]) -> HourlySer
     header, layout = found
     quantity: Quantity = "wind_mw" if heading_of(header, METERED_WIND) else "load_mw"
     columns, by_zone = _value_columns(sheet, header, quantity, zones, is_report)
+    limits.require_at_most(len(columns), MAX_NAMES, "zones", sheet.source)
     required: dict[str, Spellings] = {**layout, **{f"value {name}": (h,) for name, h in columns.items()}}
     required |= ({"name": ZONE} if by_zone else {}) | ({"tag": ("H",)} if is_report else {})
     table, headings = open_table(sheet, required, names=("name", "tag", *layout))
     require_rows(table)
-    readings = pd.DataFrame(
-        {n: table.numbers(h, default=np.nan, missing=MISSING) for n, h in columns.items()}
-    )
+    readings = pd.DataFrame({n: measurements(table, h) for n, h in columns.items()})
     if quantity == "load_mw":  # A wind fleet at rest does draw a little power.
         for name, heading in columns.items():
             refuse_where(table, heading, readings[name].to_numpy() < 0, "is a negative load")
@@ -66,9 +64,10 @@ def _read_sheet(sheet: Sheet, time_zone: str, zones: Sequence[str]) -> HourlySer
     values, notes = on_utc_hours(table, headings, readings, time_zone, may_hold_sums=quantity == "load_mw")
     if by_zone:
         values = values.T.groupby(zone_name).mean().T
-    kind = "ISO Express report" if is_report else "table of hourly load"
-    series = HourlySeries(sheet.source, kind, quantity, _in_order(values), notes)
-    return replace(series, kind="metered wind output") if quantity == "wind_mw" else series
+    kind = "table of hourly load" if quantity == "load_mw" else "metered wind output"
+    return HourlySeries(
+        sheet.source, "ISO Express report" if is_report else kind, quantity, _in_order(values), notes
+    )
 
 
 def _value_columns(

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
+from sppy_isone.system import limits
 from sppy_isone.system.notices import warn_input
 
 Quantity = Literal["load_mw", "wind_mw", "wind_speed_m_per_s"]
 TIDY_COLUMNS = ("time_utc", "name", "quantity", "value")
+MAX_NAMES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +43,11 @@ def iso_times(hours: pd.DatetimeIndex) -> list[str]:
     return np.datetime_as_string(hours.tz_convert(None).to_numpy(), unit="s", timezone="UTC").tolist()
 
 
-def rows_by_name(names: Sequence[str]) -> dict[str, np.ndarray]:
+def rows_by_name(names: Sequence[str], source: str) -> dict[str, np.ndarray]:
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(names):
         rows.setdefault(name, []).append(row)
+    limits.require_at_most(len(rows), MAX_NAMES, "zones or stations", source)
     return {name: np.array(rows[name]) for name in sorted(rows)}
 
 

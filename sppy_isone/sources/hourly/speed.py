@@ -25,6 +25,6 @@ def station_hours(
     speed = np.where(impossible, np.nan, speed_m_per_s)
     parts = [
         hourly_means(times[rows], pd.DataFrame({station: speed[rows]}))
-        for station, rows in rows_by_name(stations).items()
+        for station, rows in rows_by_name(stations, table.source).items()
     ]
     return pd.concat(parts, axis=1, sort=True)

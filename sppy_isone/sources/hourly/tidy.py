@@ -2,11 +2,10 @@
 
 from typing import get_args
 
-import numpy as np
 import pandas as pd
 
-from sppy_isone.sources.cells import refuse_where, require_rows
-from sppy_isone.sources.headings import MISSING, has_columns
+from sppy_isone.sources.cells import categories, measurements, refuse_where, require_rows
+from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.hourly.clock import utc_times
 from sppy_isone.sources.hourly.series import TIDY_COLUMNS, HourlySeries, Quantity
 from sppy_isone.sources.hourly.speed import station_hours
@@ -29,10 +28,10 @@ def read_tidy(sheet: Sheet) -> HourlySeries:
         table, "quantity", kinds != kinds[0], "differs from the first row's; a file holds one quantity"
     )
     quantity = _QUANTITIES[kinds[0]]
-    readings = table.numbers("value", default=np.nan, missing=MISSING)
+    readings = measurements(table, "value")
     if quantity == "wind_speed_m_per_s":
         values = station_hours(
-            table, "value", table.texts("name"), utc_times(table, "time_utc", "UTC"), readings
+            table, "value", categories(table, "name"), utc_times(table, "time_utc", "UTC"), readings
         )
     else:
         refuse_where(table, "value", (readings < 0) & (quantity == "load_mw"), "is a negative load")

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from sppy_isone.sources.cells import categories
 from sppy_isone.sources.dates import read_dates
 from sppy_isone.sources.headings import Spellings, find_header, heading_of
-from sppy_isone.sources.hourly.clock import LocalHours, Placement, read_hours_ending, utc_times
+from sppy_isone.sources.hourly.clock import utc_times
+from sppy_isone.sources.hourly.hour_ending import LocalHours, Placement, read_hours_ending
 from sppy_isone.sources.hourly.series import hourly_means, rows_by_name
 from sppy_isone.system.notices import warn_input
 from sppy_isone.system.tables import Sheet, Table, heading_key
@@ -49,8 +51,8 @@ def on_utc_hours(
 
     If the table has a `name` column, `readings` has one column, and each name becomes a column of the result.
     """
-    names = table.texts(headings["name"]) if "name" in headings else [""] * len(table)
-    groups = rows_by_name(names)
+    names = categories(table, headings["name"]) if "name" in headings else [""] * len(table)
+    groups = rows_by_name(names, table.source)
     if "date" in headings:
         totals = readings.sum(axis=1, min_count=1).to_numpy()
         placements = [
@@ -63,7 +65,7 @@ def on_utc_hours(
     parts = []
     for name, placement in zip(groups, placements, strict=True):
         _warn_of_repeats(table, placement)
-        part = readings.iloc[placement.rows].mul(placement.factors, axis=0)
+        part = readings.iloc[placement.rows].mul(placement.shares, axis=0)
         parts.append(hourly_means(placement.times, part.set_axis([name], axis=1) if name else part))
     notes = tuple(dict.fromkeys(note for placement in placements for note in placement.notes))
     return pd.concat(parts, axis=1, sort=True), notes

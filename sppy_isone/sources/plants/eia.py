@@ -6,13 +6,13 @@ from datetime import date
 import numpy as np
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, positive, require_rows
+from sppy_isone.sources.cells import bounded, labels, positive, refuse_where, require_rows
 from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.plants.counties import STATES, locate
 from sppy_isone.sources.plants.plant_list import HUB_HEIGHTS_M, MAX_SITES, PlantList, only_rows, read_counts
 from sppy_isone.system import limits
-from sppy_isone.system.tables import Sheet, Table, table_from
+from sppy_isone.system.tables import Sheet, Table, heading_key, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site
 
@@ -24,7 +24,7 @@ _RUNNING = ("OP", "SB", "OA")  # Operating, on standby, or out for less than a y
 
 
 def is_eia_list(sheet: Sheet) -> bool:
-    return has_columns(sheet, ("Plant Name",), (_COUNT, _MODEL, _HEIGHT))
+    return has_columns(sheet, (_COUNT, _MODEL, _HEIGHT))
 
 
 def read_eia_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
@@ -32,7 +32,7 @@ def read_eia_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     numbers = (_CAPACITY, _COUNT, _HEIGHT, "Operating Month", "Operating Year")
     whole = table_from(sheet, (*_TEXTS, *numbers), names=_TEXTS, warn_unknown=False)
     require_rows(whole)
-    states, statuses = ([text.upper() for text in whole.texts(column)] for column in ("State", "Status"))
+    states, statuses = _codes(whole, "State"), _codes(whole, "Status")
     table = only_rows(whole, np.isin(states, STATES) & np.isin(statuses, _RUNNING))
     if not len(table):
         raise InputError(f"{sheet.source}: no plant in it is running in New England")
@@ -45,9 +45,9 @@ def read_eia_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
 
 
 def _sites(table: Table, catalogue: Catalogue) -> list[Site]:
-    plants, generators, states, counties, _, movers, models = (
-        table.texts(column, allow_empty=column in ("County", _MODEL)) for column in _TEXTS
-    )
+    plants, generators = labels(table, "Plant Name"), labels(table, "Generator ID")
+    states, movers = _codes(table, "State"), _codes(table, "Prime Mover")
+    counties, models = (table.texts(column, allow_empty=True) for column in ("County", _MODEL))
     rows_of_plant = Counter(plants)
     counts, capacities_mw = read_counts(table, _COUNT), positive(table, _CAPACITY).tolist()
     heights_ft = bounded(table, _HEIGHT, *(round(m / _M_PER_FOOT) for m in HUB_HEIGHTS_M)).tolist()
@@ -57,7 +57,7 @@ def _sites(table: Table, catalogue: Catalogue) -> list[Site]:
     )
     sites = []
     for row, plant in enumerate(plants):
-        place = locate(states[row].upper(), counties[row])
+        place = locate(states[row], counties[row])
         if place is None:
             raise table.error(row, "County", f"{counties[row]!r} is not a county of Massachusetts")
         sites.append(
@@ -68,8 +68,16 @@ def _sites(table: Table, catalogue: Catalogue) -> list[Site]:
                 count=counts[row],
                 hub_height_m=round(heights_ft[row] * _M_PER_FOOT, 1),
                 position=place[1],
-                offshore=movers[row].upper() == "WS",
+                offshore=movers[row] == "WS",
                 in_service=date(int(years[row]), int(months[row]), 1),
             )
         )
     return sites
+
+
+def _codes(table: Table, column: str) -> list[str]:
+    codes = [heading_key(text).upper() for text in table.texts(column)]
+    refuse_where(
+        table, column, np.array([len(code) > 2 for code in codes]), "is not one of the EIA's two-letter codes"
+    )
+    return codes

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from sppy_isone.sources.cells import bounded, positive, require_rows
-from sppy_isone.sources.headings import MISSING, has_columns
+from sppy_isone.sources.cells import MISSING, bounded, labels, positive, require_rows
+from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, ZONES, is_on_land, zone_name
 from sppy_isone.sources.plants.plant_list import (
     HUB_HEIGHTS_M,
@@ -25,7 +25,7 @@ _COLUMNS = (_NAME, _ASSET, _ZONE, _CAPACITY, "Latitude", "Longitude", "Hub Heigh
 
 
 def is_iso_ne_list(sheet: Sheet) -> bool:
-    return has_columns(sheet, (_NAME,), (_ASSET, _ZONE))
+    return has_columns(sheet, (_NAME, _ASSET))
 
 
 def read_iso_ne_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
@@ -38,7 +38,7 @@ def read_iso_ne_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     existing: list[Site] = []
     planned: list[Site] = []
     for name, asset, zone, capacity_mw, height_m, position in zip(
-        table.texts(_NAME),
+        labels(table, _NAME),
         table.texts(_ASSET, allow_empty=True),
         map(zone_name, table.texts(_ZONE)),
         positive(table, _CAPACITY).tolist(),
@@ -53,7 +53,7 @@ def read_iso_ne_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
         is_planned = asset.casefold() in ("", *MISSING)
         if not is_planned:  # A built plant's capacity is known exactly.
             turbine = turbine.rerated(capacity_mw / count)
-        site = Site(" ".join(name.split()), zone, turbine, count, height_m, position, offshore)
+        site = Site(name, zone, turbine, count, height_m, position, offshore)
         (planned if is_planned else existing).append(site)
     outside = only_rows(whole, ~inside).texts(_NAME)
     notes = (f"left out, being in no New England zone: {listing(outside)}",) if outside else ()

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, positive, require_rows
+from sppy_isone.sources.cells import bounded, categories, labels, positive, require_rows
 from sppy_isone.sources.dates import read_dates
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, is_on_land, zone_name
@@ -34,7 +34,7 @@ _OPTIONAL = tuple(column for column in SITE_COLUMNS if column not in _REQUIRED)
 
 
 def is_site_table(sheet: Sheet) -> bool:
-    return has_columns(sheet, ("site",), ("turbine", "count", "hub_height_m"))
+    return has_columns(sheet, ("site", "count"), ("turbine", "hub_height_m"))
 
 
 def read_site_table(sheet: Sheet, catalogue: Catalogue) -> PlantList:
@@ -42,7 +42,7 @@ def read_site_table(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     require_rows(table)
     limits.require_at_most(len(table), MAX_SITES, "sites", sheet.source)
     table = replace(table, cells={column: [""] * len(table) for column in _OPTIONAL} | dict(table.cells))
-    zones = [zone_name(zone) for zone in table.texts("zone")]
+    zones = [zone_name(zone) for zone in categories(table, "zone")]
     positions = list(_positions(table, zones))
     offshore = [
         flag if text else zone in ZONE_CENTRES and not is_on_land(position)
@@ -52,7 +52,7 @@ def read_site_table(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     ]
     speeds = bounded(table, "mean_speed_m_per_s", 1, 20, default=np.nan).tolist()
     columns = (
-        *(table.texts("site"), zones, _turbines(table, catalogue), read_counts(table, "count")),
+        *(labels(table, "site"), zones, _turbines(table, catalogue), read_counts(table, "count")),
         *(bounded(table, "hub_height_m", *HUB_HEIGHTS_M).tolist(), positions, offshore, _start_dates(table)),
         [None if np.isnan(speed) else speed for speed in speeds],
     )
