@@ -1,0 +1,170 @@
+"""`sppy-isone simulate`: the day-ahead and real-time markets, day after day."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sppy_isone.cli.options import add_case_option, add_output_options, add_solver_options, settings_from
+from sppy_isone.errors import InputError, SolveError
+from sppy_isone.solve.clock import stopping_on_signals
+from sppy_isone.solve.ranks import world
+from sppy_isone.solve.settings import FASTEST_METHOD
+
+if TYPE_CHECKING:
+    from sppy_isone.market.day import MarketDay
+    from sppy_isone.market.iso import Operator
+    from sppy_isone.market.participants import Participant
+    from sppy_isone.market.rules import Rules
+    from sppy_isone.system.case import Case
+
+SUMMARY = "Run the day-ahead and real-time markets: who ran, at what price, and who paid whom."
+EXAMPLE = "sppy-isone simulate --truth s01 --policy deterministic --reserve 3500 --out results/market"
+USES_RANKS = True
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case_option(parser)
+    add = parser.add_argument
+    add("--truth", required=True, metavar="SCENARIO", help="the scenario that happens (built-in: s01 to s10)")
+    add("--policy", choices=("stochastic", "deterministic"), help="how to commit (default: stochastic)")
+    add("--reserve", type=float, metavar="MW", help="for the deterministic policy (default: 0)")
+    add(
+        "--real-time",
+        choices=("day", "hourly"),
+        default="day",
+        help="dispatch the whole day at once, or each hour on a forecast of the rest (default: day)",
+    )
+    add(
+        "--days", type=int, metavar="N", help="beyond the case's own, its series repeat (default: the case's)"
+    )
+    add_output_options(parser)
+    add("--no-figures", action="store_true", help="write only the tables")
+    add = parser.add_argument_group("participants (by default all tell the truth)").add_argument
+    add(
+        "--learn",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="this unit or lse:<zone> learns; repeatable",
+    )
+    add("--learn-all", action="store_true", help="every unit learns, and every buyer with demand bids")
+    add("--participants", type=Path, metavar="FILE.py", help="behaviours from this file's participants(case)")
+    add("--seed", type=int, default=0, metavar="N", help="of the participants' choices (default: 0)")
+    add_solver_options(parser, FASTEST_METHOD)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from sppy_isone.cli.job import load_case, output_folder
+    from sppy_isone.market.files import write_summary
+    from sppy_isone.market.iso import Operator
+
+    rules, settings, ranks = _rules_from(args), settings_from(args), world()
+    case = load_case(args.case, ranks)
+    participants: dict[str, Participant] = {}
+    ranks.on_root(lambda: participants.update(_participants_from(args, case)))
+    operator = Operator(case, rules, settings, participants, ranks)
+    with stopping_on_signals(), output_folder(args, "simulate", ranks) as folder:
+        ranks.on_root(lambda: _print_heading(case, rules))
+        days, failure = _run_days(operator, folder)
+        if days:
+            error = None if failure is None else str(failure)
+            ranks.on_root(lambda: write_summary(case, rules, settings, ranks.size, days, error, folder))
+        if failure or len(days) < operator.days:
+            raise _unfinished(failure, len(days), operator.days, folder, args.out)
+        if not args.no_figures:
+            ranks.on_root(lambda: _draw(days, folder))
+    ranks.on_root(lambda: _print_ending(days, args.out))
+
+
+def _rules_from(args: argparse.Namespace) -> "Rules":
+    from sppy_isone.market.rules import Rules
+    from sppy_isone.system.notices import warn_input
+
+    reserve_mw = args.reserve
+    if args.policy == "stochastic" and reserve_mw is not None and reserve_mw >= 0:
+        warn_input("--reserve is ignored, because the stochastic policy holds none")
+        reserve_mw = None
+    return Rules(
+        truth=args.truth,
+        policy=args.policy or "stochastic",
+        reserve_mw=reserve_mw,
+        real_time=args.real_time,
+        days=args.days,
+        seed=args.seed,
+    )
+
+
+def _participants_from(args: argparse.Namespace, case: "Case") -> dict[str, "Participant"]:
+    from sppy_isone.market.learning import learners
+    from sppy_isone.market.plugins import load_participants
+
+    named = learners(case, args.learn)
+    own = load_participants(args.participants, case) if args.participants else {}
+    for name in named:
+        if name in own:
+            raise InputError(f"{name!r} is in both --learn and {args.participants}; give it one behaviour")
+    return (learners(case) if args.learn_all else named) | own
+
+
+def _run_days(operator: "Operator", folder: Path) -> tuple[list["MarketDay"], InputError | SolveError | None]:
+    """Writes each day as it is settled, so that a later failure loses none."""
+    from sppy_isone.market.files import write_day
+
+    days: list[MarketDay] = []
+    try:
+        for day in operator.run():
+            days.append(day)
+            world().on_root(lambda: write_day(days[-1], folder))
+            world().on_root(lambda: _print_day(days[-1]))
+    except (InputError, SolveError) as error:
+        return days, error
+    return days, None
+
+
+def _unfinished(failure: Exception | None, done: int, wanted: int, folder: Path, out: Path) -> Exception:
+    if not done:
+        kept = "no day was settled"
+    elif folder == out:
+        kept = f"only {done} of {wanted} days are in {out}" if done < wanted else f"the days are in {out}"
+    else:
+        kept = f"{done} of {wanted} days were settled, so the earlier contents of {out} stay as they were"
+    kind = InputError if isinstance(failure, InputError) else SolveError
+    return kind(f"{failure or 'interrupted'}; {kept}")
+
+
+def _draw(days: list["MarketDay"], folder: Path) -> None:
+    from sppy_isone.report.market_figures import write_figures
+
+    write_figures(days, folder / "figures")
+
+
+def _print_heading(case: "Case", rules: "Rules") -> None:
+    from sppy_isone.market.files import STAND_IN_NOTE
+
+    reserve = "" if rules.held_reserve_mw is None else f" with {rules.held_reserve_mw:,g} MW of reserve"
+    print(f"{case.name}: {rules.policy} commitment{reserve}, and {rules.truth} as the truth")
+    if case.stand_in:
+        print(STAND_IN_NOTE)
+    if (rules.days or 0) > case.days:
+        print(f"The case holds {case.days} day(s), so its series repeat.")
+    print(
+        f"\n{'Day':>4}{'Cost $':>16}{'Rent $':>14}{'Uplift $':>14}{'Shed MWh':>11}{'Spilled MWh':>13}"
+        f"{'Gap':>9}  Status",
+        flush=True,
+    )
+
+
+def _print_day(day: "MarketDay") -> None:
+    from sppy_isone.market.tables import day_summary
+
+    row = (
+        "{day:>4}{total_usd:>16,.0f}{congestion_rent_usd:>14,.0f}{uplift_usd:>14,.0f}"
+        "{shed_mwh:>11,.1f}{spilled_wind_mwh:>13,.1f}{gap:>9.3%}  {status}"
+    )
+    print(row.format_map(day_summary(day)), flush=True)
+
+
+def _print_ending(days: list["MarketDay"], out: Path) -> None:
+    if unproved := sum(day.solution.status != "converged" for day in days):
+        print(f"\nThe commitments of {unproved} day(s) did not reach the gap asked for.")
+    print(f"\nThe results are in {out}")

@@ -1,0 +1,68 @@
+"""One settled day."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sppy_isone.market.accounts import UnitCosts, unit_costs, worth_usd
+from sppy_isone.market.participants import Outcome
+from sppy_isone.market.positions import Clearing
+from sppy_isone.market.roster import roles
+from sppy_isone.market.settlement import Settlement
+from sppy_isone.solve.solution import Solution
+from sppy_isone.system.case import Case
+
+
+@dataclass(frozen=True, eq=False)
+class MarketDay:
+    number: int
+    case_day: int
+    """The day of the case whose series it uses."""
+    case: Case
+    """This day with its true costs and values, from the state that the day before left."""
+    solution: Solution
+    """The commitment, with its objective and bound in offered costs."""
+    day_ahead: Clearing
+    real_time: Clearing
+    settlement: Settlement
+
+    @property
+    def markets(self) -> dict[str, Clearing]:
+        return {"day_ahead": self.day_ahead, "real_time": self.real_time}
+
+    @cached_property
+    def true_costs(self) -> UnitCosts:
+        return unit_costs(self.case, self.real_time.schedule)
+
+    @property
+    def costs_usd(self) -> dict[str, float]:
+        """The true cost of what happened in real time, by the terms of (2)."""
+        costs = {name: float(usd.sum()) for name, usd in vars(self.true_costs).items()}
+        return costs | {"penalty_usd": self.real_time.schedule.penalty_usd}
+
+    def outcomes(self) -> list[Outcome]:
+        none = np.zeros(len(self.case.zones))
+        cost_usd = np.concatenate([self.true_costs.total_usd, none, none])
+        worth = np.zeros_like(cost_usd)
+        worth[-len(none) :] = worth_usd(self.case, self.real_time.bid_served_mw)
+        traded_mw = [market.injection_mw for market in self.markets.values()]
+        for injection_mw in traded_mw:
+            injection_mw[-len(none) :] *= -1
+        prices = [market.participant_usd_per_mwh for market in self.markets.values()]
+        received_usd = self.settlement.received_usd
+        return [
+            Outcome(
+                participant=name,
+                kind=role.kind,
+                day=self.number,
+                received_usd=float(received_usd[row]),
+                cost_usd=float(cost_usd[row]),
+                worth_usd=float(worth[row]),
+                day_ahead_mw=traded_mw[0][row],
+                real_time_mw=traded_mw[1][row],
+                day_ahead_usd_per_mwh=prices[0][row],
+                real_time_usd_per_mwh=prices[1][row],
+            )
+            for row, (name, role) in enumerate(roles(self.case).items())
+        ]

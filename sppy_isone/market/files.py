@@ -1,0 +1,65 @@
+"""The files of a simulation."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from sppy_isone.market.day import MarketDay
+from sppy_isone.market.rules import Rules
+from sppy_isone.market.tables import TABLES, day_summary, day_table
+from sppy_isone.solve.settings import Settings
+from sppy_isone.system.case import Case
+from sppy_isone.system.output import write_csv, write_json
+
+FORMAT = 1
+STAND_IN_NOTE = "The built-in system is a stand-in, not the published data."
+_WORST_FIRST = ("interrupted", "time_limit", "iteration_limit", "converged")
+
+
+def write_day(day: MarketDay, folder: Path) -> None:
+    for name in TABLES:
+        table = day_table(day, name)
+        columns = [_cells(table[column]) for column in table.columns]
+        write_csv(
+            folder / f"day{day.number}" / f"{name}.csv", list(table.columns), zip(*columns, strict=True)
+        )
+
+
+def write_summary(
+    case: Case,
+    rules: Rules,
+    settings: Settings,
+    ranks: int,
+    days: Sequence[MarketDay],
+    failure: str | None,
+    folder: Path,
+) -> None:
+    wanted = rules.days or case.days
+    statuses = [day.solution.status for day in days] + ["interrupted"] * (len(days) < wanted)
+    summary = {
+        "format": FORMAT,
+        "case": case.name,
+        "stand_in": case.stand_in,
+        **({"note": STAND_IN_NOTE} if case.stand_in else {}),
+        "status": "failed" if failure else min(statuses, key=_WORST_FIRST.index),
+        **({"error": failure} if failure else {}),
+        "complete": len(days) == wanted,
+        "days_requested": wanted,
+        "truth": rules.truth,
+        "policy": rules.policy,
+        "reserve_mw": rules.held_reserve_mw,
+        "real_time": rules.real_time,
+        "method": settings.method if rules.policy == "stochastic" else None,
+        "target_gap": settings.target_gap,
+        "seed": rules.seed,
+        "ranks": ranks,
+        "days": [day_summary(day) for day in days],
+    }
+    write_json(folder / "summary.json", summary)
+
+
+def _cells(column: pd.Series) -> list[object]:
+    if column.dtype == bool:
+        return [str(flag).lower() for flag in column]
+    return [None if pd.isna(value) else value for value in column.tolist()]

@@ -1,0 +1,52 @@
+"""How the operator runs the market. Checked when made."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from sppy_isone.errors import InputError
+
+POLICIES = ("stochastic", "deterministic")
+REAL_TIME_MODES = ("day", "hourly")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    truth: str
+    """The scenario that happens."""
+    policy: str = "stochastic"
+    reserve_mw: float | None = None
+    """The deterministic policy's reserve (29). None means 0."""
+    real_time: str = "day"
+    days: int | None = None
+    """None means the case's own. Beyond them, its series begin again from its first day."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _require_choice("the policy", self.policy, POLICIES)
+        _require_choice("the real-time mode", self.real_time, REAL_TIME_MODES)
+        _require_whole("the seed", self.seed, least=0)
+        if self.days is not None:
+            _require_whole("the number of days", self.days, least=1)
+        if self.reserve_mw is None:
+            return
+        if not (isinstance(self.reserve_mw, Real) and 0 <= self.reserve_mw < math.inf):
+            raise InputError(f"the reserve is {self.reserve_mw!r}; it must be a number of MW, 0 or more")
+        if self.policy != "deterministic":
+            raise InputError(
+                "a reserve belongs to the deterministic policy; choose that policy, or give none"
+            )
+
+    @property
+    def held_reserve_mw(self) -> float | None:
+        return float(self.reserve_mw or 0) if self.policy == "deterministic" else None
+
+
+def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; choose from {', '.join(choices)}")
+
+
+def _require_whole(name: str, value: object, least: int) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}; it must be a whole number, {least} or more")

@@ -1,0 +1,109 @@
+"""`simulate`, and the tables that it returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from sppy_isone.market.day import MarketDay
+from sppy_isone.market.iso import Operator
+from sppy_isone.market.participants import Participant
+from sppy_isone.market.rules import Rules
+from sppy_isone.market.tables import day_summary, day_table, labelled
+from sppy_isone.solve.ranks import Ranks
+from sppy_isone.solve.settings import DEFAULT_SOLVER, FASTEST_METHOD, Settings
+from sppy_isone.system.case import Case
+from sppy_isone.system.decoding import FilePath
+from sppy_isone.system.folder import read_case
+from sppy_isone.system.validate import validate_case
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """Each table has the column `day`, then those of the file of its name. docs/markets.md lists them."""
+
+    case: Case
+    _days: tuple[MarketDay, ...]
+
+    def __repr__(self) -> str:
+        stand_in = ", a stand-in" if self.case.stand_in else ""
+        return f"<Simulation of {self.case.name!r}{stand_in}: {len(self._days)} day(s)>"
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """Each day's true costs, rent and uplift, and its commitment's status and gap."""
+        return labelled(pd.DataFrame(map(day_summary, self._days)), self.case)
+
+    @cached_property
+    def commitment(self) -> pd.DataFrame:
+        return self._table("commitment")
+
+    @cached_property
+    def dispatch(self) -> pd.DataFrame:
+        return self._table("dispatch")
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        return self._table("prices")
+
+    @cached_property
+    def settlement(self) -> pd.DataFrame:
+        return self._table("settlement")
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        return self._table("flows")
+
+    @cached_property
+    def balance(self) -> pd.DataFrame:
+        """Load, wind, shed load and spilled wind, by zone and hour."""
+        return self._table("balance")
+
+    @cached_property
+    def earnings(self) -> pd.DataFrame:
+        return self._table("earnings")
+
+    @cached_property
+    def offers(self) -> pd.DataFrame:
+        return self._table("offers")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        tables = {day.number: day_table(day, name) for day in self._days}
+        return pd.concat(tables, names=["day", None]).reset_index("day").reset_index(drop=True)
+
+
+def simulate(
+    case: Case | FilePath,
+    *,
+    truth: str,
+    policy: str = "stochastic",
+    reserve_mw: float | None = None,
+    real_time: str = "day",
+    days: int | None = None,
+    participants: Mapping[str, Participant] | None = None,
+    seed: int = 0,
+    method: str = FASTEST_METHOD,
+    gap: float | None = None,
+    time_limit_s: float | None = None,
+    solver: str = DEFAULT_SOLVER,
+) -> Simulation:
+    """Runs the day-ahead and real-time markets of a case, or a case folder, in this process.
+
+    `truth` names the scenario that happens. `policy` is "stochastic", or "deterministic" with `reserve_mw`.
+    `real_time` is "day" or "hourly". `days` beyond the case's own repeat its series. `participants` maps
+    names to behaviours, and anyone left out tells the truth. Every day is returned, or an error is raised.
+    """
+    rules = Rules(
+        truth=truth, policy=policy, reserve_mw=reserve_mw, real_time=real_time, days=days, seed=seed
+    )
+    settings = Settings(method=method, gap=gap, time_limit_s=time_limit_s, solver=solver)
+    if isinstance(case, Case):
+        validate_case(case)
+    else:
+        case = read_case(case)
+    operator = Operator(case, rules, settings, {} if participants is None else participants, Ranks())
+    settled = tuple(operator.run())
+    if len(settled) < operator.days:
+        raise KeyboardInterrupt(f"stopped after {len(settled)} of {operator.days} days")
+    return Simulation(case, settled)

@@ -1,0 +1,168 @@
+"""One day as data frames. Each is also the file `day<N>/<name>.csv`."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sppy_isone.market.accounts import unit_costs
+from sppy_isone.market.day import MarketDay
+from sppy_isone.market.offers import offer_at_cost
+from sppy_isone.market.roster import ISO_NAME, roles
+from sppy_isone.model.unit_terms import cost_points
+from sppy_isone.system.case import Case
+
+_DECIMALS = 9
+"""Drops the solver's noise, yet lets a payment be worked out again to the cent at any likely price."""
+
+
+def commitment_table(day: MarketDay) -> pd.DataFrame:
+    return _by_hour(day, "generator", _unit_names(day), {"on": day.solution.commitment})
+
+
+def dispatch_table(day: MarketDay) -> pd.DataFrame:
+    outputs = {f"{name}_mw": market.schedule.output_mw for name, market in day.markets.items()}
+    return _by_hour(day, "generator", _unit_names(day), outputs)
+
+
+def price_table(day: MarketDay) -> pd.DataFrame:
+    """The energy part is the reference zone's price. Lines have no losses, so the rest is congestion."""
+    prices = {name: market.schedule.price_usd_per_mwh for name, market in day.markets.items()}
+    columns = {f"{name}_usd_per_mwh": price for name, price in prices.items()}
+    for name, price in prices.items():
+        columns[f"{name}_energy_usd_per_mwh"] = np.broadcast_to(price[0], price.shape)
+        columns[f"{name}_congestion_usd_per_mwh"] = price - price[0]
+    return _by_hour(day, "zone", day.case.zones, columns)
+
+
+def flow_table(day: MarketDay) -> pd.DataFrame:
+    lines = day.case.lines
+    columns = {f"{name}_mw": market.schedule.flow_mw for name, market in day.markets.items()}
+    columns["limit_mw"] = np.repeat([float(line.limit_mw) for line in lines], day.case.hours)
+    return _by_hour(day, "line", [line.name for line in lines], columns)
+
+
+def balance_table(day: MarketDay) -> pd.DataFrame:
+    columns: dict[str, NDArray] = {}
+    for name, market in day.markets.items():
+        quantities = {
+            "load": market.scenario.load_mw,
+            "bid_served": market.bid_served_mw,
+            "shed": market.schedule.shed_mw,
+            "wind": market.scenario.wind_mw,
+            "curtailed": market.schedule.curtailed_mw,
+            "surplus": market.schedule.surplus_mw,
+            "spilled_wind": market.spilled_wind_mw,
+        }
+        columns |= {f"{name}_{quantity}_mw": mw for quantity, mw in quantities.items()}
+    return _by_hour(day, "zone", day.case.zones, columns)
+
+
+def settlement_table(day: MarketDay) -> pd.DataFrame:
+    kinds = {name: role.kind for name, role in roles(day.case).items()} | {ISO_NAME: "iso"}
+    return pd.DataFrame(
+        {
+            "participant": list(kinds),
+            "kind": list(kinds.values()),
+            "day_ahead_usd": day.settlement.day_ahead_cents / 100,
+            "real_time_usd": day.settlement.real_time_cents / 100,
+            "uplift_usd": day.settlement.uplift_cents / 100,
+        }
+    )
+
+
+def earnings_table(day: MarketDay) -> pd.DataFrame:
+    outcomes, offered = day.outcomes(), day.real_time.day
+    offered_usd = unit_costs(offered, day.real_time.schedule).total_usd
+    asked = zip(_asked_usd(offered), _asked_usd(day.case), strict=True)
+    table = pd.DataFrame(
+        {
+            "participant": [outcome.participant for outcome in outcomes],
+            "kind": [outcome.kind for outcome in outcomes],
+            "energy_mwh": [outcome.real_time_mw.sum() for outcome in outcomes],
+            "markup_percent": [100 * (usd - true) / abs(true) if true else math.nan for usd, true in asked],
+            "received_usd": [outcome.received_usd for outcome in outcomes],
+            "offered_cost_usd": np.pad(offered_usd, (0, len(outcomes) - len(offered_usd))),
+            "true_cost_usd": [outcome.cost_usd for outcome in outcomes],
+            "worth_usd": [outcome.worth_usd for outcome in outcomes],
+            "net_earnings_usd": [outcome.net_earnings_usd for outcome in outcomes],
+        }
+    )
+    for name in table.columns[2:]:
+        table[name] = table[name].round(2 if name.endswith("_usd") else 6) + 0.0
+    return table
+
+
+def offer_table(day: MarketDay) -> pd.DataFrame:
+    offered = day.real_time.day
+    rows = [
+        (unit.name, block, round(up_to_mw, _DECIMALS), round(usd_per_mwh, _DECIMALS))
+        for unit in offered.generators
+        for block, (up_to_mw, usd_per_mwh) in enumerate(offer_at_cost(unit, offered.cost_segments).blocks, 1)
+    ]
+    return pd.DataFrame(rows, columns=["generator", "block", "up_to_mw", "usd_per_mwh"])
+
+
+TABLES: dict[str, Callable[[MarketDay], pd.DataFrame]] = {
+    "commitment": commitment_table,
+    "dispatch": dispatch_table,
+    "prices": price_table,
+    "settlement": settlement_table,
+    "flows": flow_table,
+    "balance": balance_table,
+    "earnings": earnings_table,
+    "offers": offer_table,
+}
+
+
+def day_table(day: MarketDay, name: str) -> pd.DataFrame:
+    return labelled(TABLES[name](day), day.case)
+
+
+def labelled(table: pd.DataFrame, case: Case) -> pd.DataFrame:
+    """A table may travel without its summary, so each says if it comes from the stand-in."""
+    return table.assign(stand_in=True) if case.stand_in else table
+
+
+def day_summary(day: MarketDay) -> dict[str, object]:
+    costs_usd = {name: round(usd, 6) + 0.0 for name, usd in day.costs_usd.items()}
+    solution, market = day.solution, day.real_time
+    return {
+        "day": day.number,
+        "case_day": day.case_day,
+        **costs_usd,
+        "total_usd": round(sum(costs_usd.values()), 6),
+        "congestion_rent_usd": day.settlement.congestion_rent_usd,
+        "uplift_usd": day.settlement.uplift_usd,
+        "shed_mwh": round(float(market.schedule.shed_mw.sum()), 6) + 0.0,
+        "surplus_mwh": round(float(market.schedule.surplus_mw.sum()), 6) + 0.0,
+        "spilled_wind_mwh": round(float(market.spilled_wind_mw.sum()), 6) + 0.0,
+        "status": solution.status,
+        "objective": solution.objective,
+        "bound": solution.bound,
+        "gap": solution.gap,
+        "seconds": solution.seconds,
+    }
+
+
+def _asked_usd(day: Case) -> list[float]:
+    """By participant: what a unit asks for an hour at capacity, and what a buyer bids for all its blocks."""
+    units = [cost_points(unit, day.cost_segments)[-1][1] for unit in day.generators]
+    buyers = dict.fromkeys(day.zones, 0.0)
+    for bid in day.demand_bids:
+        buyers[bid.zone] += bid.mw * bid.usd_per_mwh
+    return [*units, *[0.0] * len(day.zones), *buyers.values()]
+
+
+def _unit_names(day: MarketDay) -> list[str]:
+    return [unit.name for unit in day.case.generators]
+
+
+def _by_hour(day: MarketDay, key: str, names: Sequence[str], columns: Mapping[str, NDArray]) -> pd.DataFrame:
+    hours = day.case.hours
+    labels = {key: [name for name in names for _ in range(hours)]}
+    # Adding 0 turns -0.0 into 0.0.
+    values = {name: np.round(array, _DECIMALS).ravel() + 0 for name, array in columns.items()}
+    return pd.DataFrame({**labels, "hour": np.tile(np.arange(1, hours + 1), len(names)), **values})
