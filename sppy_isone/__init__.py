@@ -1,1 +1,30 @@
-"""Stochastic and deterministic unit commitment, its markets, and wind from turbines."""
+"""Stochastic and deterministic unit commitment, its markets, and wind from turbines.
+
+The names here are the whole public API (docs/python-api.md). Each loads when it is first used, so that
+the command line starts at once.
+"""
+
+import importlib
+from typing import Any
+
+_HOMES = {
+    "api": ("PlanComparison", "compare_plans"),
+    "errors": ("InfeasibleError", "InputError", "SolveError"),
+    "solve.settings": ("Hedging", "Risk", "Settings"),
+    "sources.builtin": ("builtin_case",),
+    "system.case": ("Case", "Scenario"),
+    "system.equipment": ("Generator", "Line"),
+    "system.folder": ("read_case", "write_case"),
+}
+__all__ = sorted(name for names in _HOMES.values() for name in names)
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

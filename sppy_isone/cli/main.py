@@ -8,6 +8,7 @@ It imports the heavy libraries inside `execute`, so that `--help` answers at onc
 import argparse
 import importlib
 import importlib.util
+import io
 import os
 import sys
 import warnings
@@ -67,6 +68,9 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     # Nothing here gains from threaded linear algebra, and its idle threads spin on the solvers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Users' names need not fit the locale.
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _Notes().show

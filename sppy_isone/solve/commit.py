@@ -1,6 +1,7 @@
 """Solves one day's commitment by the chosen method, and checks the answer before it is returned."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeAlias
@@ -46,9 +47,9 @@ def commit_stochastic(
     `hints` are commitments of like problems. They can save time, and never change what is proved.
     """
     incumbent = Incumbent(day, settings, listener)
-    return _solve(
-        _method(settings.method), DayMatrices(day, settings), settings, ranks or Ranks(), incumbent, hints
-    )
+    ranks = ranks or Ranks()
+    method = _method(settings.method)
+    return _solve(method, DayMatrices(day, settings, ranks=ranks), settings, ranks, incumbent, hints)
 
 
 def commit_deterministic(
@@ -116,10 +117,17 @@ def _solve(
     if ranks.broadcast(incumbent.decisions is None or math.isinf(incumbent.bound)):
         _answer_quickly(matrices, settings, ranks, incumbent)
     solution = ranks.on_root(incumbent.solution)
-    checked_usd = Dispatcher(matrices).costs(solution.decisions, ranks, check=True)
+    dispatcher = Dispatcher(matrices)
+    checked_usd = dispatcher.costs(solution.decisions, ranks, check=True)
     if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
         raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
-    return solution
+    findings = [finding for own in ranks.all_gather(dispatcher.findings[:1]) for finding in own]
+    if findings and matrices.reserve_mw is None:
+        message = (
+            f"the creator departs from the standard model, so the checker cannot vouch for it: {findings[0]}"
+        )
+        warnings.warn(message, stacklevel=2)
+    return replace(solution, is_checked=not findings)
 
 
 def _answer_quickly(matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:

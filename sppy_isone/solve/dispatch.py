@@ -1,7 +1,6 @@
 """Least-cost dispatch of a given commitment, re-checked by the independent checker."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -20,14 +19,12 @@ from sppy_isone.system.case import Case, Commitment, Floats, Scenario
 from sppy_isone.system.schedule import Schedule
 
 
-class CreatorWarning(UserWarning):
-    """A plugged-in creator's schedule differs from the standard model, so the checker cannot vouch for it."""
-
-
 class Dispatcher:
     """Dispatches the scenarios of one day."""
 
     def __init__(self, matrices: DayMatrices) -> None:
+        self.findings: list[str] = []
+        """Where a plugged-in creator's schedules depart from the standard model. Standard ones raise."""
         self._matrices = matrices
         self._stages: dict[int, tuple[FirstStage, Recourse]] = {}
         self._completed: tuple[Any, Floats | None] = (None, None)
@@ -91,9 +88,8 @@ class Dispatcher:
         schedule = assemble_schedule(day, values[: form.statuses], reported, prices)
         if matrices.is_standard:
             require_valid(day, day.scenarios[scenario], schedule, matrices.reserve_mw)
-        elif findings := check_schedule(day, day.scenarios[scenario], schedule, matrices.reserve_mw):
-            message = f"the creator's model departs from the standard one, so its schedules are unchecked: {findings[0]}"
-            warnings.warn(message, CreatorWarning, stacklevel=2)
+        else:
+            self.findings += check_schedule(day, day.scenarios[scenario], schedule, matrices.reserve_mw)
         return schedule
 
 

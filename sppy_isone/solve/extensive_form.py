@@ -1,6 +1,7 @@
 """`--method ef`: every scenario in one MIP, built by mpi-sppy and solved on one rank."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,13 @@ def _solve(
         offer(dispatcher.first_stage().nearest(hint.astype(float)))
     if incumbent.finished:
         return
-    model = joined_model(matrices.day, settings, range(len(matrices.day.scenarios)), matrices.reserve_mw)
+    model = joined_model(
+        matrices.day,
+        settings,
+        range(len(matrices.day.scenarios)),
+        partial(_add_cvar, settings),
+        matrices.reserve_mw,
+    )
     if incumbent.finished:
         return
     solver = pyo.SolverFactory(factory_name(settings))
@@ -59,6 +66,14 @@ def _solve(
     if all(variable.value is not None for variable in model._decisions):
         offer(np.array([variable.value for variable in model._decisions]))
     incumbent.raise_bound(reported_bound(results))
+
+
+def _add_cvar(settings: Settings, model: Any) -> None:
+    from mpisppy.utils.cvar import add_cvar
+
+    assert settings.risk
+    weight = settings.risk.weight
+    add_cvar(model, cvar_weight=weight, cvar_alpha=settings.risk.level, cvar_mean_weight=1 - weight)
 
 
 def _run(solver: Any, model: Any, verbose: bool) -> Any:

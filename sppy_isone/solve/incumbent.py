@@ -84,6 +84,7 @@ class Incumbent:
             bound=self.bound,
             status=self.status,
             seconds=self.clock.seconds,
+            iterations=self.iteration,
             scenario_usd=self.scenario_usd,
             progress=tuple(self._progress),
             decisions=self.decisions,

@@ -13,7 +13,8 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from sppy_isone.errors import InputError
 from sppy_isone.solve.clock import Clock
 from sppy_isone.solve.matrices.compile import Compiler, active_constraints, unfixed
-from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, MipResult, gap_options
+from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
+from sppy_isone.solve.matrices.rounding import round_relaxation
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.system.case import Floats
 
@@ -44,6 +45,8 @@ class CompiledHighs(PersistentSolver):
         self.clock = Clock()
         self.on_solution: Callable[[Floats, float], None] | None = None
         self.should_stop: Callable[[float], bool] | None = None
+        self.is_heuristic = False
+        """True for solves that only suggest commitments, and prove nothing."""
         self._model: Any = None
 
     def available(self, exception_flag: bool = True) -> bool:
@@ -57,10 +60,6 @@ class CompiledHighs(PersistentSolver):
 
     set_objective = update_var = add_constraint = set_instance
 
-    def hurry(self, nodes: int) -> None:
-        """For solves that only suggest commitments, and prove nothing."""
-        self.options.update(QUICK_MIP, mip_max_nodes=nodes)
-
     def columns(self, variables: list[Any]) -> list[int]:
         return self._compiler.columns(variables)
 
@@ -69,11 +68,13 @@ class CompiledHighs(PersistentSolver):
         with unfixed(self._compiler.variables):
             cost, offset = self._compiler.objective(model)
         lower, upper = self._compiler.bounds()
-        solver = Highs(
-            replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper), **self.options
-        )
+        program = replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper)
         start = self._result.values if self._result else None
-        self._result = solver.solve_mip(self.clock, start, self.on_solution, self.should_stop)
+        if self.is_heuristic:
+            self._result = round_relaxation(program, self.clock, start, self.options)
+        else:
+            solver = Highs(program, **self.options)
+            self._result = solver.solve_mip(self.clock, start, self.on_solution, self.should_stop)
         return _as_pyomo_results(self._result)
 
     def load_vars(self, *_: Any) -> None:

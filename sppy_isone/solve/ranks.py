@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import resource
 import sys
 import time
 from collections.abc import Callable
@@ -110,6 +111,11 @@ def _poll(request: Any, timeout_s: float) -> bool:
 def usable_ranks(ranks: int, scenarios: int) -> int:
     """mpi-sppy refuses spare ranks, and at some counts (15 scenarios on 11) rounding loses it a scenario."""
     return next(n for n in range(min(ranks, scenarios), 0, -1) if int(n * (scenarios / n)) == scenarios)
+
+
+def peak_memory_mb() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return round(peak / (2**20 if sys.platform == "darwin" else 2**10), 1)
 
 
 def launched_size() -> int:

@@ -11,6 +11,7 @@ FORMULATIONS = ("tight", "paper")
 RHO_RULES = ("fixed-cost", "production-cost", "uniform")
 DEFAULT_CREATOR = "scenario_creators.scuc"
 DEFAULT_SOLVER = "highs"
+DEFAULT_RESERVES_MW = (0, 2500, 3500, 5000)
 
 
 def _require(holds: bool, message: str) -> None:

@@ -40,11 +40,14 @@ class Solution:
     bound: float
     status: Status
     seconds: float
+    iterations: int
     scenario_usd: Floats
     """Each scenario's whole cost under the commitment."""
     progress: tuple[Progress, ...]
     decisions: Floats
     """The statuses in one row, then any other first-stage decisions that a plugged-in creator adds."""
+    is_checked: bool = False
+    """Whether the checker passed every scenario's schedule. Only a plugged-in creator's can fail and be returned."""
 
     @property
     def gap(self) -> float:

@@ -15,7 +15,11 @@ def candidates(iterate: Iterate, first: FirstStage) -> list[Floats]:
     statuses = iterate.decisions[:, : first.statuses].round()
     distance = np.abs(statuses - iterate.probabilities @ statuses).sum(axis=1)
     typical = iterate.decisions[distance.argmin()]
-    return [typical, first.nearest(statuses.max(axis=0), threshold=0.01)] if disputed(iterate).any() else [typical]
+    return (
+        [typical, first.nearest(statuses.max(axis=0), threshold=0.01)]
+        if disputed(iterate).any()
+        else [typical]
+    )
 
 
 def disputed(iterate: Iterate) -> Mask:

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import logging
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -41,7 +42,12 @@ def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callabl
     """`ranks` must number no more than `usable_ranks` allows."""
     limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
     arguments = subproblems.arguments(
-        _NO_LIMIT, Monitor, observe=observe, bounds_itself=subproblems.fixing is None, **limits
+        _NO_LIMIT,
+        Monitor,
+        observe=observe,
+        bounds_itself=subproblems.fixing is None,
+        stdout=sys.stdout,
+        **limits,
     )
     # Without an MPI library, mpi-sppy's stand-in for the world is this process alone.
     comm = ranks.comm or getattr(mpisppy.MPI, "COMM_SELF", mpisppy.MPI.COMM_WORLD)
@@ -71,12 +77,20 @@ def hedge_with_spokes(
             super().setup_hub()
 
     def observe_hub(iterate: Iterate) -> bool:
-        return observe(iterate, hubs[0].opt.extobject.ranks, hubs[0].BestInnerBound)
+        # The spokes know nothing of CVaR: their bound still holds, but their cost is the expected one.
+        spoke_usd = np.inf if subproblems.settings.risk else hubs[0].BestInnerBound
+        return observe(iterate, hubs[0].opt.extobject.ranks, spoke_usd)
 
-    hub_arguments = subproblems.arguments(_NO_LIMIT, Monitor, observe=observe_hub, bounds_itself=False, **limits)
+    hub_arguments = subproblems.arguments(
+        _NO_LIMIT, Monitor, observe=observe_hub, bounds_itself=False, stdout=sys.stdout, **limits
+    )
     hub = {"hub_class": Hub, "opt_class": _PH, "opt_kwargs": hub_arguments | {"rho_setter": subproblems.rho}}
     spokes = [
-        {"spoke_class": spoke, "opt_class": optimiser, "opt_kwargs": subproblems.arguments(_NO_LIMIT, Limits, **limits)}
+        {
+            "spoke_class": spoke,
+            "opt_class": optimiser,
+            "opt_kwargs": subproblems.arguments(_NO_LIMIT, Limits, **limits),
+        }
         for spoke, optimiser in ((LagrangianOuterBound, PHBase), (XhatShuffleInnerBound, Xhat_Eval))
     ]
     wheel = WheelSpinner(hub, spokes[: wheel_layout(ranks.size, len(subproblems.names))[0] - 1])
@@ -87,7 +101,9 @@ def hedge_with_spokes(
     opt = wheel.spcomm.opt
     if not (isinstance(opt, Xhat_Eval) and opt.first_stage_solution_available):
         return -np.inf, None
-    return -np.inf, np.array([variable.value for variable in next(iter(opt.local_scenarios.values()))._decisions])
+    return -np.inf, np.array(
+        [variable.value for variable in next(iter(opt.local_scenarios.values()))._decisions]
+    )
 
 
 @contextlib.contextmanager

@@ -1,14 +1,16 @@
 """The hooks that mpi-sppy calls around each solve and each iteration."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
 from sppy_isone.solve.clock import Clock, request_stop, stop_requested
 from sppy_isone.solve.creators import import_mpisppy
+from sppy_isone.solve.hedging.risk_weights import update_risk_weights
 from sppy_isone.solve.hedging.subproblems import Subproblems
 from sppy_isone.solve.pyomo_solvers import CompiledHighs, set_limits
 from sppy_isone.solve.ranks import Ranks
@@ -18,7 +20,6 @@ import_mpisppy()
 from mpisppy.extensions.extension import Extension  # noqa: E402
 
 _SHARE_OF_GAP = 0.5
-_FIXED_NODES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Limits(Extension):
         gap = _SHARE_OF_GAP * settings.target_gap
         set_limits(solver, settings, gap, self.clock, settings.threads or self.ranks.cores)
         if self.subproblems.fixing is not None and isinstance(solver, CompiledHighs):
-            solver.hurry(_FIXED_NODES)
+            solver.is_heuristic = True
 
     def post_solve(self, subproblem: Any, results: Any) -> Any:
         data = subproblem._mpisppy_data
@@ -63,9 +64,11 @@ class Limits(Extension):
 class Monitor(Limits):
     """Hands each iterate to `observe`, which all ranks call together and which says whether to stop."""
 
-    def __init__(self, opt: Any, observe: Callable[[Iterate], bool], bounds_itself: bool, **limits: Any) -> None:
+    def __init__(
+        self, opt: Any, observe: Callable[[Iterate], bool], bounds_itself: bool, stdout: TextIO, **limits: Any
+    ) -> None:
         super().__init__(opt, **limits)
-        self.observe, self.bounds_itself = observe, bounds_itself
+        self.observe, self.bounds_itself, self.stdout = observe, bounds_itself, stdout
         self.bound = -math.inf
         self._is_bounding = False
 
@@ -85,20 +88,22 @@ class Monitor(Limits):
         if opt.spcomm is not None:
             opt.spcomm.sync_bounds()
             self._publish(opt.spcomm.BestOuterBound)
-        iterate = Iterate(opt._PHIter, np.array(decisions if is_whole else []), np.array(probabilities), self.bound)
-        if self.observe(iterate) or not is_whole:
-            raise Finished
-
-    def post_iter0(self) -> None:
-        if self.subproblems.settings.risk is not None:
-            rho = self.subproblems.threshold_rho(self.opt.Eobjective())
-            for model in self.opt.local_scenarios.values():
-                model._mpisppy_model.rho[list(model._mpisppy_data.nonant_indices)[-1]] = rho
+        iterate = Iterate(
+            opt._PHIter, np.array(decisions if is_whole else []), np.array(probabilities), self.bound
+        )
+        with contextlib.redirect_stdout(self.stdout):
+            if self.observe(iterate) or not is_whole:
+                raise Finished
 
     def miditer(self) -> None:
-        """A Lagrangian pass with the weights that have just been updated."""
-        if not self.bounds_itself:
-            return
+        """mpi-sppy has just updated its weights."""
+        if risk := self.subproblems.settings.risk:
+            models = list(self.opt.local_scenarios.values())
+            update_risk_weights(models, self.subproblems.day.probabilities, risk, self.ranks)
+        if self.bounds_itself:
+            self._lagrangian_pass()
+
+    def _lagrangian_pass(self) -> None:
         self._is_bounding = True
         self.opt._save_nonants()
         self.opt.solve_loop(dis_prox=True, need_solution=False)

@@ -17,7 +17,7 @@ from sppy_isone.solve.ranks import Ranks, usable_ranks
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
-_ITERATIONS_WITH_FIXING = 4
+_ITERATIONS_WITH_FIXING = 3
 _TEXTBOOK_ITERATIONS = 100
 
 
@@ -96,9 +96,16 @@ class _Textbook:
         ranks, incumbent = self._ranks, self._incumbent
         self._offer([self._dispatcher.first_stage().nearest(hint.astype(float)) for hint in hints], ranks)
         if not has_spokes:
-            hedge(self._subproblems, ranks, incumbent.clock, lambda iterate: self._observe(iterate, ranks, np.inf))
+            hedge(
+                self._subproblems,
+                ranks,
+                incumbent.clock,
+                lambda iterate: self._observe(iterate, ranks, np.inf),
+            )
             return
-        outcomes = ranks.all_gather(hedge_with_spokes(self._subproblems, ranks, incumbent.clock, self._observe))
+        outcomes = ranks.all_gather(
+            hedge_with_spokes(self._subproblems, ranks, incumbent.clock, self._observe)
+        )
         self._priced.clear()
         self._offer([decisions for _, decisions in outcomes if decisions is not None][:1], ranks)
         incumbent.raise_bound(outcomes[0][0])
@@ -110,8 +117,17 @@ class _Textbook:
         self._offer(ranks.on_root(lambda: candidates(iterate, self._dispatcher.first_stage())), ranks)
         # Once all agree the weights stand still, and one more pass gives the last bound that they hold.
         self._agreed += bool(len(iterate.decisions)) and not disputed(iterate).any()
-        spoke_is_enough = spoke_usd - incumbent.bound <= self._subproblems.settings.target_gap * abs(spoke_usd) < np.inf
-        return bool(ranks.broadcast(incumbent.finished or spoke_is_enough or self._agreed > 1 or incumbent.iteration >= self._limit))
+        spoke_is_enough = (
+            spoke_usd - incumbent.bound <= self._subproblems.settings.target_gap * abs(spoke_usd) < np.inf
+        )
+        return bool(
+            ranks.broadcast(
+                incumbent.finished
+                or spoke_is_enough
+                or self._agreed > 1
+                or incumbent.iteration >= self._limit
+            )
+        )
 
     def _offer(self, candidates: list[Floats], ranks: Ranks) -> None:
         for decisions in candidates:

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.model.rho import RHO_RULES
+from sppy_isone.solve.hedging.risk_weights import add_risk_weight
 from sppy_isone.solve.matrices.program import Mask
 from sppy_isone.solve.pyomo_solvers import factory_name
 from sppy_isone.solve.scenario_models import joined_model
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case, Floats
-
-_THRESHOLD_STEP = 0.1
-"""CVaR's threshold gets a rho that moves its weight by 1 when it is this share of the cost from the mean."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,23 +32,22 @@ class Subproblems:
 
     @property
     def names(self) -> list[str]:
-        return [f"scen{first}" for first in range(0, len(self.day.scenarios), self.settings.hedging.bundle_size)]
+        return [
+            f"scen{first}" for first in range(0, len(self.day.scenarios), self.settings.hedging.bundle_size)
+        ]
 
     def create(self, name: str) -> Any:
         first = int(name.removeprefix("scen"))
         numbers = range(first, min(first + self.settings.hedging.bundle_size, len(self.day.scenarios)))
-        model = joined_model(self.day, self.settings, numbers)
+        model = joined_model(self.day, self.settings, numbers, add_risk_weight, reserve_mw=None)
         if self.fixing is not None:
             for column in np.flatnonzero(~self.fixing.free):
                 model._decisions[column].fix(self.fixing.statuses[column])
         return model
 
     def rho(self, model: Any) -> list[tuple[int, float]]:
-        hedging, leader = self.settings.hedging, model._leader()
+        hedging, leader = self.settings.hedging, model._scenarios()[0]
         return RHO_RULES[hedging.rho_rule](leader, hedging.rho_scale)
-
-    def threshold_rho(self, cost_usd: float) -> float:
-        return 1 / (_THRESHOLD_STEP * max(abs(cost_usd), 1.0))
 
     def arguments(self, iterations: int, extension: type, **extension_arguments: Any) -> dict[str, Any]:
         """The keywords that all of mpi-sppy's optimisers take."""

@@ -131,8 +131,10 @@ class Search:
     def _prove(self) -> bool:
         """One master MIP over every commitment that could beat the gap. False if no other could help."""
         incumbent, known = self._incumbent, len(self._priced)
-        # Whatever is fixed out costs at least this, so the smaller of this and the MIP's bound is a bound.
-        ceiling = incumbent.needed_bound
+        least_usd = self.relaxed.objective + self._regrets
+        free = least_usd < incumbent.needed_bound
+        # What the MIP cannot reach costs at least this, so the smaller of this and its bound is a bound.
+        ceiling = min(least_usd[~free].min(initial=math.inf), incumbent.objective)
         lowest_estimate = math.inf
 
         def price(point: Floats, estimate: float) -> None:
@@ -145,7 +147,6 @@ class Search:
             # An estimate below the bound that is needed caps this MIP's bound: start again with its cuts.
             return incumbent.converged or lowest_estimate < incumbent.needed_bound
 
-        free = self.relaxed.objective + self._regrets < ceiling
         solver = self._restricted(free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap)
         incumbent.count_iteration("lshaped")
         result = solver.solve_mip(incumbent.clock, self._start, price, should_stop)

@@ -11,7 +11,9 @@ def _import_pyomo_beside_scipy() -> None:
     Empty modules stand in for them meanwhile. scipy still loads the real ones when they are first used.
     """
     importlib.import_module("scipy.sparse")
-    unwanted = [name for name in ("scipy.stats", "scipy.integrate", "scipy.spatial") if name not in sys.modules]
+    unwanted = [
+        name for name in ("scipy.stats", "scipy.integrate", "scipy.spatial") if name not in sys.modules
+    ]
     sys.modules.update({name: ModuleType(name) for name in unwanted})
     try:
         bool(importlib.import_module("pyomo.common.dependencies").scipy_available)

@@ -8,6 +8,7 @@ from sppy_isone.model.unit_terms import unit_terms
 from sppy_isone.solve.creators import create_model
 from sppy_isone.solve.matrices.form import Form, compile_form
 from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.system.case import Case
 
@@ -21,14 +22,17 @@ class DayMatrices:
     A plugged-in creator may put scenario data anywhere, so each of its scenarios is compiled on its own.
     """
 
-    def __init__(self, day: Case, settings: Settings, reserve_mw: float | None = None) -> None:
+    def __init__(
+        self, day: Case, settings: Settings, reserve_mw: float | None = None, ranks: Ranks | None = None
+    ) -> None:
+        """If `ranks` is given, all of them call this together, and the root compiles for all."""
         self.day = day
         self.is_standard = settings.creator == DEFAULT_CREATOR
         self._settings = replace(settings, formulation="tight")
         self.reserve_mw = reserve_mw
         self._own_forms: dict[int, Form] = {}
         if self.is_standard:
-            self._shared_form = self._standard_form()
+            self._shared_form = self._standard_form(ranks or Ranks())
             terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
             self._day_inputs = inputs.day_inputs(day, terms, reserve_mw)
 
@@ -48,9 +52,13 @@ class DayMatrices:
         model = create_model(f"scen{scenario}", self.day, self._settings, self.reserve_mw)
         return compile_form(model, self.day.hours, open_inputs=self.is_standard)
 
-    def _standard_form(self) -> Form:
+    def _standard_form(self, ranks: Ranks) -> Form:
         key = (inputs.structure(self.day), self.reserve_mw is not None)
-        _forms[key] = form = _forms.pop(key, None) or self._compile(0)
+        form = _forms.pop(key, None)
+        if any(ranks.all_gather(form is None)):
+            form = ranks.on_root(lambda: form or self._compile(0))
+        assert form is not None
+        _forms[key] = form
         if len(_forms) > _FORMS_KEPT:
             del _forms[next(iter(_forms))]
         return form

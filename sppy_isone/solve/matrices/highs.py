@@ -18,7 +18,13 @@ from sppy_isone.system.case import Floats
 _log = logging.getLogger(__name__)
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
-_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kObjectiveTarget, _Status.kUnbounded)
+_STOPPED = (
+    _Status.kTimeLimit,
+    _Status.kInterrupt,
+    _Status.kSolutionLimit,
+    _Status.kObjectiveTarget,
+    _Status.kUnbounded,
+)
 
 Outcome = Literal["optimal", "infeasible", "stopped"]
 
