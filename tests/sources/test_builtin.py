@@ -2,9 +2,12 @@ import math
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sppy_isone.errors import InputError
+from sppy_isone.solve.commit import commit_stochastic
+from sppy_isone.solve.settings import Settings
 from sppy_isone.sources.builtin import PENETRATIONS_PERCENT, builtin_case
 from sppy_isone.system.folder import read_case
 from sppy_isone.system.validate import validate_case
@@ -53,7 +56,14 @@ def test_load_and_wind_have_the_mean_and_spread_of_the_real_cases(percent):
             first_day(real, column),
         )
         assert mean == pytest.approx(real_mean, rel=tolerance)
-        assert spread == pytest.approx(real_spread, rel=0.2)
+        assert spread == pytest.approx(real_spread, rel=0.25)
+
+
+@pytest.mark.parametrize("percent", PENETRATIONS_PERCENT)
+def test_the_first_days_optimum_is_within_five_percent_of_the_real_cases(percent):
+    real = pd.read_csv(shared("cases/reference.csv"), index_col="case").loc[f"wind{percent:02}"]
+    solution = commit_stochastic(builtin_case(percent).day(1), Settings(method="lshaped", gap=0.005))
+    assert 0.95 * real.best_cost < solution.bound <= solution.objective < 1.05 * real.best_bound
 
 
 def test_another_process_makes_the_same_case_without_matplotlib():

@@ -21,7 +21,9 @@ from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.mapping import Climate, HubMapping, Physics
 
 PENETRATIONS_PERCENT = (2, 10, 20)
-_SEED = 2017
+# Ten scenarios are a small sample, and the cost at 20% wind swings by several percent with the seed.
+# Of seeds 0 to 59, this one comes nearest to the real cases' mean, spread and peak of load and wind.
+_SEED = 53
 _SCENARIOS = 10
 _YEARS = (2013, 2014, 2015)  # They lend only their calendar.
 

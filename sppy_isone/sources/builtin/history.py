@@ -39,7 +39,9 @@ _WIND_SPREAD = 0.42
 
 
 def january_load_mw(hours: pd.DatetimeIndex, random: np.random.Generator) -> pd.DataFrame:
-    level = _JANUARY_MEAN_MW + _DAY_TO_DAY_SPREAD_MW * _persistent_noise(len(hours), _LOAD_MEMORY_H, random)
+    # Real days keep within about two standard deviations of the mean, so the normal's tails are pulled in.
+    swing = np.tanh(_persistent_noise(len(hours), _LOAD_MEMORY_H, random) / 1.5)
+    level = _JANUARY_MEAN_MW + _DAY_TO_DAY_SPREAD_MW * (swing - swing.mean()) / swing.std()
     day = np.interp(np.arange(24), list(_DAY_SHAPE), list(_DAY_SHAPE.values()))
     total = level * (day / day.mean())[hours.tz_convert(TIME_ZONE).hour]
     noise = np.column_stack([_persistent_noise(len(hours), 24.0, random) for _ in ZONES])
