@@ -1,0 +1,6 @@
+#!/usr/bin/env bash
+# The tests on all cores, after any set-up that they need. Arguments go to pytest, from the checkout's root.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+source runs/setup.sh mpich,dev
+exec python -m pytest --numprocesses auto "$@"
