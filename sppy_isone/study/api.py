@@ -1,0 +1,92 @@
+"""A study in one call, for scripts and notebooks."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from sppy_isone.solve.ranks import world
+from sppy_isone.solve.settings import FASTEST_METHOD, Risk, Settings
+from sppy_isone.study.checkpoint import Checkpoint
+from sppy_isone.study.design import PAPER_GAP, PAPER_RESERVES_MW, make_design
+from sppy_isone.study.fingerprint import fingerprint
+from sppy_isone.study.programme import plan_study
+from sppy_isone.study.result import StudyResult, tabulate
+from sppy_isone.study.sweep import sweep
+from sppy_isone.system.case import Case
+from sppy_isone.system.decoding import FilePath
+from sppy_isone.system.folder import read_case
+from sppy_isone.system.validate import validate_case
+
+Cases: TypeAlias = Case | FilePath | Iterable[Case | FilePath]
+
+
+def run_study(
+    cases: Cases | None = None,
+    *,
+    reserves_mw: Iterable[int] = PAPER_RESERVES_MW,
+    days: int | None = None,
+    method: str = FASTEST_METHOD,
+    gap: float = PAPER_GAP,
+    time_limit_s: float | None = None,
+    cvar_weight: float | None = None,
+    cvar_level: float = 0.9,
+    frontier_weights: Iterable[float] = (),
+    pools: Cases = (),
+    hold_out: Literal["year", "unseen"] = "year",
+    keep: Iterable[int] = (),
+    block_days: int = 6,
+    confidence: float = 0.95,
+    gap_batches: int = 0,
+    gap_batch_size: int = 30,
+    seed: int = 0,
+    checkpoint: FilePath | None = None,
+) -> StudyResult:
+    """Runs the paper's study on cases or case folders, by default the three built-in stand-ins.
+
+    The options are the keys of a study definition: see docs/study.md. Nothing is printed or written,
+    except that finished solves are kept in the file `checkpoint`, from which an equal call resumes.
+    Under `mpiexec`, every rank must make the call; they share the work, and each gets the result.
+    """
+    design = make_design(
+        {
+            "reserves_mw": reserves_mw,
+            "days": days,
+            "cvar_level": cvar_level,
+            "frontier_weights": frontier_weights,
+            "hold_out": hold_out,
+            "keep": keep,
+            "block_days": block_days,
+            "confidence": confidence,
+            "gap_batches": gap_batches,
+            "gap_batch_size": gap_batch_size,
+            "seed": seed,
+        }
+    )
+    risk = Risk(weight=cvar_weight, level=design.cvar_level) if cvar_weight else None
+    settings = Settings(method=method, gap=gap, time_limit_s=time_limit_s, risk=risk)
+    ranks = world()
+    loaded = ranks.on_root(
+        lambda: (builtin_cases() if cases is None else load_cases(cases), load_cases(pools))
+    )
+    study = plan_study(*loaded, design, settings)
+    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), fingerprint(study))
+    return tabulate(study, sweep(study.trials, study.settings, ranks, saved))
+
+
+def load_cases(sources: Cases) -> list[Case]:
+    def load(source: Case | FilePath) -> Case:
+        if not isinstance(source, Case):
+            return read_case(source)
+        validate_case(source)
+        return source
+
+    return [load(sources)] if isinstance(sources, Case | str | os.PathLike) else list(map(load, sources))
+
+
+def builtin_cases(penetrations_percent: Iterable[float] = ()) -> list[Case]:
+    """With none given, the paper's three."""
+    # The wind model is slow to import, and a study of case folders does without it.
+    from sppy_isone.sources.builtin import PENETRATIONS_PERCENT, builtin_case
+
+    return [builtin_case(percent) for percent in tuple(penetrations_percent) or PENETRATIONS_PERCENT]

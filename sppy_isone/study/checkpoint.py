@@ -1,0 +1,83 @@
+"""The checkpoint: a line that says which study this is, then a line for each finished step."""
+
+import json
+import os
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from sppy_isone.errors import InputError
+from sppy_isone.study.steps import Step
+from sppy_isone.system.notices import listing, warn_input
+from sppy_isone.system.writing import write_bytes
+
+FORMAT = 1
+FILE_NAME = "checkpoint.jsonl"
+_AFRESH = "start afresh elsewhere or with --overwrite"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    path: Path
+    fingerprint: Mapping[str, str]
+    """Everything that the steps depend on, by the name that a refusal gives it."""
+
+    def open(self) -> list[Step]:
+        """The steps that an earlier job saved, if any. Afterwards the file is whole and can be added to."""
+        lines = self.path.read_bytes().splitlines() if self.path.exists() else []
+        if lines:
+            self._require_same_study(lines[0])
+        steps = [_parsed(line) for line in lines[1:]]
+        if None in steps:
+            # Later steps may rest on the lost one. A kill can only cut the last line, which needs no notice.
+            sound = steps.index(None)
+            if sound < len(steps) - 1:
+                warn_input(f"{self.path}, line {sound + 2} is damaged, so the steps from there are redone")
+            steps = steps[:sound]
+        kept = [step for step in steps if step]
+        header = json.dumps({"format": FORMAT, "fingerprint": dict(self.fingerprint)})
+        write_bytes(self.path, b"".join([header.encode() + b"\n", *map(_line, kept)]))
+        return kept
+
+    def append(self, step: Step) -> None:
+        try:
+            with open(self.path, "ab") as file:
+                file.write(_line(step))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self.path)) from None
+
+    def _require_same_study(self, line: bytes) -> None:
+        try:
+            header = json.loads(line)
+            number = header["format"]
+            saved = dict(header["fingerprint"]) if number == FORMAT else {}
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{self.path}: this is not a study's checkpoint; {_AFRESH}") from None
+        if number != FORMAT:
+            raise InputError(
+                f"{self.path}: the checkpoint has format {number}, but this release reads format {FORMAT}; "
+                f"resume with the release that wrote it, or {_AFRESH}"
+            )
+        now = self.fingerprint
+        if changed := [name for name in {**now, **saved} if saved.get(name) != now.get(name)]:
+            raise InputError(
+                f"{self.path}: the study saved here differs from this one in {listing(changed)}, "
+                f"so it is not resumed; give the same inputs, or {_AFRESH}"
+            )
+
+
+def _line(step: Step) -> bytes:
+    """A JSON pair: the step's checksum, and the step."""
+    content = step.model_dump_json().encode()
+    return b"[%d,%b]\n" % (zlib.crc32(content), content)
+
+
+def _parsed(line: bytes) -> Step | None:
+    checksum, _, content = line[1:-1].partition(b",")
+    try:
+        return Step.model_validate_json(content) if int(checksum) == zlib.crc32(content) else None
+    except ValueError:
+        return None

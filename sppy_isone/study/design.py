@@ -1,0 +1,98 @@
+"""What a study does, and the definition file that can state it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from sppy_isone.errors import InputError
+from sppy_isone.solve.settings import FASTEST_METHOD
+from sppy_isone.system.decoding import FilePath, read_toml
+from sppy_isone.system.notices import quoted, suggestion
+
+PAPER_RESERVES_MW = tuple(range(0, 5001, 500))
+PAPER_GAP = 0.001
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("it must be a number")
+    return value
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+_Item = TypeVar("_Item")
+_Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+_Number = Annotated[float, BeforeValidator(_not_a_flag)]
+_Share = Annotated[_Number, Field(ge=0, le=1)]
+_Some = Annotated[tuple[_Item, ...], BeforeValidator(_as_list)]
+_Rising = Annotated[_Some[_Item], AfterValidator(lambda values: tuple(sorted(set(values))))]
+
+
+class Design(BaseModel):
+    """docs/study.md explains each field."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    reserves_mw: _Rising[Annotated[_Whole, Field(ge=0, le=10**9)]] = PAPER_RESERVES_MW
+    days: Annotated[_Whole, Field(ge=1)] | None = None
+    cvar_level: Annotated[_Number, Field(gt=0, lt=1)] = 0.9
+    frontier_weights: _Rising[_Share] = ()
+    hold_out: Literal["year", "unseen"] = "year"
+    keep: _Rising[Annotated[_Whole, Field(ge=1)]] = ()
+    block_days: Annotated[_Whole, Field(ge=1)] = 6
+    confidence: Annotated[_Number, Field(ge=0.5, lt=1)] = 0.95
+    gap_batches: Annotated[_Whole, Field(ge=0, le=1000)] = 0
+    gap_batch_size: Annotated[_Whole, Field(ge=1, le=10**6)] = 30
+    seed: Annotated[_Whole, Field(ge=0)] = 0
+
+
+class Definition(Design):
+    """A file such as those in runs/: a design, its cases, and how to solve them."""
+
+    format: Literal[1] = 1
+    title: str = "Stochastic against deterministic unit commitment"
+    cases: _Some[str] = ()
+    builtin_percent: _Rising[Annotated[_Number, Field(ge=0, le=100)]] = ()
+    pools: _Some[str] = ()
+    method: Literal["ph", "ef", "lshaped"] | None = None
+    gap: Annotated[_Number, Field(ge=0, lt=1)] = PAPER_GAP
+    time_limit_s: Annotated[_Number, Field(gt=0)] | None = None
+    cvar_weight: _Share | None = None
+
+    @property
+    def chosen_method(self) -> str:
+        return self.method or FASTEST_METHOD
+
+    def design_values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Design.model_fields}
+
+
+def make_design(values: Mapping[str, object]) -> Design:
+    try:
+        return Design.model_validate(values)
+    except ValidationError as error:
+        raise InputError(_explained(error)) from None
+
+
+def read_definition(path: FilePath) -> Definition:
+    try:
+        definition = Definition.model_validate(read_toml(path))
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explained(error)}") from None
+    if definition.cases and definition.builtin_percent:
+        raise InputError(f"{path}: give the key cases or the key builtin_percent, not both")
+    return definition
+
+
+def _explained(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    key = str(problem["loc"][0])
+    if problem["type"] == "extra_forbidden":
+        hint = suggestion(key, Definition.model_fields) or "; docs/study.md lists them"
+        return f"{quoted(key)} is not a key of a study{hint}"
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    return f"{key} cannot be {quoted(problem['input'])}: {cause.replace('valid tuple', 'list')}"

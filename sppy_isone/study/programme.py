@@ -1,0 +1,156 @@
+"""Turns cases and a design into trials. Whatever can be refused is refused here, before any solve."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+import numpy as np
+
+from sppy_isone.errors import InputError
+from sppy_isone.solve.commit import require_usable
+from sppy_isone.solve.settings import Risk, Settings
+from sppy_isone.study.design import Design
+from sppy_isone.study.folds import Fold, make_folds
+from sppy_isone.study.trials import Comparison, Trial, compare
+from sppy_isone.system.case import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    """One case's trials, by the question that they answer. A tuple of held-out ones has one for each fold."""
+
+    case: Case
+    pool: Case | None
+    paper: Comparison
+    expected_value: Trial
+    perfect_information: tuple[Trial, ...]
+    """One for each scenario that can happen, in order."""
+    frontier: dict[float, Trial]
+    held_out: tuple[Comparison, ...]
+    held_out_by_keep: dict[int, tuple[Trial, ...]]
+    held_out_frontier: dict[float, tuple[Trial, ...]]
+    candidate: Trial | None
+    """The case's own plan on the whole pool, whose optimality gap the batches estimate."""
+    batches: tuple[Trial, ...]
+
+    @property
+    def days(self) -> int:
+        return self.paper.stochastic.days
+
+    @property
+    def scored_day(self) -> int:
+        """The day of (33): the second, where there is one."""
+        return min(self.days, 2)
+
+    @property
+    def trials(self) -> list[Trial]:
+        groups = [
+            *(comparison.trials for comparison in (self.paper, *self.held_out)),
+            (self.expected_value, *self.perfect_information, *self.frontier.values()),
+            *self.held_out_by_keep.values(),
+            *self.held_out_frontier.values(),
+            (self.candidate, *self.batches) if self.candidate else (),
+        ]
+        return list(dict.fromkeys(trial for group in groups for trial in group if trial.reserves_mw))
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    programmes: tuple[Programme, ...]
+    design: Design
+    settings: Settings
+
+    @property
+    def trials(self) -> list[Trial]:
+        return [trial for programme in self.programmes for trial in programme.trials]
+
+
+def plan_study(cases: Sequence[Case], pools: Sequence[Case], design: Design, settings: Settings) -> Study:
+    _require_consistent(cases, pools, design)
+    # A solver's path depends on its threads, and their default on the number of ranks.
+    settings = replace(settings, gap=settings.target_gap, threads=settings.threads or 1)
+    require_usable(settings)
+    pairs = zip_longest(cases, pools)
+    return Study(tuple(_programme(*pair, design, settings.risk) for pair in pairs), design, settings)
+
+
+def _require_consistent(cases: Sequence[Case], pools: Sequence[Case], design: Design) -> None:
+    if not cases:
+        raise InputError("a study needs at least one case")
+    name, count = Counter(case.name for case in cases).most_common(1)[0]
+    if count > 1:
+        raise InputError(
+            f"{count} cases are named {name!r}, so their rows could not be told apart; "
+            "give each case once, with its own name in case.toml"
+        )
+    if pools and len(pools) != len(cases):
+        raise InputError(f"there are {len(cases)} case(s) and {len(pools)} pool(s); give one for each case")
+    for key in ("keep", "gap_batches"):
+        if getattr(design, key) and not pools:
+            raise InputError(f"{key} needs a pool of scenarios for each case, such as wind20-all for wind20")
+    if design.gap_batches == 1:
+        raise InputError("gap_batches is 1, but an interval needs 2 or more")
+    for case in cases:
+        if (design.days or 0) > case.days:
+            raise InputError(f"days is {design.days}, but case {case.name!r} has only {case.days}")
+        if pools and design.block_days < (design.days or case.days):
+            raise InputError(
+                f"block_days is {design.block_days}, but the windows of case {case.name!r} last "
+                f"{design.days or case.days} days and overlap; a block must be at least as long"
+            )
+
+
+def _programme(case: Case, pool: Case | None, design: Design, risk: Risk | None) -> Programme:
+    days, reserves_mw = design.days or case.days, design.reserves_mw
+    paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk)
+    folds = make_folds(case, pool, design) if pool else []
+    held_out = tuple(compare(fold.name, fold.case, fold.truths, reserves_mw, days, risk) for fold in folds)
+    weights, level = design.frontier_weights, design.cvar_level
+    sampled = pool if design.gap_batches else None
+    return Programme(
+        case=case,
+        pool=pool,
+        paper=paper,
+        expected_value=Trial("expected value", case, "deterministic", case.scenarios),
+        perfect_information=tuple(
+            Trial(f"perfect information on {scenario.name}", case.only(scenario), "deterministic")
+            for scenario in case.scenarios
+            if scenario.probability > 0
+        ),
+        frontier={weight: _with_weight(paper.stochastic, weight, level) for weight in weights},
+        held_out=held_out,
+        held_out_by_keep={
+            count: tuple(_with_keep(c.stochastic, f, count) for c, f in zip(held_out, folds, strict=True))
+            for count in design.keep
+        },
+        held_out_frontier={
+            weight: tuple(_with_weight(comparison.stochastic, weight, level) for comparison in held_out)
+            for weight in (weights if pool else ())
+        },
+        candidate=Trial("whole pool", case, "stochastic", sampled.scenarios, risk=risk) if sampled else None,
+        batches=_batches(case, sampled, design) if sampled else (),
+    )
+
+
+def _with_weight(trial: Trial, weight: float, level: float) -> Trial:
+    risk = Risk(weight=weight, level=level) if weight else None
+    if risk == trial.risk:
+        return trial
+    return replace(trial, name=f"{trial.name}, CVaR weight {weight}", days=1, risk=risk)
+
+
+def _with_keep(trial: Trial, fold: Fold, count: int) -> Trial:
+    if fold.cases_by_keep[count] is trial.case:
+        return trial
+    return replace(trial, name=f"{trial.name}, {count} kept", days=1, case=fold.cases_by_keep[count])
+
+
+def _batches(case: Case, pool: Case, design: Design) -> tuple[Trial, ...]:
+    """Independent samples from the pool, with replacement. A scenario drawn twice has twice the weight."""
+    size, probabilities = design.gap_batch_size, pool.probabilities / pool.probabilities.sum()
+    batches = []
+    for counts in np.random.default_rng(design.seed).multinomial(size, probabilities, design.gap_batches):
+        drawn = (replace(pool.scenarios[i], probability=float(counts[i] / size)) for i in counts.nonzero()[0])
+        batches.append(replace(case, scenarios=tuple(drawn)))
+    return tuple(Trial(f"batch {number}", batch, "stochastic") for number, batch in enumerate(batches, 1))

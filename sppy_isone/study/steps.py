@@ -1,0 +1,120 @@
+"""A step is one day-ahead solve with its real-time outcomes: the unit of work that is saved."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Literal, TypeAlias
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from sppy_isone.solve.solution import relative_gap
+from sppy_isone.study.trials import Trial
+from sppy_isone.system.case import Commitment
+
+COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd")
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", ser_json_inf_nan="constants")
+
+
+class Plan(_Record):
+    statuses: tuple[str, ...]
+    """A 0 or 1 an hour, for each unit."""
+    objective: float
+    bound: float
+    status: Literal["converged", "time_limit", "iteration_limit"]
+    scenario_usd: tuple[float, ...]
+    """Its cost in each scenario that it was made for."""
+
+    @property
+    def commitment(self) -> Commitment:
+        digits = np.frombuffer("".join(self.statuses).encode(), np.int8)
+        return (digits - ord("0")).astype(np.int8).reshape(len(self.statuses), -1)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+class Outcome(_Record):
+    """A plan's day under one truth."""
+
+    start_up_usd: float
+    no_load_usd: float
+    shutdown_usd: float
+    dispatch_usd: float
+    penalty_usd: float
+    total_usd: float
+    bid_value_usd: float
+    shed_mwh: float
+    spilled_mwh: float
+    last_hour_mw: tuple[float, ...]
+
+
+class Step(_Record):
+    trial: str
+    reserve_mw: int | None
+    day: int
+    truths: tuple[int, ...]
+    """The places, in the trial, of the truths that begin this day in the same state."""
+    plan: Plan | None = None
+    """None if no commitment is feasible, or an earlier day had none."""
+    outcomes: tuple[Outcome | None, ...] = ()
+    """One for each truth if there is a plan; None where it has no feasible dispatch."""
+    seconds: float = 0.0
+
+    @property
+    def solves(self) -> int:
+        """How many of `Trial.solves` it stands for."""
+        return 1 if self.day == 1 else len(self.truths)
+
+
+History: TypeAlias = tuple[tuple[Plan, Outcome], ...]
+
+
+class Steps:
+    """The steps done so far, by trial, reserve, day and truth."""
+
+    def __init__(self, steps: Iterable[Step] = ()) -> None:
+        self._steps: list[Step] = []
+        self._index: dict[tuple[str, int | None, int, int], Step] = {}
+        self.solves = 0
+        for step in steps:
+            self.add(step)
+
+    def __iter__(self) -> Iterator[Step]:
+        return iter(self._steps)
+
+    def add(self, step: Step) -> None:
+        places = [(step.trial, step.reserve_mw, step.day, truth) for truth in step.truths or (0,)]
+        if places[0] not in self._index:
+            self._steps.append(step)
+            self._index.update(dict.fromkeys(places, step))
+            self.solves += step.solves
+
+    def find(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> Step | None:
+        return self._index.get((trial.key, reserve_mw, day, truth))
+
+    def plan(self, trial: Trial, reserve_mw: int | None = None, day: int = 1, truth: int = 0) -> Plan | None:
+        return self._index[trial.key, reserve_mw, day, truth].plan
+
+    def outcome(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> Outcome | None:
+        step = self._index[trial.key, reserve_mw, day, truth]
+        return step.outcomes[step.truths.index(truth)] if step.plan else None
+
+    def history(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> History | None:
+        """The days before `day`, or None if one was infeasible."""
+        past = []
+        for earlier in range(1, day):
+            plan = self.plan(trial, reserve_mw, earlier, truth)
+            outcome = self.outcome(trial, reserve_mw, earlier, truth)
+            if plan is None or outcome is None:
+                return None
+            past.append((plan, outcome))
+        return tuple(past)
+
+    def first_day_usd(self, trial: Trial, reserve_mw: int | None = None) -> list[float]:
+        """Each truth's term of (2), or NaN where it is infeasible."""
+        outcomes = (self.outcome(trial, reserve_mw, 1, truth) for truth in range(len(trial.truths)))
+        return [outcome.total_usd - outcome.bid_value_usd if outcome else math.nan for outcome in outcomes]

@@ -1,0 +1,118 @@
+"""A study's inputs, numbers and conclusions as plain data: summary.json, and the source of the page."""
+
+import platform
+from dataclasses import asdict, dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from sppy_isone.study.curves import curve_of
+from sppy_isone.study.fingerprint import digest, versions
+from sppy_isone.study.programme import Programme, Study
+from sppy_isone.study.records import Row
+from sppy_isone.study.remarks import remarks
+from sppy_isone.study.result import StudyResult
+from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
+from sppy_isone.study.statistics import Sample
+from sppy_isone.study.steps import COST_KINDS
+from sppy_isone.study.variants import IN_SAMPLE, OUT_OF_SAMPLE
+
+FORMAT = 1
+SUMMARY_FILE = "summary.json"
+"""Written last, so it marks a finished study."""
+_TABLES = (
+    *("findings", "savings", "information", "held_out_savings"),
+    *("scenarios_kept", "frontier", "optimality_gap"),
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    title: str
+    ranks: int
+    seconds: float
+    """Of the job that finished the study."""
+    solve_seconds: float
+    """Summed over all ranks and jobs."""
+
+
+def summarise(study: Study, result: StudyResult, run: Run) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        **asdict(run),
+        "stand_in": any(programme.case.stand_in for programme in study.programmes),
+        "remarks": remarks(study, result),
+        "best_reserves": _best_reserves(study, result),
+        **{name: _rows(getattr(result, name)) for name in _TABLES},
+        "expected_costs": _rows(expected_costs(result.costs)),
+        "solves": _rows(_solve_counts(result.solves)),
+        "cases": [_inputs(programme, study) for programme in study.programmes],
+        "design": study.design.model_dump(),
+        "settings": asdict(study.settings),
+        "versions": {"python": platform.python_version(), **versions()},
+    }
+
+
+def expected_costs(costs: pd.DataFrame) -> pd.DataFrame:
+    """Each policy's costs and unserved energy, summed over the days and weighted over the truths.
+
+    They are missing for a policy with an infeasible day.
+    """
+    amounts = [*COST_KINDS, "total_usd", "shed_mwh", "spilled_mwh"]
+    possible = costs[costs.probability > 0]
+    weighted = possible[amounts].mul(possible.probability, axis=0)
+    keys = [possible[name] for name in ("case", "policy", "reserve_mw")]
+    groups = weighted.groupby(keys, sort=False, dropna=False)
+    return groups.sum().where(groups.count().eq(groups.size(), axis=0)).reset_index()
+
+
+def _rows(frame: pd.DataFrame) -> list[Row]:
+    cells = frame.astype(object).to_numpy()
+    return [
+        {name: None if pd.isna(cell) else cell for name, cell in zip(frame.columns, row, strict=True)}
+        for row in cells
+    ]
+
+
+def _solve_counts(solves: pd.DataFrame) -> pd.DataFrame:
+    groups = solves.groupby(["case", "policy", "status"], sort=False).gap
+    return groups.agg(solves="size", median_gap="median", largest_gap="max").reset_index()
+
+
+def _best_reserves(study: Study, result: StudyResult) -> list[Row]:
+    samples = {IN_SAMPLE: result.savings, OUT_OF_SAMPLE: result.held_out_savings}
+    return [
+        {
+            "sample": sample,
+            "measure": measure,
+            "case": curve.case.name,
+            **asdict(curve.best),
+            "edge": curve.edge,
+        }
+        for sample, measure, programme in product(
+            samples, (PAPER_MEASURE, ALL_DAYS_MEASURE), study.programmes
+        )
+        if (curve := curve_of(programme.case, samples[sample], measure)).points
+    ]
+
+
+def _inputs(programme: Programme, study: Study) -> Row:
+    case = programme.case
+    held_out = [truth for comparison in programme.held_out for truth in comparison.stochastic.truths]
+    return {
+        "case": case.name,
+        "description": case.description,
+        "stand_in": case.stand_in,
+        "wind_penetration_percent": case.wind_penetration_percent,
+        "zones": len(case.zones),
+        "generators": len(case.generators),
+        "scenarios": len(case.scenarios),
+        "days": programme.days,
+        "peak_net_load_mw": case.peak_net_load_mw,
+        "penalty_usd_per_mwh": case.penalty_usd_per_mwh,
+        "digest": digest(case),
+        "pool": programme.pool and programme.pool.name,
+        "held_out_scenarios": len(held_out),
+        "blocks": Sample(held_out, study.design.block_days).block_count if held_out else 0,
+    }

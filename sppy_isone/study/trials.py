@@ -1,0 +1,58 @@
+"""A trial is one way of committing, followed from day to day under each of some truths."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from sppy_isone.solve.settings import Risk
+from sppy_isone.system.case import Case, Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    name: str
+    case: Case
+    """The system, with the scenarios that the day-ahead market plans for."""
+    policy: Literal["stochastic", "deterministic"]
+    truths: tuple[Scenario, ...] = ()
+    """What happens in real time. With none, the first day is only planned."""
+    reserves_mw: tuple[int | None, ...] = (None,)
+    """Rising. None stands for no constraint (29)."""
+    days: int = 1
+    risk: Risk | None = None
+
+    @cached_property
+    def key(self) -> str:
+        return json.dumps([self.case.name, self.name, self.policy])
+
+    @property
+    def solves(self) -> int:
+        """At most: the first day does not depend on the truth, and each later one may."""
+        return len(self.reserves_mw) * (1 + (self.days - 1) * len(self.truths))
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Both policies, with the same knowledge and the same truths (figure 7)."""
+
+    stochastic: Trial
+    deterministic: Trial
+
+    @property
+    def trials(self) -> tuple[Trial, Trial]:
+        return self.stochastic, self.deterministic
+
+
+def compare(
+    name: str,
+    case: Case,
+    truths: tuple[Scenario, ...],
+    reserves_mw: tuple[int, ...],
+    days: int,
+    risk: Risk | None,
+) -> Comparison:
+    return Comparison(
+        Trial(name, case, "stochastic", truths, days=days, risk=risk),
+        Trial(name, case, "deterministic", truths, reserves_mw, days),
+    )
