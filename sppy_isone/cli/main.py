@@ -11,12 +11,14 @@ import importlib.util
 import io
 import os
 import sys
+import time
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.solve.ranks import abort, launched_size, world
+from sppy_isone.solve.launcher import launched_rank, launched_size
+from sppy_isone.solve.ranks import abort, world
 
 COMMANDS = {
     "run": "run",
@@ -29,6 +31,8 @@ COMMANDS = {
     "import": "import_case",
 }
 _AGREEMENT_S = 10.0
+_HEAD_START_S = 2.0
+"""Without MPI, ranks cannot wait for rank 0's message, and a launcher may kill it when one of them exits."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,7 +40,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see '{self.prog} --help')")
 
     def print_help(self, file: Any = None) -> None:
-        if _is_root():
+        if launched_rank() == 0:
             super().print_help(file)
 
 
@@ -74,19 +78,26 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _Notes().show
-            args = build_parser().parse_args(argv)
-            if args.uses_ranks or launched_size() == 1:
-                args.execute(args)
-            else:
-                world().on_root(lambda: args.execute(args))
+            _execute(build_parser().parse_args(argv))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return 1 if launched_size() == 1 else _fail("the console was closed", 1)
     except (InputError, SolveError, OSError) as error:
         return _fail(str(error), 2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         return _fail("interrupted before a result was written", 1)
     return 0
+
+
+def _execute(args: argparse.Namespace) -> None:
+    try:
+        if args.uses_ranks or launched_size() == 1:
+            args.execute(args)
+        else:
+            world().on_root(lambda: args.execute(args))
+    except SystemExit as error:
+        # No exception hook sees this, so a rank that left by it would keep the others waiting.
+        raise SolveError(f"a plug-in or a library called exit({error.code!r})") from error
 
 
 class _Notes:
@@ -96,24 +107,22 @@ class _Notes:
         self._shown: set[str] = set()
 
     def show(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in self._shown and _is_root():
+        if str(message) not in self._shown and launched_rank() == 0:
             self._shown.add(str(message))
             print(f"note: {message}", file=sys.stderr)
-
-
-def _is_root() -> bool:
-    return launched_size() == 1 or world().is_root
 
 
 def _fail(message: str, status: int) -> int:
     """One message for a failure that every rank met. A rank that failed alone ends the job."""
     try:
-        ranks = world() if launched_size() > 1 or "mpi4py.MPI" in sys.modules else None
+        ranks = world() if launched_size() > 1 or sys.modules.get("mpi4py.MPI") else None
     except InputError:
         ranks = None
     if ranks is not None and not ranks.all_failed(_AGREEMENT_S):
         print(f"error on rank {ranks.rank}: {message}", file=sys.stderr)
         abort(status)
-    if ranks is None or ranks.is_root:
+    if (launched_rank() if ranks is None else ranks.rank) == 0:
         print(f"error: {message}", file=sys.stderr, flush=True)
+    elif ranks is None:
+        time.sleep(_HEAD_START_S)
     return status

@@ -7,6 +7,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+_ECHO_S = 1.0
+"""One Ctrl-C can arrive twice within this time: from the terminal, and from a launcher that passes it on."""
+
 _stop_requested = threading.Event()
 
 
@@ -20,12 +24,23 @@ def request_stop() -> None:
 
 @contextmanager
 def stopping_on_signals() -> Iterator[None]:
-    """Inside, SIGTERM, SIGUSR1 and Ctrl-C make each solve return its best commitment as `interrupted`."""
+    """Inside, SIGTERM, SIGUSR1 and Ctrl-C make each solve return its best commitment as `interrupted`.
+
+    A second Ctrl-C gives up on that, and raises `KeyboardInterrupt`.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)]
-    previous = {number: signal.signal(number, lambda *_: request_stop()) for number in numbers}
+    first_s = math.inf
+
+    def stop(number: int, _: object) -> None:
+        nonlocal first_s
+        if number == signal.SIGINT and time.monotonic() - first_s > _ECHO_S:
+            raise KeyboardInterrupt
+        first_s = min(first_s, time.monotonic())
+        request_stop()
+
+    previous = {number: signal.signal(number, stop) for number in _SIGNALS}
     try:
         yield
     finally:

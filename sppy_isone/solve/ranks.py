@@ -1,8 +1,8 @@
 """The MPI ranks of a job, with the waits and failures that mpi-sppy leaves to its user."""
 
+import contextlib
 import functools
 import math
-import os
 import resource
 import sys
 import time
@@ -11,11 +11,9 @@ from types import TracebackType
 from typing import Any, TypeVar
 
 from sppy_isone.errors import InputError, SolveError
+from sppy_isone.solve.launcher import connect, cores_for_rank
 
 T = TypeVar("T")
-
-_LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
-_INSTALL_HINT = "install one with `pip install mpich`, or load your cluster's MPI module"
 
 
 class Ranks:
@@ -118,60 +116,28 @@ def peak_memory_mb() -> float:
     return round(peak / (2**20 if sys.platform == "darwin" else 2**10), 1)
 
 
-def launched_size() -> int:
-    """The number of ranks that the launcher says it started."""
-    return next((int(os.environ[name]) for name in _LAUNCHER_SIZES if os.environ.get(name)), 1)
-
-
 @functools.cache
 def world() -> Ranks:
     """Every rank of the job. From then on, an uncaught exception on one rank ends them all."""
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError) as error:
-        if launched_size() > 1:
-            raise InputError(
-                f"several ranks were started, but no MPI library was found; {_INSTALL_HINT}"
-            ) from error
-        # mpi-sppy falls back to one process on ImportError alone, and mpi4py raises RuntimeError.
-        sys.modules["mpi4py.MPI"] = None  # type: ignore[assignment]
-        return Ranks(cores=_usable_cores())
-    comm = MPI.COMM_WORLD
-    if comm.Get_size() == 1:
-        if launched_size() > 1:
-            raise InputError(
-                f"{launched_size()} ranks were started, but each sees itself alone, so mpi4py uses another MPI "
-                "than the launcher's; use that MPI's own mpiexec, or uninstall the `mpich` package"
-            )
-        return Ranks(cores=_usable_cores())
+    comm = connect()
+    if comm is None:
+        return Ranks(cores=cores_for_rank(None))
     sys.excepthook = _abort_job
-    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    cores = max(1, min(_usable_cores(), _node_cores(node) // node.Get_size()))
-    node.Free()
-    return Ranks(comm, cores, failures=comm.Dup())
-
-
-def _allowed_cores() -> set[int]:
-    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
-
-
-def _usable_cores() -> int:
-    return len(_allowed_cores())
-
-
-def _node_cores(node: Any) -> int:
-    return len(set().union(*node.allgather(_allowed_cores())))
+    return Ranks(comm, cores_for_rank(comm), failures=comm.Dup())
 
 
 def _abort_job(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     """mpi-sppy leaves the other ranks waiting for ever when one raises."""
     sys.__excepthook__(kind, error, trace)
+    with contextlib.suppress(OSError):
+        print(f"error on rank {world().rank}: {kind.__name__}: {error}", file=sys.stderr)
     abort(1)
 
 
 def abort(status: int) -> None:
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):  # A full or closed stream must not keep the job alive.
+            stream.flush()
     # The launcher drops output that it has not yet forwarded when the job is aborted.
     time.sleep(0.5)
     world().comm.Abort(status)
