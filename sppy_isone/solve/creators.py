@@ -24,7 +24,10 @@ def import_mpisppy() -> ModuleType:
     """mpi-sppy, without the banner that it prints on import."""
     world()
     with contextlib.redirect_stdout(io.StringIO()):
-        return importlib.import_module("mpisppy")
+        mpisppy = importlib.import_module("mpisppy")
+    # Its stand-in for a missing MPI library lacks a name that its cylinders need when they are imported.
+    vars(mpisppy.MPI).setdefault("Comm", type(mpisppy.MPI.COMM_WORLD))
+    return mpisppy
 
 
 @functools.cache
