@@ -28,7 +28,7 @@ def add_solver_options(parser: argparse.ArgumentParser, default_method: str | No
         "--method",
         choices=defaults.METHODS,
         default=default_method,
-        help=f"progressive hedging, extensive form or L-shaped (default: {default_method or defaults.FASTEST_METHOD})",
+        help=f"hedging, extensive form or L-shaped (default: {default_method or defaults.FASTEST_METHOD})",
     )
     add("--gap", type=float, metavar="G", help="the gap to certify (default: 0.005 for ph, else 0.001)")
     add("--time-limit", type=float, metavar="SECONDS", help="wall time for each solve")

@@ -67,7 +67,7 @@ def _print_plans(plans: "Plans") -> None:
     from sppy_isone.cli.console import dollars, percent, print_table
 
     best = plans.stochastic
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             "stochastic",
             dollars(plans.expected_usd(best.scenario_usd)),

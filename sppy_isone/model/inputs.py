@@ -44,7 +44,9 @@ def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: float | None)
         held_on.append(on | unit.must_run | (~off & day.free_units_on & own.is_free))
         held_off.append(off)
         still_warm += [
-            initial_state.is_still_warm(unit, step, hour) for step in own.cold_steps for hour in hours
+            initial_state.is_still_warm(unit, step, hour)
+            for step in own.cold_steps
+            for hour in hours.tolist()
         ]
     values: dict[str, Any] = {
         "on": [unit.initially_on for unit in day.generators],

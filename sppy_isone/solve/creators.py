@@ -27,6 +27,10 @@ def import_mpisppy() -> ModuleType:
         mpisppy = importlib.import_module("mpisppy")
     # Its stand-in for a missing MPI library lacks a name that its cylinders need when they are imported.
     vars(mpisppy.MPI).setdefault("Comm", type(mpisppy.MPI.COMM_WORLD))
+    # On import its modules open log files in the current folder, which may be read-only or shared by jobs.
+    log = importlib.import_module("mpisppy.log")
+    set_up = log.setup_logger
+    vars(log)["setup_logger"] = lambda name, _, *rest, **options: set_up(name, sys.stderr, *rest, **options)
     return mpisppy
 
 

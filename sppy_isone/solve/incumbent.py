@@ -93,8 +93,8 @@ class Incumbent:
     def _record(self) -> None:
         if self.bound - self.objective > _BOUND_TOLERANCE * max(abs(self.objective), 1e4):
             raise SolveError(
-                f"the solver's bound {self.bound:,.2f} exceeds the cost {self.objective:,.2f} of a known commitment, "
-                "so it cannot be trusted; costs of very different sizes in the case can cause this"
+                f"the solver's bound {self.bound:,.2f} exceeds the cost {self.objective:,.2f} of a known "
+                "commitment, so it cannot be trusted; costs of very different sizes can cause this"
             )
         self.bound = min(self.bound, self.objective)
         step = Progress(self.clock.seconds, self.iteration, self.bound, self.objective)

@@ -60,8 +60,8 @@ def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:
     for reserve_mw in reserves_mw:
         if reserve_mw > max(spare_mw[hour], 0) + 1e-6:
             raise InputError(
-                f"no commitment meets a reserve of {reserve_mw} MW: in hour {hour + 1} all units together can "
-                f"reach at most {spare_mw[hour]:,.0f} MW above the expected net load of {day.name!r}"
+                f"no commitment meets a reserve of {reserve_mw} MW: in hour {hour + 1} all units together "
+                f"can reach at most {spare_mw[hour]:,.0f} MW above the expected net load of {day.name!r}"
             )
 
 

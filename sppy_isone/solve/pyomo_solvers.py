@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,7 +11,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from sppy_isone.errors import InputError
 from sppy_isone.solve.clock import Clock
-from sppy_isone.solve.matrices.compile import Compiler, active_constraints, unfixed
+from sppy_isone.solve.matrices.compile import CompiledModel
 from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
 from sppy_isone.solve.matrices.rounding import round_relaxation
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
@@ -40,6 +39,8 @@ class CompiledHighs(PersistentSolver):
     solver's output in a way that can freeze.
     """
 
+    _compiled: CompiledModel
+
     def __init__(self, **_: Any) -> None:
         self.options: dict[str, Any] = {}
         self.clock = Clock()
@@ -47,7 +48,7 @@ class CompiledHighs(PersistentSolver):
         self.should_stop: Callable[[float], bool] | None = None
         self.is_heuristic = False
         """True for solves that only suggest commitments, and prove nothing."""
-        self._model: Any = None
+        self._values: Floats | None = None
 
     def available(self, exception_flag: bool = True) -> bool:
         return True
@@ -61,43 +62,25 @@ class CompiledHighs(PersistentSolver):
     set_objective = update_var = add_constraint = set_instance
 
     def columns(self, variables: list[Any]) -> list[int]:
-        return self._compiler.columns(variables)
+        return self._compiled.compiler.columns(variables)
 
     def solve(self, model: Any, **_: Any) -> SolverResults:
-        self._refresh(model)
-        with unfixed(self._compiler.variables):
-            cost, offset = self._compiler.objective(model)
-        lower, upper = self._compiler.bounds()
-        program = replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper)
-        start = self._result.values if self._result else None
+        if not (hasattr(self, "_compiled") and self._compiled.fits(model)):
+            self._compiled, self._values = CompiledModel(model), None
+        program = self._compiled.current_program()
         if self.is_heuristic:
-            self._result = round_relaxation(program, self.clock, start, self.options)
+            result = round_relaxation(program, self.clock, self._values, self.options)
         else:
             solver = Highs(program, **self.options)
-            self._result = solver.solve_mip(self.clock, start, self.on_solution, self.should_stop)
-        return _as_pyomo_results(self._result)
+            result = solver.solve_mip(self.clock, self._values, self.on_solution, self.should_stop)
+        self._values = result.values
+        return _as_pyomo_results(result)
 
     def load_vars(self, *_: Any) -> None:
-        assert self._result and self._result.values is not None
-        for variable, value in zip(self._compiler.variables, self._result.values.tolist(), strict=True):
+        assert self._values is not None
+        for variable, value in zip(self._compiled.compiler.variables, self._values.tolist(), strict=True):
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)
-
-    def _refresh(self, model: Any) -> None:
-        """Compiles the model if it is new, has new parts, or has a new value in a fixed input."""
-        variables = [v for part in model.component_objects(pyo.Var) for v in part.values()]
-        constraints = active_constraints(model)
-        if model is self._model and (len(variables), len(constraints)) == self._sizes:
-            if all(variable.fixed and variable.value == value for variable, value in self._constants):
-                return
-        self._model, self._sizes = model, (len(variables), len(constraints))
-        self._constants: list[tuple[Any, float]] = [
-            (v, v.value) for v in variables if v.fixed and v.is_continuous()
-        ]
-        self._compiler: Compiler = Compiler([v for v in variables if not (v.fixed and v.is_continuous())])
-        with unfixed(self._compiler.variables):
-            self._program = self._compiler.program(model, constraints)
-        self._result: MipResult | None = None
 
 
 def _as_pyomo_results(result: MipResult) -> SolverResults:

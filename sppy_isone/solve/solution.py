@@ -47,7 +47,7 @@ class Solution:
     decisions: Floats
     """The statuses in one row, then any other first-stage decisions that a plugged-in creator adds."""
     is_checked: bool = False
-    """Whether the checker passed every scenario's schedule. Only a plugged-in creator's can fail and be returned."""
+    """Whether the checker passed every schedule. False only for a creator that changes the model."""
 
     @property
     def gap(self) -> float:

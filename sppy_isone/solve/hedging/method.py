@@ -38,7 +38,7 @@ def solve_hedging(
 
 
 class _WithFixing:
-    """The relaxation gives the bound and fixes most statuses, hedging settles the rest, the master finishes."""
+    """The relaxation bounds and fixes most statuses, hedging settles the rest, and the master finishes."""
 
     _search: Search
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sppy_isone.solve.matrices.program import Indices
+from sppy_isone.solve.matrices.program import Indices, sum_by
 from sppy_isone.system.case import Case, Floats
 
 MOST_GROUPS = 10
@@ -32,7 +32,7 @@ def group_scenarios(day: Case, keep_apart: bool) -> Groups:
         of_scenario = np.unique((MOST_GROUPS * np.sqrt(place / count)).astype(np.intp), return_inverse=True)[
             1
         ]
-    probability = np.bincount(of_scenario, day.probabilities)
+    probability = sum_by(of_scenario, day.probabilities)
     even = 1 / np.bincount(of_scenario)[of_scenario]
     total = probability[of_scenario]
     return Groups(of_scenario, np.divide(day.probabilities, total, out=even, where=total > 0), probability)

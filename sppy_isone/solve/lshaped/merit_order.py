@@ -11,7 +11,7 @@ from sppy_isone.solve.lshaped.cuts import Cuts, Tangent, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
 from sppy_isone.solve.lshaped.recourse import Limits, Recourse
 from sppy_isone.solve.lshaped.survey import Survey
-from sppy_isone.solve.matrices.program import Indices, Program
+from sppy_isone.solve.matrices.program import Indices, Program, sum_by
 from sppy_isone.system.case import Floats
 
 _CAPACITY_RULES = (
@@ -100,9 +100,7 @@ def capacity_cuts(recourse: Recourse, program: Program, first_stage: Floats, gro
         rows = np.concatenate([named[name] for name in rule])
         sign = np.concatenate([np.full(len(named[name]), float(weight)) for name, weight in rule.items()])
         reduced = -_column_sums(recourse, rows, sign)
-        needed = np.bincount(
-            recourse.last_hour[rows], sign * np.where(sign > 0, row_lower[rows], row_upper[rows])
-        )
+        needed = sum_by(recourse.last_hour[rows], sign * np.where(sign > 0, row_lower[rows], row_upper[rows]))
         gradients = recourse.gradients(recourse.all_duals(rows, sign, reduced, limits))
         shortfall = needed + _best_response(recourse, limits, reduced)
         tangents.append(Tangent(None, shortfall, gradients, np.zeros(recourse.hours - 1, dtype=bool)))
@@ -128,4 +126,4 @@ def _column_sums(recourse: Recourse, rows: Indices, weights: Floats) -> Floats:
 
 def _best_response(recourse: Recourse, limits: Limits, reduced_costs: Floats) -> Floats:
     best = np.where(reduced_costs < 0, limits.upper, np.where(reduced_costs > 0, limits.lower, 0))
-    return np.bincount(recourse.column_hour, reduced_costs * best, recourse.hours)
+    return sum_by(recourse.column_hour, reduced_costs * best, recourse.hours)

@@ -43,7 +43,7 @@ class ScenarioPool:
         return self._recourses[id(form)]
 
     def lead(self, work: Callable[[], T]) -> T:
-        """Runs `work` on the root while the other ranks answer its calls to `evaluate`. All get its result."""
+        """Runs `work` on the root while the other ranks serve its `evaluate` calls. All get its result."""
 
         def lead_then_release() -> T:
             try:
@@ -60,7 +60,8 @@ class ScenarioPool:
 
     def evaluate(self, first_stage: Floats) -> Evaluation:
         self.ranks.broadcast(first_stage)
-        costs, violations, sums = [], [], {}
+        costs, violations = [], []
+        sums: dict[int, Tangent] = {}
         for answer in self.ranks.gather(self._answer(first_stage)):
             if isinstance(answer, SolveError):
                 raise answer

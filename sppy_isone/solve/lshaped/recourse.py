@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 from sppy_isone.errors import SolveError
 from sppy_isone.solve.matrices.form import Form
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.program import Indices, Mask, Program
+from sppy_isone.solve.matrices.program import Indices, Mask, Program, sum_by
 from sppy_isone.system.case import Floats
 
 _ZERO_DUAL = 1e-9
@@ -96,7 +96,7 @@ class Recourse:
             return self._least_violation(row_lower, row_upper, limits)
         self._bases[key] = solver.basis()
         values, reduced_costs, duals = solver.values_and_duals()
-        hourly_cost = np.bincount(self.column_hour, self.second.cost * values, self.hours)
+        hourly_cost = sum_by(self.column_hour, self.second.cost * values, self.hours)
         return self._response(
             True, values, hourly_cost, self.all_duals(self.linking, duals, reduced_costs, limits)
         )
@@ -132,7 +132,7 @@ class Recourse:
                 "a scenario's dispatch has no optimum: its cost is unbounded, or its bounds cross"
             )
         values, reduced_costs, duals = solver.values_and_duals()
-        violation = np.bincount(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)
+        violation = sum_by(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)
         duals = self.all_duals(rows, duals, reduced_costs[:columns], limits)
         return self._response(False, values[:columns], violation, duals)
 

@@ -10,7 +10,7 @@ from scipy.sparse import vstack
 from sppy_isone.errors import InputError
 from sppy_isone.solve.lshaped.pool import ScenarioPool
 from sppy_isone.solve.matrices.first_stage import first_stage_program
-from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.matrices.program import Program, sum_by
 from sppy_isone.system.case import Floats
 
 
@@ -103,7 +103,7 @@ def _survey(pool: ScenarioPool, scenario: int, like: Survey | None) -> Survey:
         matrices=frozenset(
             [_digest(_shape(replace(program, cost=second.cost, lower=second.lower, upper=second.upper)))]
         ),
-        least_hourly_usd=np.bincount(recourse.column_hour, second.cost * cheapest, day.hours),
+        least_hourly_usd=sum_by(recourse.column_hour, second.cost * cheapest, day.hours),
         has_integer_recourse=bool(second.integer.any()),
         **own,
     )

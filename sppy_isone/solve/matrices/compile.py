@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,37 @@ class Compiler:
             row_upper - constant,
             self.integer(),
         )
+
+
+class CompiledModel:
+    """A model's rows, compiled once. Its objective and its variables' bounds may change between solves."""
+
+    def __init__(self, model: Any) -> None:
+        self._model, variables, constraints = model, all_variables(model), active_constraints(model)
+        self._size = len(variables), len(constraints)
+        self._constants = [(v, v.value) for v in variables if v.fixed and v.is_continuous()]
+        self.compiler = Compiler([v for v in variables if not (v.fixed and v.is_continuous())])
+        with unfixed(self.compiler.variables):
+            self._program = self.compiler.program(model, constraints)
+
+    def fits(self, model: Any) -> bool:
+        """False for another model, or if this one has new parts or a new value in a fixed input."""
+        if (
+            model is not self._model
+            or (len(all_variables(model)), len(active_constraints(model))) != self._size
+        ):
+            return False
+        return all(variable.fixed and variable.value == value for variable, value in self._constants)
+
+    def current_program(self) -> Program:
+        with unfixed(self.compiler.variables):
+            cost, offset = self.compiler.objective(self._model)
+        lower, upper = self.compiler.bounds()
+        return replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper)
+
+
+def all_variables(model: Any) -> list[Any]:
+    return [variable for part in model.component_objects(pyo.Var) for variable in part.values()]
 
 
 def active_constraints(model: Any) -> list[Any]:

@@ -62,3 +62,7 @@ class DayMatrices:
         if len(_forms) > _FORMS_KEPT:
             del _forms[next(iter(_forms))]
         return form
+
+
+def forget_compiled_models() -> None:
+    _forms.clear()

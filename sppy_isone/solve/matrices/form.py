@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy.sparse import csr_array
 
-from sppy_isone.solve.matrices.compile import Compiler, active_constraints, unfixed
+from sppy_isone.solve.matrices.compile import Compiler, active_constraints, all_variables, unfixed
 from sppy_isone.solve.matrices.program import Indices, Program
 from sppy_isone.system.case import Floats
 
@@ -64,8 +64,7 @@ def compile_form(model: Any, hours: int, open_inputs: bool) -> Form:
     first = _distinct([*decision_variables(model), *root.nonant_ef_suppl_vardata_list])
     input_parts = list(model.inputs.component_objects(pyo.Var)) if open_inputs else []
     inputs = [variable for part in input_parts for variable in part.values()]
-    everything = (variable for part in model.component_objects(pyo.Var) for variable in part.values())
-    columns = _distinct([*first, *(variable for variable in everything if not variable.fixed)])
+    columns = _distinct([*first, *(variable for variable in all_variables(model) if not variable.fixed)])
     compiler, constraints = Compiler([*columns, *inputs]), active_constraints(model)
     with unfixed([*first, *inputs]):
         whole = compiler.program(model, constraints)

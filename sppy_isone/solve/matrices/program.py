@@ -13,6 +13,11 @@ Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
 
+def sum_by(labels: Indices, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values with each label from 0 up, for at least `count` labels."""
+    return np.bincount(labels, values, count).astype(float, copy=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost.x + offset, with lower <= x <= upper and row_lower <= matrix.x <= row_upper."""

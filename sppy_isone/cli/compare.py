@@ -1,0 +1,135 @@
+"""`sppy-isone compare`: a race between methods and settings."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sppy_isone.cli import options
+from sppy_isone.errors import InputError, SolveError
+from sppy_isone.solve.settings import Settings
+
+if TYPE_CHECKING:
+    from sppy_isone.race.definition import Entry
+    from sppy_isone.race.laps import Lap
+
+SUMMARY = (
+    "Race methods and settings on day 1 of a case; write a table, and a plot of bound and cost against time."
+)
+EXAMPLE = "mpiexec -n 2 sppy-isone compare runs/methods.toml --only lshaped --only ph"
+USES_RANKS = True
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="RACE.toml",
+        help="the entries (default: lshaped and ph, to 0.5%%)",
+    )
+    add(
+        "--case",
+        type=Path,
+        action="append",
+        metavar="DIR",
+        help="may be repeated (default: the built-in stand-in)",
+    )
+    add("--only", action="append", metavar="ENTRY", help="an entry's name or number; may be repeated")
+    add(
+        "--launch",
+        metavar="LAUNCHER",
+        help="time each entry as a whole command, started by 'mpiexec -n {ranks}' or the like",
+    )
+    options.add_output_options(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from sppy_isone.solve.clock import stopping_on_signals
+
+    with stopping_on_signals():
+        _race(args)
+
+
+def _race(args: argparse.Namespace) -> None:
+    from sppy_isone.cli.console import describe
+    from sppy_isone.cli.job import load_case, output_folder
+    from sppy_isone.race.definition import default_definition, read_definition, select
+    from sppy_isone.race.laps import launch_lap, solve_lap
+    from sppy_isone.report.race_files import write_race
+    from sppy_isone.solve.clock import stop_requested
+    from sppy_isone.solve.ranks import world
+
+    ranks = world()
+    if args.launch and ranks.size > 1:
+        raise InputError("--launch starts its own ranks, so run this command without mpiexec")
+    race = read_definition(args.file) if args.file else default_definition()
+    race = select(race, args.only) if args.only else race
+    settings = {entry: _settings(entry, args.file) for entry in race.entries}
+    cases = [(path, load_case(path, ranks).day(1)) for path in args.case or [None]]
+    days = [day for _, day in cases]
+    if len({day.name for day in days}) < len(days):
+        raise InputError(
+            "two of the cases have the same name in case.toml, so their rows could not be told apart"
+        )
+    laps: list[Lap] = []
+    with output_folder(args, "compare", ranks) as folder:
+        for path, day, entry in ((path, day, entry) for path, day in cases for entry in race.entries):
+            if any(ranks.all_gather(stop_requested())):
+                break
+            if ranks.is_root:
+                print(f"{describe(day)}: {entry.name}", flush=True)
+            if args.launch:
+                laps.append(launch_lap(day.name, path, entry, args.launch))
+            else:
+                laps.append(solve_lap(day, entry, settings[entry], ranks))
+        if laps and all(lap.status == "failed" for lap in laps):
+            raise SolveError(f"every entry failed; the first with: {laps[0].message}")
+        ranks.on_root(lambda: write_race(days, laps, race.baseline, stop_requested(), folder))
+    if ranks.is_root:
+        _print_laps(laps, race.baseline)
+        print(f"Results are in {args.out}")
+
+
+def _settings(entry: "Entry", path: Path | None) -> Settings:
+    from sppy_isone.solve.commit import require_usable
+
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    options.add_solver_options(parser, default_method="ph")
+    try:
+        known, unknown = parser.parse_known_args(entry.options)
+        if unknown:
+            raise InputError(f"{unknown[0].split('=')[0]} is not one of the solving options of `run`")
+        settings = options.settings_from(known)
+        require_usable(settings)
+    except (argparse.ArgumentError, InputError) as error:
+        raise InputError(f"{path}, entry {entry.name!r}: {error}") from None
+    return settings
+
+
+def _print_laps(laps: Sequence["Lap"], baseline: str | None) -> None:
+    from sppy_isone.cli.console import dollars, percent, print_table
+    from sppy_isone.race.laps import mean_speed_ups, speed_up
+
+    def number(value: float) -> str:
+        return f"{value:.1f}" if math.isfinite(value) else "-"
+
+    rows = [
+        (
+            *(lap.case, lap.entry, lap.status, str(lap.ranks), dollars(lap.objective), dollars(lap.bound)),
+            *(percent(100 * lap.gap, 3), number(lap.seconds), number(speed_up(lap, laps, baseline))),
+        )
+        for lap in laps
+    ]
+    print_table(
+        ("case", "entry", "status", "ranks", "cost, $", "bound, $", "gap", "seconds", "speed-up"), rows, 3
+    )
+    for lap in laps:
+        if lap.message:
+            print(f"note: {lap.entry} failed on {lap.case}: {lap.message}")
+    if len({lap.case for lap in laps}) > 1:
+        for entry, ratio in mean_speed_ups(laps, baseline).items():
+            if entry != baseline and math.isfinite(ratio):
+                print(f"{entry}: {ratio:.1f} times as fast as {baseline}, as a geometric mean")
