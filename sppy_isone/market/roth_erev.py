@@ -9,6 +9,8 @@ from scipy.special import softmax
 from sppy_isone.system.case import Floats
 from sppy_isone.system.rules import Place
 
+_OPTIMISM = 120.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class RothErev:
@@ -22,8 +24,8 @@ class RothErev:
 
     recency: float = 0.1
     experimentation: float = 0.06
-    initial_propensity: float = 300.0
-    """Far above any reward, so that every action disappoints at first, and all are tried in turn."""
+    initial_propensity: float | None = None
+    """None means 120 (M - 1): so high that every action disappoints at first, and all are tried in turn."""
     cooling: float = 0.1
     scale_usd: float | None = None
     """The reward is net earnings over this. With None it is their place, 0 to 1, in the range so far."""
@@ -34,7 +36,8 @@ class RothErev:
             place.number(name, getattr(self, name), least=0)
             if getattr(self, name) > 1:
                 raise place.fault(name, f"{name} is {getattr(self, name):g}, but must be from 0 to 1")
-        place.number("initial_propensity", self.initial_propensity)
+        if self.initial_propensity is not None:
+            place.number("initial_propensity", self.initial_propensity)
         place.positive("cooling", self.cooling)
         if self.scale_usd is not None:
             place.positive("scale_usd", self.scale_usd)
@@ -45,7 +48,8 @@ class Learner:
 
     def __init__(self, rule: RothErev, actions: int, random: np.random.Generator) -> None:
         self._rule, self._random = rule, random
-        self.propensities = np.full(actions, float(rule.initial_propensity))
+        initial = rule.initial_propensity
+        self.propensities = np.full(actions, _OPTIMISM * (actions - 1) if initial is None else float(initial))
         self._least_usd, self._most_usd = math.inf, -math.inf
 
     @property
