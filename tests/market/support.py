@@ -1,0 +1,86 @@
+"""Small markets, and a second working of the books from the published tables alone."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sppy_isone.system.equipment import Line
+from tests.support import tiny_case, unit
+
+
+def two_zones(limit_mw, *loads, **changes):
+    """A $20 unit in A and a $50 unit in B."""
+    units = [unit("cheap", "A", 200, 20), unit("dear", "B", 200, 50)]
+    return tiny_case(units, *loads, zones="AB", lines=[Line("AB", "A", "B", 0.1, limit_mw)], **changes)
+
+
+def with_wind(case, *winds, curtailable=False):
+    """Each scenario's wind, by [zone, hour]."""
+    arrays = [np.atleast_2d(np.array(wind, dtype=float)) for wind in winds]
+    scenarios = [
+        replace(scenario, wind_mw=wind, curtailable_mw=wind if curtailable else None)
+        for scenario, wind in zip(case.scenarios, arrays, strict=True)
+    ]
+    return replace(case, scenarios=tuple(scenarios))
+
+
+def grid(table, column, day=1):
+    """A column of a table by hour, as an array by [name, hour]."""
+    rows = table[table["day"] == day]
+    return rows[column].to_numpy().reshape(-1, rows["hour"].max())
+
+
+def payments(run, day=1):
+    """Everyone who paid or was paid: (day-ahead, real-time, uplift)."""
+    rows = run.settlement[run.settlement["day"] == day]
+    money = rows[["day_ahead_usd", "real_time_usd", "uplift_usd"]].itertuples(index=False, name=None)
+    return {name: usd for name, usd in zip(rows["participant"], money, strict=True) if any(usd)}
+
+
+def assert_books_hold(run):
+    case = run.case
+    zones = [case.zones.index(unit.zone) for unit in case.generators] + [*range(len(case.zones))] * 2
+    for day in run.days["day"]:
+        books = run.settlement[run.settlement["day"] == day]
+        for column in ("day_ahead_usd", "real_time_usd", "uplift_usd"):
+            assert sum(round(100 * usd) for usd in books[column]) == 0
+        sold_mw = flow_mw = 0
+        for market in ("day_ahead", "real_time"):
+            price = grid(run.prices, f"{market}_usd_per_mwh", day)
+            injection_mw = _injections(run, market, day)
+            expected_usd = ((injection_mw - sold_mw) * price[zones]).sum(axis=1)
+            assert books[f"{market}_usd"].iloc[:-1].to_numpy() == pytest.approx(expected_usd, abs=0.0201)
+            if case.lines:
+                flows = grid(run.flows, f"{market}_mw", day)
+                spread = [
+                    price[case.zones.index(line.to_zone)] - price[case.zones.index(line.from_zone)]
+                    for line in case.lines
+                ]
+                rent_usd = ((flows - flow_mw) * spread).sum()
+                assert books[f"{market}_usd"].iloc[-1] == pytest.approx(rent_usd, abs=0.0101)
+                flow_mw = flows
+            sold_mw = injection_mw
+        _assert_made_whole(run.earnings[run.earnings["day"] == day], books.iloc[:-1])
+
+
+def _injections(run, market, day):
+    def mw(name):
+        return grid(run.balance, f"{market}_{name}_mw", day)
+
+    wind_mw = mw("wind") - mw("curtailed") - mw("surplus")
+    load_mw = mw("load") + mw("bid_served") - mw("shed")
+    return np.vstack([grid(run.dispatch, f"{market}_mw", day), wind_mw, -load_mw])
+
+
+def _assert_made_whole(earnings, books):
+    units, buyers = (books["kind"].to_numpy() == kind for kind in ("genco", "lse"))
+    uplift_usd = books["uplift_usd"].to_numpy()
+    revenue_usd = (books["day_ahead_usd"] + books["real_time_usd"]).to_numpy()
+    loss_usd = earnings["offered_cost_usd"].to_numpy() - revenue_usd
+    assert uplift_usd[units] == pytest.approx(loss_usd[units].clip(min=0), abs=1e-6)
+    assert (earnings["received_usd"] >= earnings["offered_cost_usd"])[units].all()
+    served_mwh = earnings["energy_mwh"].to_numpy()[buyers].clip(min=0)
+    if served_mwh.sum() > 1e-3:
+        shares_usd = -uplift_usd[units].sum() * served_mwh / served_mwh.sum()
+        assert uplift_usd[buyers] == pytest.approx(shares_usd, abs=0.011, rel=1e-6)
