@@ -56,7 +56,7 @@ class Catalogue:
                 return turbine
         close = difflib.get_close_matches(name, [turbine.name for turbine in self.types], n=4, cutoff=0.3)
         hint = f"; the nearest names are {', '.join(close)}" if close else ""
-        raise InputError(f"there is no turbine type {name!r}{hint}")
+        raise InputError(f"there is no turbine type {name!r} in the library or in your curves{hint}")
 
     def usual(self, offshore: bool) -> TurbineType:
         """The type for a project that names none."""

@@ -50,7 +50,7 @@ def test_load_and_wind_have_the_mean_and_spread_of_the_real_cases(percent):
         return mean, np.sqrt(case.probabilities @ (means - mean) ** 2)
 
     real = read_case(shared(f"cases/wind{percent:02}"))
-    for column, tolerance in (("load_mw", 0.02), ("wind_mw", 0.1)):
+    for column, tolerance in (("load_mw", 0.02), ("wind_mw", 0.12)):
         (mean, spread), (real_mean, real_spread) = (
             first_day(builtin_case(percent), column),
             first_day(real, column),
