@@ -1,5 +1,6 @@
 """What many tests need: the shared files, tiny cases, and the command as a user runs it."""
 
+import functools
 import os
 import shutil
 import subprocess
@@ -64,14 +65,26 @@ def tiny_case(generators, *net_loads, zones=("A",), lines=(), **changes):
     )
 
 
+def mpiexec():
+    path = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    if path is None:
+        pytest.skip("no mpiexec is installed")
+    return path
+
+
+@functools.cache
+def is_open_mpi():
+    version = subprocess.run([mpiexec(), "--version"], capture_output=True, text=True).stdout
+    return "Open MPI" in version or "OpenRTE" in version
+
+
 def python_command(*arguments, ranks=None):
     command = [sys.executable, *map(str, arguments)]
     if ranks is None:
         return command
-    mpiexec = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    if mpiexec is None:
-        pytest.skip("no mpiexec is installed")
-    return [mpiexec, "-n", str(ranks), *command]
+    # Unasked, Open MPI refuses root and more ranks than cores, and adds its own text to a failure's message.
+    flags = ["--oversubscribe", "--allow-run-as-root", "--quiet"] if is_open_mpi() else []
+    return [mpiexec(), *flags, "-n", str(ranks), *command]
 
 
 def run_python(*arguments, ranks=None, timeout=240, **options):
