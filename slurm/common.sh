@@ -1,0 +1,44 @@
+# Sourced by the batch scripts: the environment, and a launch that saves before the time limit.
+
+# A file of site settings, such as `module load openmpi` and the activation of a Python environment.
+if [[ -n ${SPPY_SETUP:-} ]]; then
+    source "$SPPY_SETUP" || exit 2
+fi
+set -uo pipefail
+
+# HiGHS takes its threads from each rank's share of the cores. Other libraries' would only compete with it.
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
+
+restarts=${SLURM_RESTART_COUNT:-0}
+time_is_up=false
+
+if python -c 'import importlib.metadata as m; m.version("mpich")' 2>/dev/null; then
+    echo "note: the mpich package hides the cluster's own MPI; install without that extra" >&2
+fi
+
+# The spokes read the hub by one-sided MPI. MPICH and its kin answer only inside an MPI call, which a rank
+# that is solving does not make. The thread that mends this spins on a core, so other methods go without.
+progress_if_spokes() {
+    if [[ $* == *spokes* ]]; then
+        export MPICH_ASYNC_PROGRESS=1 I_MPI_ASYNC_PROGRESS=1
+    fi
+}
+
+# For commands that cannot resume: a job that Slurm restarts must not meet its earlier result.
+attempt_suffix() {
+    if ((restarts > 0)); then echo "-restart$restarts"; fi
+}
+
+# Runs `sppy-isone ARGUMENTS` on every task and returns its status. Slurm's warning of the time limit goes to
+# this shell alone, which notes it in `time_is_up` and passes it on.
+launch() {
+    local step
+    # Since Slurm 22.05, srun does not inherit --cpus-per-task.
+    srun --kill-on-bad-exit=1 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" python -m sppy_isone "$@" &
+    step=$!
+    trap 'time_is_up=true; kill -USR1 "$step" 2>/dev/null' USR1
+    trap : TERM # Slurm sends this to the tasks too. Stay until they have saved.
+    # A trapped signal ends `wait` early. Once the step is gone, it gives the step's own status.
+    while kill -0 "$step" 2>/dev/null; do wait "$step"; done
+    wait "$step"
+}
