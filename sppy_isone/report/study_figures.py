@@ -101,8 +101,9 @@ def _held_out(cases: Sequence[Case], result: StudyResult) -> Figure:
 
 
 def _by_policy(case: Case, expected: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
+    """The stochastic policy's row, and those of the feasible reserves."""
     own = expected[expected["case"] == case.name]
-    return own[own.policy == "stochastic"].iloc[0], own[own.policy == "deterministic"]
+    return own[own.policy == "stochastic"].iloc[0], own[own.policy == "deterministic"].dropna()
 
 
 def _costs(cases: Sequence[Case], expected: pd.DataFrame) -> Figure:

@@ -22,8 +22,10 @@ from sppy_isone.study.steps import COST_KINDS, History, Outcome, Plan, Step, Ste
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Case
 
+# How times compare, roughly. They only serve to balance the ranks.
 _DISPATCHES_IN_A_SOLVE = 40
-"""How their times compare, roughly. It only serves to balance the ranks."""
+_SCENARIOS_IN_A_SOLVE = 8
+_SOLVES_FOR_CVAR = 3
 
 
 class Interrupted(SolveError):
@@ -43,8 +45,11 @@ class Chain:
 
     def effort(self, steps: Steps) -> float:
         """The work that is left, in solves."""
-        left = sum(not steps.find(self.trial, mw, self.day, self.lead) for mw in self.trial.reserves_mw)
-        return left * (1 + len(self.truths) / _DISPATCHES_IN_A_SOLVE)
+        trial = self.trial
+        left = sum(not steps.find(trial, mw, self.day, self.lead) for mw in trial.reserves_mw)
+        scenarios = len(trial.case.scenarios) if trial.policy == "stochastic" else 1
+        solve = max(scenarios / _SCENARIOS_IN_A_SOLVE, 1) * (_SOLVES_FOR_CVAR if trial.risk else 1)
+        return left * (solve + len(self.truths) / _DISPATCHES_IN_A_SOLVE)
 
 
 def chains_of(trial: Trial, day: int, steps: Steps) -> list[Chain]:

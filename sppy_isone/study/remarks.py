@@ -28,8 +28,12 @@ def remarks(study: Study, result: StudyResult) -> dict[str, list[str]]:
     }
 
 
-def dollars(usd: float) -> str:
+def _dollars(usd: float) -> str:
     return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}" if math.isfinite(usd) else "n/a"
+
+
+def _change(usd: float) -> str:
+    return f"+{_dollars(usd)}" if usd >= 0.5 else _dollars(usd)
 
 
 def _percent(value: float) -> str:
@@ -73,9 +77,9 @@ def _all_days(programme: Programme, savings: pd.DataFrame) -> list[str]:
     later_usd = row.all_days_saving_usd - row.first_day_saving_usd
     return [
         f"{row.case}: at {row.reserve_mw:,} MW, where (34) is least ({_percent(paper.best.saving_percent)}), "
-        f"the stochastic policy saves {dollars(row.first_day_saving_usd)} on day 1 and {dollars(later_usd)} "
-        f"after it: {_percent(row.all_days_saving_percent)} over all {programme.days} days. That saving is "
-        f"least at {whole.best.reserve_mw:,} MW ({_percent(whole.best.saving_percent)})."
+        f"the stochastic policy saves {_dollars(row.first_day_saving_usd)} on day 1 and "
+        f"{_dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {programme.days} "
+        f"days. That saving is least at {whole.best.reserve_mw:,} MW ({_percent(whole.best.saving_percent)})."
     ]
 
 
@@ -85,15 +89,15 @@ def _row_at(savings: pd.DataFrame, programme: Programme, reserve_mw: int) -> Any
 
 def _information(row: Any) -> str:
     line = (
-        f"{row.case}: the stochastic plan's first day is expected to cost {dollars(row.stochastic_usd)}. "
-        f"The value of the stochastic solution is {dollars(row.vss_usd)} ({_percent(row.vss_percent)}), "
-        f"and that of perfect information {dollars(row.evpi_usd)} ({_percent(row.evpi_percent)})."
+        f"{row.case}: the stochastic plan's first day is expected to cost {_dollars(row.stochastic_usd)}. "
+        f"The value of the stochastic solution is {_dollars(row.vss_usd)} ({_percent(row.vss_percent)}), "
+        f"and that of perfect information {_dollars(row.evpi_usd)} ({_percent(row.evpi_percent)})."
     )
     if pd.isna(row.best_reserve_mw):
         return line
     return (
         f"{line} Against that day's best reserve, {row.best_reserve_mw:,} MW, the plan saves "
-        f"{dollars(row.over_best_reserve_usd)} ({_percent(row.over_best_reserve_percent)})."
+        f"{_dollars(row.over_best_reserve_usd)} ({_percent(row.over_best_reserve_percent)})."
     )
 
 
@@ -120,7 +124,7 @@ def _kept(rows: list[Any]) -> str:
     most = rows[-1]
     return (
         f"{most.case}: with {most.kept} scenarios kept, the first day is planned to cost "
-        f"{dollars(most.planned_usd)} and costs {dollars(most.expected_usd)} out of sample. "
+        f"{_dollars(most.planned_usd)} and costs {_dollars(most.expected_usd)} out of sample. "
         f"With fewer, that cost is higher by {excesses}."
     )
 
@@ -130,17 +134,17 @@ def _frontier(rows: list[Any]) -> str:
     return (
         f"{first.case}, {first.sample}: raising the CVaR weight from {first.cvar_weight:g} to "
         f"{last.cvar_weight:g} changes the first day's expected cost by "
-        f"{dollars(last.expected_usd - first.expected_usd)} and its tail cost by "
-        f"{dollars(last.tail_usd - first.tail_usd)}."
+        f"{_change(last.expected_usd - first.expected_usd)} and its tail cost by "
+        f"{_change(last.tail_usd - first.tail_usd)}."
     )
 
 
 def _optimality(row: Any, confidence: float) -> str:
     return (
         f"{row.case}: with {100 * confidence:g}% confidence, the case's first-day plan costs at most "
-        f"{dollars(row.gap_high_usd)} ({_percent(row.gap_high_percent)}) more on the whole pool than the "
+        f"{_dollars(row.gap_high_usd)} ({_percent(row.gap_high_percent)}) more on the whole pool than the "
         f"best plan for it. The mean over {row.batches} batches of {row.batch_size} is "
-        f"{dollars(row.gap_usd)} ({_percent(row.gap_percent)})."
+        f"{_dollars(row.gap_usd)} ({_percent(row.gap_percent)})."
     )
 
 

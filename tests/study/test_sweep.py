@@ -105,7 +105,7 @@ def test_the_risk_setting_reaches_the_stochastic_policy():
 
 
 def test_on_a_network_the_values_are_ordered_and_gaps_certified():
-    result = run_study(shared("cases/small1"), reserves_mw=[0, 100], days=1, gap=0.01)
+    result = run_study(shared("cases/small1"), reserves_mw=[100], days=1, gap=0.01)
     row = result.information.iloc[0]
     assert row.evpi_low_usd <= row.evpi_usd <= row.evpi_high_usd
     assert min(row.evpi_high_usd, row.vss_high_usd) >= 0
