@@ -33,11 +33,11 @@ attempt_suffix() {
 # this shell alone, which notes it in `time_is_up` and passes it on.
 launch() {
     local step
+    trap 'time_is_up=true; kill -USR1 "${step:-}" 2>/dev/null' USR1
+    trap : TERM # Slurm sends this to the tasks too. Stay until they have saved.
     # Since Slurm 22.05, srun does not inherit --cpus-per-task.
     srun --kill-on-bad-exit=1 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" python -m sppy_isone "$@" &
     step=$!
-    trap 'time_is_up=true; kill -USR1 "$step" 2>/dev/null' USR1
-    trap : TERM # Slurm sends this to the tasks too. Stay until they have saved.
     # A trapped signal ends `wait` early. Once the step is gone, it gives the step's own status.
     while kill -0 "$step" 2>/dev/null; do wait "$step"; done
     wait "$step"

@@ -14,8 +14,8 @@
 source "${SPPY_SCRIPTS:-slurm}/common.sh" || exit 2
 
 task=${SLURM_ARRAY_TASK_ID:-0}
-# The entry's name, and on a second line the word "spokes" if it uses them.
-entry=$(python - "${1:-}" "$task" <<'PYTHON'
+# Checks the task's number, and prints "spokes" if its entry uses them.
+spokes=$(python - "${1:-}" "$task" <<'PYTHON'
 import sys
 import tomllib
 
@@ -27,11 +27,9 @@ except (OSError, ValueError, KeyError) as error:
     sys.exit(f"error: the first argument must be a TOML file of [[entry]] tables: {error}")
 if not 1 <= task <= len(entries):
     sys.exit(f"error: {path} has {len(entries)} entries; submit with --array=1-{len(entries)}")
-print(entries[task - 1]["name"])
 print("spokes" if entries[task - 1].get("spokes") else "")
 PYTHON
 ) || exit 2
-{ read -r name; read -r spokes; } <<<"$entry"
 
 progress_if_spokes "$spokes"
-launch compare --only "$name" --out "results/compare-$SLURM_ARRAY_JOB_ID/$task$(attempt_suffix)" "$@"
+launch compare --only "$task" --out "results/compare-$SLURM_ARRAY_JOB_ID/$task$(attempt_suffix)" "$@"
