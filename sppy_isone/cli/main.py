@@ -7,7 +7,6 @@ It imports the heavy libraries inside `execute`, so that `--help` answers at onc
 
 import argparse
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -54,8 +53,6 @@ def build_parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module_name in COMMANDS.items():
-        if importlib.util.find_spec(f"sppy_isone.cli.{module_name}") is None:
-            continue
         module = importlib.import_module(f"sppy_isone.cli.{module_name}")
         command = commands.add_parser(
             name,
