@@ -34,7 +34,8 @@ attempt_suffix() {
 launch() {
     local step
     trap 'time_is_up=true; kill -USR1 "${step:-}" 2>/dev/null' USR1
-    trap : TERM # Slurm sends this to the tasks too. Stay until they have saved.
+    # The tasks get this too, so stay until they have saved. A job that was cancelled must not requeue itself.
+    trap 'time_is_up=false' TERM
     # Since Slurm 22.05, srun does not inherit --cpus-per-task.
     srun --kill-on-bad-exit=1 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" python -m sppy_isone "$@" &
     step=$!

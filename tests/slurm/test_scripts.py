@@ -12,11 +12,12 @@ from tests.faults.jobs import started
 from tests.support import ROOT
 
 # Records its call. With HOLD set it then waits for Slurm's warning, as a long job would.
+# With CANCEL too, the job is cancelled while it saves.
 SRUN = """#!/usr/bin/env bash
 printf '%s\\n' "$@" >srun.arguments
 env >srun.environment
 if [[ -n ${HOLD:-} ]]; then
-    trap 'echo saved; exit "$STATUS"' USR1
+    trap '[[ -z ${CANCEL:-} ]] || kill -TERM $PPID; echo saved; exit "$STATUS"' USR1
     echo HELD
     for _ in {1..4800}; do sleep 0.05; done
 fi
@@ -99,6 +100,11 @@ def test_only_a_study_that_ran_out_of_time_is_requeued(
     )
     assert ended == status and ("saved" in cluster.output) == runs_out_of_time
     assert cluster.record("scontrol.arguments") == (["requeue 7"] if is_requeued else [])
+
+
+def test_a_study_that_is_cancelled_while_it_saves_stays_cancelled(cluster):
+    assert cluster.submit("study", status=1, runs_out_of_time=True, CANCEL="yes") == 1
+    assert not cluster.record("scontrol.arguments")
 
 
 @pytest.mark.parametrize("restarts", [0, 1])
