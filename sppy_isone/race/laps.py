@@ -107,7 +107,7 @@ def launch_lap(name: str, case_folder: Path | None, entry: Entry, launcher: str)
 
 
 def speed_up(lap: Lap, laps: Sequence[Lap], baseline: str | None) -> float:
-    """The baseline's time over this lap's, if this one converged. Where the baseline did not, it is a floor."""
+    """The baseline's time over this lap's, if this one converged. A floor if the baseline did not."""
     others = [other for other in laps if other.case == lap.case and other.entry == baseline]
     return others[0].seconds / lap.seconds if others and lap.status == "converged" else math.nan
 

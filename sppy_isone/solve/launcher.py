@@ -35,6 +35,11 @@ def _launched() -> tuple[int, int]:
 
 def connect() -> Any:
     """The communicator of all ranks, or None for a process that is alone."""
+    if _mpich_package_meets_pmix():
+        raise InputError(
+            "this launcher (Open MPI's mpiexec, or srun with PMIx) cannot start the `mpich` package's MPI; "
+            "use the mpiexec of this Python environment, or run `pip uninstall mpich` to use the system's MPI"
+        )
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
@@ -51,15 +56,19 @@ def connect() -> Any:
     if launched_size() > 1:
         raise InputError(
             f"{launched_size()} ranks were started, but each sees itself alone: mpi4py loaded "
-            f"{MPI.get_vendor()[0]}, which does not work with this launcher; {_MISMATCH_HINT}"
+            f"{MPI.get_vendor()[0]}, which does not work with this launcher; use that library's own "
+            "mpiexec, give srun the right --mpi option, or run `pip uninstall mpich` to use the system's MPI"
         )
     return None
 
 
-_MISMATCH_HINT = (
-    "use that library's own mpiexec, give srun the right --mpi option, "
-    "or run `pip uninstall mpich` to use the system's MPI"
-)
+def _mpich_package_meets_pmix() -> bool:
+    """That build has no PMIx, and aborts inside the import of mpi4py, where no message can be added."""
+    if "PMIX_RANK" not in os.environ or {"PMI_SIZE", "MPI4PY_LIBMPI"} & os.environ.keys():
+        return False
+    from importlib.metadata import distributions
+
+    return any(True for _ in distributions(name="mpich"))
 
 
 def cores_for_rank(comm: Any) -> int:
