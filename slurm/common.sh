@@ -39,7 +39,7 @@ launch() {
     # Since Slurm 22.05, srun does not inherit --cpus-per-task.
     srun --kill-on-bad-exit=1 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" python -m sppy_isone "$@" &
     step=$!
-    # A trapped signal ends `wait` early. Once the step is gone, it gives the step's own status.
-    while kill -0 "$step" 2>/dev/null; do wait "$step"; done
+    # A signal during `wait` ends it early, and can lose the step's status.
+    while kill -0 "$step" 2>/dev/null; do sleep 0.2; done
     wait "$step"
 }

@@ -22,7 +22,8 @@ progress_if_spokes "$@"
 launch study "${arguments[@]}"
 status=$?
 
-if $time_is_up && ((status != 0)); then
+# Status 0 is a finished study, and 2 is bad input.
+if $time_is_up && ((status != 0 && status != 2)); then
     if ((restarts < ${SPPY_MAX_REQUEUES:-5})); then
         echo "The time limit is near: requeueing job $SLURM_JOB_ID to resume."
         scontrol requeue "$SLURM_JOB_ID"

@@ -2,6 +2,7 @@
 
 import os
 import re
+from importlib.metadata import distributions
 
 import pytest
 
@@ -74,6 +75,13 @@ def test_without_an_mpi_library_several_ranks_say_what_to_install(tmp_path):
 def test_a_launcher_that_the_library_does_not_understand_is_named(tmp_path):
     environment = os.environ | {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "0"}
     assert_refused_once(run_cli(*run_arguments(tmp_path), env=environment), "each sees itself alone")
+
+
+def test_the_mpich_package_under_open_mpis_launcher_is_named(tmp_path):
+    if not list(distributions(name="mpich")):
+        pytest.skip("the mpich package is not installed")
+    environment = os.environ | {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0", "PMIX_RANK": "0"}
+    assert_refused_once(run_cli(*run_arguments(tmp_path), env=environment), "pip uninstall mpich")
 
 
 @pytest.mark.parametrize(

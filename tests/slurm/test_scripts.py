@@ -87,10 +87,11 @@ def test_a_restarted_solve_gets_a_new_folder_and_spokes_a_progress_thread(cluste
         ("study", True, 1, "0", True),
         ("study", True, 1, "5", False),
         ("study", True, 0, "0", False),
-        ("study", False, 2, "0", False),
+        ("study", True, 2, "0", False),
+        ("study", False, 1, "0", False),
         ("solve", True, 0, "0", False),
     ],
-    ids=["unfinished", "requeued enough", "just finished", "bad input", "solve"],
+    ids=["unfinished", "requeued enough", "just finished", "bad input", "failed", "solve"],
 )
 def test_only_a_study_that_ran_out_of_time_is_requeued(
     cluster, script, runs_out_of_time, status, restarts, is_requeued
