@@ -10,6 +10,7 @@ from pyomo.opt import TerminationCondition
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from sppy_isone.errors import InfeasibleError
+from sppy_isone.solve.abandon import Abandonable
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.matrices.day import DayMatrices
@@ -58,9 +59,13 @@ def _solve(
             incumbent.raise_bound(min(bound, incumbent.objective))
             return incumbent.converged
 
-        solver.on_solution = lambda values, _: offer(values[solver.columns(model._decisions)])
-        solver.should_stop = should_stop
-    results = _run(solver, model, settings.verbose)
+        task = Abandonable()
+        solver.on_solution = task.guard(lambda values, _: offer(values[solver.columns(model._decisions)]))
+        solver.should_stop = task.guard(should_stop)
+        if (results := task.run(lambda: _run(solver, model, settings.verbose))) is None:
+            return
+    else:
+        results = _run(solver, model, settings.verbose)
     if results.solver.termination_condition in _INFEASIBLE:
         raise InfeasibleError("no commitment meets the constraints")
     if all(variable.value is not None for variable in model._decisions):

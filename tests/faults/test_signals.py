@@ -14,6 +14,11 @@ from sppy_isone.system.folder import read_case
 from tests.faults.jobs import HOLD_AT_START, HOLD_MID_SOLVE, run_arguments, started_cli, summary_in
 from tests.support import is_open_mpi, shared
 
+DEAF_SOLVER = """
+from sppy_isone.solve.pyomo_solvers import CompiledHighs
+CompiledHighs.solve = lambda *_, **__: (hold(), time.sleep(3600))
+"""
+
 
 def rows_of(path):
     return list(csv.DictReader(path.read_text().splitlines()))
@@ -63,6 +68,14 @@ def test_a_signal_during_start_up_still_gives_a_commitment(tmp_path):
         assert job.status() == 0, job.output
     assert_saved_truthfully(tmp_path)
     assert [plan["status"] for plan in summary_in(tmp_path)["deterministic"]] == ["interrupted"]
+
+
+def test_a_solver_that_does_not_answer_the_signal_is_left_behind(tmp_path):
+    with started_cli(run_arguments(tmp_path, "--method", "ef", "--gap", 0, creator=DEAF_SOLVER)) as job:
+        job.value_after("HELD")
+        job.process.terminate()
+        assert job.status() == 0, job.output
+    assert_saved_truthfully(tmp_path)
 
 
 def test_a_second_ctrl_c_gives_up_but_an_echo_of_the_first_does_not(monkeypatch):
