@@ -1,7 +1,7 @@
 """Stochastic and deterministic unit commitment, its markets, and wind from turbines.
 
-The names here are the whole public API (docs/python-api.md). Each loads when it is first used, so that
-the command line starts at once.
+These names, and the participants in `sppy_isone.market`, are the whole public API (docs/python-api.md).
+Each loads when it is first used, so that the command line starts at once.
 """
 
 import importlib
@@ -10,11 +10,16 @@ from typing import Any
 _HOMES = {
     "api": ("PlanComparison", "compare_plans"),
     "errors": ("InfeasibleError", "InputError", "SolveError"),
+    "market.simulation": ("Simulation", "simulate"),
+    "recipes.build": ("build_cases",),
     "solve.settings": ("Hedging", "Risk", "Settings"),
     "sources.builtin": ("builtin_case",),
+    "sources.files": ("read_data_file",),
+    "study.api": ("run_study",),
+    "study.result": ("StudyResult",),
     "system.case": ("Case", "Scenario"),
-    "system.equipment": ("Generator", "Line"),
-    "system.folder": ("read_case", "write_case"),
+    "system.equipment": ("DemandBid", "Generator", "Line"),
+    "system.folder": ("InputWarning", "read_case", "write_case"),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from sppy_isone.cli import options
-from sppy_isone.solve.settings import DEFAULT_RESERVES_MW
+from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 
 if TYPE_CHECKING:
     from sppy_isone.solve.plans import Plans
@@ -29,11 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from sppy_isone.solve.clock import stopping_on_signals
 
+    settings = options.settings_from(args)
     with stopping_on_signals():
-        _run(args)
+        _run(args, settings)
 
 
-def _run(args: argparse.Namespace) -> None:
+def _run(args: argparse.Namespace, settings: Settings) -> None:
     from sppy_isone.cli.console import ProgressLines, describe
     from sppy_isone.cli.job import load_case, output_folder
     from sppy_isone.report.run_files import write_plans
@@ -41,7 +42,7 @@ def _run(args: argparse.Namespace) -> None:
     from sppy_isone.solve.plans import make_plans, require_reachable
     from sppy_isone.solve.ranks import peak_memory_mb, world
 
-    settings, ranks = options.settings_from(args), world()
+    ranks = world()
     require_usable(settings)
     day = load_case(args.case, ranks).day(1)
     # The default levels suit New England. On a smaller system, those out of reach are reported as such.

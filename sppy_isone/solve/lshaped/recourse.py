@@ -59,6 +59,7 @@ class Recourse:
         self.first_hour, self.last_hour = np.zeros((2, len(entries)), dtype=np.intp)
         self.first_hour[used] = np.minimum.reduceat(self.column_hour[matrix.indices], starts[used])
         self.last_hour[used] = np.maximum.reduceat(self.column_hour[matrix.indices], starts[used])
+        self._bounds = self.second.lower, self.second.upper
         self._bases: dict[int, Any] = {}
         self._last_key: int | None = None
 
@@ -86,7 +87,10 @@ class Recourse:
             return self._least_violation(row_lower, row_upper, None)
         limits = replace(limits, upper=np.maximum(limits.lower, limits.upper))
         solver = self._solver
-        solver.set_bounds(np.arange(len(limits.lower)), limits.lower, limits.upper)
+        # Scenarios mostly share their bounds, and setting them all costs a sixth of the solve.
+        changed = np.flatnonzero((limits.lower != self._bounds[0]) | (limits.upper != self._bounds[1]))
+        solver.set_bounds(changed, limits.lower[changed], limits.upper[changed])
+        self._bounds = limits.lower, limits.upper
         solver.set_row_bounds(np.arange(len(self.linking)), row_lower[self.linking], row_upper[self.linking])
         if key != self._last_key and key in self._bases:
             solver.set_basis(self._bases[key])

@@ -14,7 +14,7 @@ from sppy_isone.solve.lshaped.merit_order import MeritOrder
 from sppy_isone.solve.lshaped.pool import ScenarioPool
 from sppy_isone.solve.lshaped.regret import flip_regrets
 from sppy_isone.solve.lshaped.survey import Survey
-from sppy_isone.solve.matrices.first_stage import FirstStage
+from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
 from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
 from sppy_isone.solve.matrices.program import Mask
 from sppy_isone.solve.settings import Settings
@@ -78,6 +78,11 @@ class Search:
     def finish(self) -> None:
         """From the relaxation to a certified commitment, or the best that the limits allow."""
         incumbent = self._incumbent
+        if (
+            not incumbent.finished
+            and np.abs(self.relaxed.point[: self.first.statuses] - self.rounded).max() < INTEGRALITY
+        ):
+            self.offer(self.relaxed.point)
         if not incumbent.finished:
             self.improve(self.core(), self.rounded)
         while not incumbent.finished and self._prove():
@@ -170,7 +175,10 @@ class Search:
     def _restricted(self, free: Mask, statuses: Floats, gap: float) -> Highs:
         best = self._incumbent.decisions
         fixed = np.flatnonzero(~free if best is None else ~free & (best[: len(free)] == statuses))
-        return Highs(self._master.program().fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
+        solver = Highs(self._master.program().fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
+        # One sub-MIP heuristic pays for itself and two do not. RINS needs a commitment to start from.
+        solver.set(mip_heuristic_run_rins=best is not None, mip_heuristic_run_rens=best is None)
+        return solver
 
     @cached_property
     def _regrets(self) -> Floats:

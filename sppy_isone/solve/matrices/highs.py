@@ -34,8 +34,10 @@ QUICK_MIP = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
-"""For small MIPs that are solved many times, where this set-up costs more than it finds."""
+"""For small MIPs that are solved many times, where these steps cost more than they find."""
 
 
 def gap_options(gap: float) -> dict[str, float]:
@@ -70,6 +72,10 @@ class MipResult:
     values: Floats | None
     objective: float
     bound: float
+
+
+def _floats(values: list[float]) -> Floats:
+    return np.fromiter(values, float, len(values))
 
 
 class Highs:
@@ -126,14 +132,14 @@ class Highs:
         return float(self._highs.getObjectiveValue())
 
     def values(self) -> Floats:
-        return np.array(self._highs.getSolution().col_value)
+        return _floats(self._highs.getSolution().col_value)
 
     def values_and_duals(self) -> tuple[Floats, Floats, Floats]:
         """Column values, reduced costs and row duals."""
         solution = self._highs.getSolution()
         if not solution.dual_valid:
             raise SolveError("HiGHS returned no duals, so there are no prices or cuts")
-        return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+        return _floats(solution.col_value), _floats(solution.col_dual), _floats(solution.row_dual)
 
     def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> Outcome:
         status = self._run(clock)

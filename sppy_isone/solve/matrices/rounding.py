@@ -28,7 +28,7 @@ def round_relaxation(
         return relaxation
     settled = np.flatnonzero(is_whole & program.integer)
     for searched, first in ((program.fixing(settled, values[settled].round()), None), (program, start)):
-        solver = Highs(searched, **options, **QUICK_MIP, mip_max_nodes=_NODES, mip_allow_restart=False)
+        solver = Highs(searched, **options, **QUICK_MIP, mip_max_nodes=_NODES)
         result = solver.solve_mip(clock, first, doubt_infeasible=False)
         if result.values is not None:
             break
