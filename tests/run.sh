@@ -3,4 +3,4 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source runs/setup.sh mpich,dev
-exec python -m pytest --numprocesses auto "$@"
+exec python -m pytest --numprocesses auto --dist worksteal "$@"

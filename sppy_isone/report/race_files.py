@@ -10,6 +10,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from sppy_isone.race.laps import Lap, mean_speed_ups, speed_up
 from sppy_isone.report.style import PALETTE, new_figure, plain
@@ -65,6 +66,9 @@ def _draw_case(panel: Axes, laps: Sequence[Lap], entries: list[str]) -> None:
         panel.step(seconds, bounds, where="post", color=colour, linestyle="--", marker=marker, markevery=[-1])
         lines += panel.step(seconds, costs, where="post", color=colour, marker=marker, markevery=[-1])
     panel.set(xscale="log", xlabel="seconds", ylabel="dollars")
+    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    panel.xaxis.set_major_formatter("{x:g}")
+    panel.xaxis.set_minor_formatter("")
     panel.yaxis.set_major_formatter("{x:,.0f}")
     if laps:
         best = min(lap.objective for lap in laps)

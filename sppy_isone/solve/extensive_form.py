@@ -48,6 +48,7 @@ def _solve(
         range(len(matrices.day.scenarios)),
         partial(_add_cvar, settings),
         matrices.reserve_mw,
+        incumbent.clock,
     )
     if incumbent.finished:
         return

@@ -65,6 +65,8 @@ class CompiledHighs(PersistentSolver):
         return self._compiled.compiler.columns(variables)
 
     def solve(self, model: Any, **_: Any) -> SolverResults:
+        if self.clock.expired:
+            return _as_pyomo_results(MipResult("stopped", None, math.inf, -math.inf))
         if not (hasattr(self, "_compiled") and self._compiled.fits(model)):
             self._compiled, self._values = CompiledModel(model), None
         program = self._compiled.current_program()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from sppy_isone.solve.clock import Clock
 from sppy_isone.solve.creators import create_model, import_mpisppy, without_garbage_collection
 from sppy_isone.solve.matrices.form import decision_variables
 from sppy_isone.solve.settings import Settings
@@ -18,13 +19,17 @@ def joined_model(
     numbers: Sequence[int],
     add_risk: Callable[[Any], None],
     reserve_mw: float | None,
+    clock: Clock,
 ) -> Any:
     """The extensive form of these scenarios. It can stand as one scenario in turn, which makes it a bundle.
 
     Its `_scenarios()` are their models, and its `_decisions` those of the first, which the others follow.
+    None if the clock runs out first.
     """
     models = {}
     for number in numbers:
+        if clock.expired:
+            return None
         model = models[f"scen{number}"] = create_model(f"scen{number}", day, settings, reserve_mw)
         model._mpisppy_probability = day.scenarios[number].probability
     members = list(models.values())

@@ -67,11 +67,11 @@ class Job:
         self.process, self.output = process, ""
 
     def value_after(self, word):
-        """Waits for a line that starts with `word`, and gives the rest of it."""
+        """Waits for `word`, which may land inside another rank's line, and gives the word after it."""
         for line in self.process.stdout:
             self.output += line
-            if line.startswith(word):
-                return line.removeprefix(word).strip()
+            if word in line:
+                return next(iter(line.partition(word)[2].split()), "")
         raise AssertionError(f"the job ended without printing {word}:\n{self.output}")
 
     def status(self, timeout_s=WATCHDOG_S):

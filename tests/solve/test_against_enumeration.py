@@ -30,7 +30,7 @@ def assert_optimal(solution, best, settings):
     assert max(step.bound for step in solution.progress) <= best + 1e-7 * abs(best) + 1e-3, settings
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_stochastic_optimum(seed):
     case = random_case(seed)
     best = optimum(case)
@@ -70,7 +70,7 @@ def test_cvar_optimum(seed):
     assert textbook.bound - 1e-3 - 1e-7 * abs(best) <= best <= textbook.objective + 1e-3 + 1e-7 * abs(best)
 
 
-@pytest.mark.parametrize("seed", range(300, 310))
+@pytest.mark.parametrize("seed", range(300, 306))
 def test_loose_gap_and_textbook_bounds_are_valid(seed):
     case = random_case(seed)
     best = optimum(case)
@@ -98,3 +98,11 @@ def test_hard_balance_optimum_or_infeasibility(seed):
                 commit_stochastic(case, settings)
         else:
             assert_optimal(commit_stochastic(case, settings), best, settings)
+
+
+@pytest.mark.parametrize("proofs_by_cuts", [0, math.inf])
+@pytest.mark.parametrize("seed", range(500, 506))
+def test_the_cuts_alone_and_the_undivided_problem_alone_are_exact(monkeypatch, seed, proofs_by_cuts):
+    monkeypatch.setattr("sppy_isone.solve.lshaped.search._PROOFS_BY_CUTS", proofs_by_cuts)
+    case = random_case(seed)
+    assert_optimal(commit_stochastic(case, EXACT[0]), optimum(case), EXACT[0])

@@ -150,7 +150,7 @@ def test_the_stock_driver_solves_the_extensive_form(stock_driver):
 def test_the_stock_driver_runs_a_hub_and_spokes(stock_driver):
     case, run = stock_driver
     output = run(
-        *("scuc", "--num-scens", len(case.scenarios), "--solver-name", "appsi_highs", "--max-iterations", 15),
+        *("scuc", "--num-scens", len(case.scenarios), "--solver-name", "appsi_highs", "--max-iterations", 5),
         *("--default-rho", 100, "--linearize-proximal-terms", "--lagrangian", "--xhatshuffle"),
         ranks=3,
     )

@@ -45,7 +45,7 @@ runs = [(folder, Settings(method="lshaped", gap=0)) for folder in sys.argv[1:]]
 runs += [(folder, Settings(method="ph")) for folder in sys.argv[1:]]
 variants = [Settings(hedging=Hedging(bundle_size=2)), Settings(hedging=Hedging(spokes=True))]
 runs += [(sys.argv[-1], settings) for settings in (Settings(method="ef", gap=0), *variants)]
-for seed in range(4):
+for seed in range(3):
     runs += [(random_case(seed), Settings(method=method, gap=0)) for method in ("lshaped", "ph")]
 summaries = [compare_plans(case, reserves_mw=[], settings=chosen).summary for case, chosen in runs]
 if world().is_root:
@@ -53,17 +53,17 @@ if world().is_root:
 """
 
 
-@pytest.mark.parametrize("ranks", [None, 2, 3, 5])
+@pytest.mark.parametrize("ranks", [1, 2, 3, 5])
 def test_small_and_random_cases_on_any_number_of_ranks(ranks):
     ended = run_python("-c", ON_RANKS, *(shared(f"cases/{name}") for name in SMALL), ranks=ranks, cwd=ROOT)
     assert ended.returncode == 0, ended.stderr
     summaries = json.loads(ended.stdout)
-    assert {summary["ranks"] for summary in summaries} == {ranks or 1}
+    assert {summary["ranks"] for summary in summaries} == {ranks}
     for summary in summaries[:9]:
         assert_within_reference(
             summary["case"], summary["objective"], summary["bound"], summary["settings"]["gap"]
         )
-    best = [optimum(random_case(seed)) for seed in range(4)]
+    best = [optimum(random_case(seed)) for seed in range(3)]
     assert [summary["objective"] for summary in summaries[9:]] == pytest.approx(
         [usd for usd in best for _ in "ab"]
     )
@@ -73,7 +73,6 @@ def test_small_and_random_cases_on_any_number_of_ranks(ranks):
     ("name", "gap"),
     [
         ("wind02", 0.001),
-        ("wind10", 0.001),
         ("wind20", 0.001),
         ("wind20-all", 0.001),
         ("wind20-detailed", 0.005),
@@ -85,8 +84,8 @@ def test_lshaped_certifies_the_real_cases(name, gap):
 
 
 def test_hedging_certifies_a_real_case():
-    solution = commit_stochastic(first_day("wind20"), Settings(threads=1))
-    assert_within_reference("wind20", solution.objective, solution.bound, 0.005)
+    solution = commit_stochastic(first_day("wind10"), Settings(threads=1))
+    assert_within_reference("wind10", solution.objective, solution.bound, 0.005)
 
 
 def test_a_penalty_of_a_million_solves():

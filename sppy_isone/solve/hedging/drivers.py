@@ -40,6 +40,11 @@ class _PH(PH):
 
 def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callable[[Iterate], bool]) -> None:
     """`ranks` must number no more than `usable_ranks` allows."""
+    # Built here, since mpi-sppy's constructor cannot be stopped and many models take minutes.
+    names = [subproblems.names[number] for number in ranks.share(len(subproblems.names))]
+    models = {name: subproblems.create(name, clock) for name in names}
+    if any(ranks.all_gather(clock.expired)):
+        return
     limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
     arguments = subproblems.arguments(
         _NO_LIMIT,
@@ -49,6 +54,7 @@ def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callabl
         stdout=sys.stdout,
         **limits,
     )
+    arguments["scenario_creator"] = models.pop
     # Without an MPI library, mpi-sppy's stand-in for the world is this process alone.
     comm = ranks.comm or getattr(mpisppy.MPI, "COMM_SELF", mpisppy.MPI.COMM_WORLD)
     with _quiet(subproblems.settings.verbose):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.model.rho import RHO_RULES
+from sppy_isone.solve.clock import Clock
 from sppy_isone.solve.hedging.risk_weights import add_risk_weight
 from sppy_isone.solve.matrices.program import Mask
 from sppy_isone.solve.pyomo_solvers import factory_name
@@ -36,11 +37,12 @@ class Subproblems:
             f"scen{first}" for first in range(0, len(self.day.scenarios), self.settings.hedging.bundle_size)
         ]
 
-    def create(self, name: str) -> Any:
+    def create(self, name: str, clock: Clock | None = None) -> Any:
+        """None if the clock runs out first."""
         first = int(name.removeprefix("scen"))
         numbers = range(first, min(first + self.settings.hedging.bundle_size, len(self.day.scenarios)))
-        model = joined_model(self.day, self.settings, numbers, add_risk_weight, reserve_mw=None)
-        if self.fixing is not None:
+        model = joined_model(self.day, self.settings, numbers, add_risk_weight, None, clock or Clock())
+        if model is not None and self.fixing is not None:
             for column in np.flatnonzero(~self.fixing.free):
                 model._decisions[column].fix(self.fixing.statuses[column])
         return model

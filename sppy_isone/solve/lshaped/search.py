@@ -1,5 +1,6 @@
 """The steps of the L-shaped method, run on the root. Hedging and the deterministic solves reuse them."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,9 +15,10 @@ from sppy_isone.solve.lshaped.merit_order import MeritOrder
 from sppy_isone.solve.lshaped.pool import ScenarioPool
 from sppy_isone.solve.lshaped.regret import flip_regrets
 from sppy_isone.solve.lshaped.survey import Survey
+from sppy_isone.solve.lshaped.undivided import is_small, undivided_program
 from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
 from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
-from sppy_isone.solve.matrices.program import Mask
+from sppy_isone.solve.matrices.program import Mask, Program
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
@@ -26,6 +28,7 @@ _CORE_REGRET = 1e-4
 _CORE_NODES = 50
 _CORE_SHARE_OF_GAP = 0.3
 _PROOF_SHARE_OF_GAP = 0.8
+_PROOFS_BY_CUTS = 2
 
 
 def refusal(survey: Survey, settings: Settings) -> str | None:
@@ -85,8 +88,10 @@ class Search:
             self.offer(self.relaxed.point)
         if not incumbent.finished:
             self.improve(self.core(), self.rounded)
-        while not incumbent.finished and self._prove():
-            pass
+        can_rejoin = self._settings.risk is None and is_small(self._pool.matrices)
+        for attempt in itertools.count():
+            if incumbent.finished or not self._prove(can_rejoin and attempt >= _PROOFS_BY_CUTS):
+                break
         for wanted in (self.relaxed.point, np.ones(self.first.statuses)):
             if not incumbent.converged:
                 self.offer(self.first.nearest(wanted, threshold=0.01))
@@ -120,7 +125,7 @@ class Search:
             if estimate - incumbent.bound <= gap * abs(estimate):
                 self.offer(point, point)
 
-        solver = self._restricted(free, statuses, _CORE_SHARE_OF_GAP * gap)
+        solver = self._restricted(self._master.program(), free, statuses, _CORE_SHARE_OF_GAP * gap)
         solver.set(mip_max_nodes=_CORE_NODES)
         incumbent.count_iteration("lshaped")
         result = solver.solve_mip(
@@ -133,8 +138,8 @@ class Search:
         if result.values is not None and not incumbent.converged:
             self.offer(result.values, result.values)
 
-    def _prove(self) -> bool:
-        """One master MIP over every commitment that could beat the gap. False if no other could help."""
+    def _prove(self, is_undivided: bool) -> bool:
+        """One MIP over every commitment that could beat the gap. False if no other could help."""
         incumbent, known = self._incumbent, len(self._priced)
         least_usd = self.relaxed.objective + self._regrets
         free = least_usd < incumbent.needed_bound
@@ -144,7 +149,7 @@ class Search:
 
         def price(point: Floats, estimate: float) -> None:
             nonlocal lowest_estimate
-            if self.offer(point, point):
+            if self.offer(point, None if is_undivided else point):
                 lowest_estimate = estimate
 
         def should_stop(bound: float) -> bool:
@@ -152,13 +157,20 @@ class Search:
             # An estimate below the bound that is needed caps this MIP's bound: start again with its cuts.
             return incumbent.converged or lowest_estimate < incumbent.needed_bound
 
-        solver = self._restricted(free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap)
+        if is_undivided:
+            program = undivided_program(self._pool.matrices, self.first.program, self._master.cuts)
+            start = None if self._start is None else self._start[: self._master.first_columns]
+        else:
+            program, start = self._master.program(), self._start
+        solver = self._restricted(
+            program, free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap
+        )
         incumbent.count_iteration("lshaped")
-        result = solver.solve_mip(incumbent.clock, self._start, price, should_stop)
+        result = solver.solve_mip(incumbent.clock, start, price, should_stop)
         if result.outcome == "infeasible" and incumbent.decisions is None:
             raise InfeasibleError("no commitment meets the constraints")
         if result.values is not None:
-            self.offer(result.values, result.values)
+            price(result.values, result.objective)
         incumbent.raise_bound(min(result.bound, ceiling))
         if incumbent.finished or len(self._priced) > known:
             return True
@@ -172,10 +184,10 @@ class Search:
         self._start = None
         return True
 
-    def _restricted(self, free: Mask, statuses: Floats, gap: float) -> Highs:
+    def _restricted(self, program: Program, free: Mask, statuses: Floats, gap: float) -> Highs:
         best = self._incumbent.decisions
         fixed = np.flatnonzero(~free if best is None else ~free & (best[: len(free)] == statuses))
-        solver = Highs(self._master.program().fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
+        solver = Highs(program.fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
         # One sub-MIP heuristic pays for itself and two do not. RINS needs a commitment to start from.
         solver.set(mip_heuristic_run_rins=best is not None, mip_heuristic_run_rens=best is None)
         return solver
