@@ -29,6 +29,7 @@ _CORE_NODES = 50
 _CORE_SHARE_OF_GAP = 0.3
 _PROOF_SHARE_OF_GAP = 0.8
 _PROOFS_BY_CUTS = 2
+"""After this many, a small problem is solved undivided."""
 
 
 def refusal(survey: Survey, settings: Settings) -> str | None:
@@ -81,10 +82,8 @@ class Search:
     def finish(self) -> None:
         """From the relaxation to a certified commitment, or the best that the limits allow."""
         incumbent = self._incumbent
-        if (
-            not incumbent.finished
-            and np.abs(self.relaxed.point[: self.first.statuses] - self.rounded).max() < INTEGRALITY
-        ):
+        fractions = np.abs(self.relaxed.point[: self.first.statuses] - self.rounded)
+        if not incumbent.finished and fractions.max() < INTEGRALITY:
             self.offer(self.relaxed.point)
         if not incumbent.finished:
             self.improve(self.core(), self.rounded)
@@ -169,6 +168,8 @@ class Search:
         result = solver.solve_mip(incumbent.clock, start, price, should_stop)
         if result.outcome == "infeasible" and incumbent.decisions is None:
             raise InfeasibleError("no commitment meets the constraints")
+        if result.outcome == "infeasible" and start is not None:
+            return False  # The start is feasible, so this is numerical trouble and proves nothing.
         if result.values is not None:
             price(result.values, result.objective)
         incumbent.raise_bound(min(result.bound, ceiling))
