@@ -15,9 +15,8 @@ from sppy_isone.solve.ranks import world
 from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case
-from sppy_isone.system.folder import read_case
+from sppy_isone.system.folder import checked_case
 from sppy_isone.system.output import claim_output
-from sppy_isone.system.validate import validate_case
 
 
 class PlanComparison:
@@ -93,10 +92,7 @@ def compare_plans(
     """
     settings = settings or Settings()
     require_usable(settings)
-    if isinstance(case, Case):
-        validate_case(case)
-    else:
-        case = builtin_case() if case is None else read_case(Path(case))
+    case = builtin_case() if case is None else checked_case(case)
     levels = DEFAULT_RESERVES_MW if reserves_mw is None else list(reserves_mw)
     if not all(level >= 0 and float(level).is_integer() for level in levels):
         raise InputError(f"reserves_mw is {levels}; each must be a whole number of MW, 0 or more")

@@ -15,8 +15,7 @@ from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_SOLVER, FASTEST_METHOD, Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.decoding import FilePath
-from sppy_isone.system.folder import read_case
-from sppy_isone.system.validate import validate_case
+from sppy_isone.system.folder import checked_case
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,10 +97,7 @@ def simulate(
         truth=truth, policy=policy, reserve_mw=reserve_mw, real_time=real_time, days=days, seed=seed
     )
     settings = Settings(method=method, gap=gap, time_limit_s=time_limit_s, solver=solver)
-    if isinstance(case, Case):
-        validate_case(case)
-    else:
-        case = read_case(case)
+    case = checked_case(case)
     operator = Operator(case, rules, settings, {} if participants is None else participants, Ranks())
     settled = tuple(operator.run())
     if len(settled) < operator.days:

@@ -1,6 +1,5 @@
 """Figures of a build: the grid and its wind sites, the curves, the station speeds and the scenarios."""
 
-import io
 import math
 from pathlib import Path
 
@@ -10,9 +9,20 @@ from matplotlib.figure import Figure
 
 from sppy_isone.recipes.build import Build, Treatment
 from sppy_isone.recipes.wind import Validation
-from sppy_isone.report.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, PALETTE, RED, new_figure, plain
+from sppy_isone.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    PALETTE,
+    RED,
+    new_figure,
+    plain,
+    write_png,
+)
 from sppy_isone.sources.new_england import OUTLINE, ZONE_CENTRES
-from sppy_isone.system.output import write_bytes
 from sppy_isone.wind.sites import Position
 from sppy_isone.wind.weather import Station
 
@@ -32,9 +42,7 @@ def write_figures(build: Build, folder: Path) -> None:
     if build.wind.validation:
         figures["wind_validation"] = validation_figure(build.wind.validation)
     for name, figure in figures.items():
-        image = io.BytesIO()
-        figure.savefig(image, format="png")
-        write_bytes(folder / f"{name}.png", image.getvalue())
+        write_png(folder / f"{name}.png", figure)
 
 
 def sites_figure(build: Build) -> Figure:

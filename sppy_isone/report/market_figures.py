@@ -1,6 +1,5 @@
 """The pictures of a simulation, written as one set."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from matplotlib.figure import Figure
 from sppy_isone.market.day import MarketDay
 from sppy_isone.report.market_hours import commitment_figure, dispatch_figure, loading_figure, price_figure
 from sppy_isone.report.market_learning import learning_figure, markup_history
-from sppy_isone.system.output import write_bytes
+from sppy_isone.report.style import write_png
 
 DAYS_SHOWN = 7
 """The hourly pictures show the last days of a longer run."""
@@ -31,6 +30,4 @@ def market_figures(days: Sequence[MarketDay]) -> dict[str, Figure]:
 
 def write_figures(days: Sequence[MarketDay], folder: Path) -> None:
     for name, figure in market_figures(days).items():
-        image = io.BytesIO()
-        figure.savefig(image, format="png")
-        write_bytes(folder / f"{name}.png", image.getvalue())
+        write_png(folder / f"{name}.png", figure)

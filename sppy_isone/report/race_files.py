@@ -1,6 +1,5 @@
 """The table and the plot that `compare` writes."""
 
-import io
 import math
 import os
 import platform
@@ -13,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from sppy_isone.race.laps import Lap, mean_speed_ups, speed_up
-from sppy_isone.report.style import PALETTE, new_figure, plain
+from sppy_isone.report.style import PALETTE, new_figure, plain, write_png
 from sppy_isone.system.case import Case
-from sppy_isone.system.output import write_bytes, write_csv, write_json
+from sppy_isone.system.output import write_csv, write_json
 
 FORMAT = 1
 _COLUMNS = ("case", "entry", "ranks", "status", "seconds", "objective", "bound", "gap", "peak_memory_mb")
@@ -32,9 +31,7 @@ def write_race(
     )
     steps = ((lap.case, lap.entry, *step) for lap in laps for step in lap.progress)
     write_csv(folder / "progress.csv", ("case", "entry", "seconds", "bound", "objective"), steps)
-    image = io.BytesIO()
-    race_figure(days, laps).savefig(image, format="png")
-    write_bytes(folder / "compare.png", image.getvalue())
+    write_png(folder / "compare.png", race_figure(days, laps))
     summary = {
         "format": FORMAT,
         "status": "interrupted" if is_cut_short else "complete",

@@ -1,7 +1,12 @@
 """The look that every figure shares. Figures are made without pyplot, so no display is needed."""
 
+import io
+from pathlib import Path
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from sppy_isone.system.output import write_bytes
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = PALETTE = (
@@ -32,6 +37,12 @@ def new_figure(
         panel.set_axisbelow(True)
         panel.tick_params(labelsize=9, colors=INK)
     return figure, panels
+
+
+def write_png(path: Path, figure: Figure) -> None:
+    image = io.BytesIO()
+    figure.savefig(image, format="png")
+    write_bytes(path, image.getvalue())
 
 
 def plain(text: str) -> str:

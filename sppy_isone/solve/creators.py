@@ -59,10 +59,6 @@ def load_creator(name: str) -> ModuleType:
     return module
 
 
-def scenario_names(day: Case) -> list[str]:
-    return [f"scen{number}" for number in range(len(day.scenarios))]
-
-
 def create_model(name: str, day: Case, settings: Settings, reserve_mw: float | None = None) -> Any:
     create = load_creator(settings.creator).scenario_creator
     with without_garbage_collection():

@@ -14,7 +14,7 @@ from sppy_isone.solve.abandon import Abandonable
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.pyomo_solvers import CompiledHighs, factory_name, reported_bound, set_limits
+from sppy_isone.solve.pyomo_solvers import CompiledHighs, factory_name, set_limits, usable_bound
 from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.scenario_models import joined_model
 from sppy_isone.solve.settings import Settings
@@ -71,7 +71,7 @@ def _solve(
         raise InfeasibleError("no commitment meets the constraints")
     if all(variable.value is not None for variable in model._decisions):
         offer(np.array([variable.value for variable in model._decisions]))
-    incumbent.raise_bound(reported_bound(results))
+    incumbent.raise_bound(usable_bound(results.problem[0].lower_bound))
 
 
 def _add_cvar(settings: Settings, model: Any) -> None:

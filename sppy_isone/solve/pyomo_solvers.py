@@ -134,10 +134,9 @@ def set_limits(solver: Any, settings: Settings, gap: float, clock: Clock, thread
             solver.options[name] = value
 
 
-def reported_bound(results: Any) -> float:
-    """The solver's own bound. Some give none, or 0 or infinity in its place."""
-    bound = results.problem[0].lower_bound
-    return float(bound) if isinstance(bound, int | float) and abs(bound) < 1e19 else -math.inf
+def usable_bound(reported: object) -> float:
+    """A solver's own bound. Some give none, or infinity in its place."""
+    return float(reported) if isinstance(reported, int | float) and abs(reported) < 1e19 else -math.inf
 
 
 def _option_names(settings: Settings) -> tuple[str | None, ...]:

@@ -15,8 +15,7 @@ from sppy_isone.study.result import StudyResult, tabulate
 from sppy_isone.study.sweep import sweep
 from sppy_isone.system.case import Case
 from sppy_isone.system.decoding import FilePath
-from sppy_isone.system.folder import read_case
-from sppy_isone.system.validate import validate_case
+from sppy_isone.system.folder import checked_case
 
 Cases: TypeAlias = Case | FilePath | Iterable[Case | FilePath]
 
@@ -75,13 +74,7 @@ def run_study(
 
 
 def load_cases(sources: Cases) -> list[Case]:
-    def load(source: Case | FilePath) -> Case:
-        if not isinstance(source, Case):
-            return read_case(source)
-        validate_case(source)
-        return source
-
-    return [load(sources)] if isinstance(sources, Case | str | os.PathLike) else list(map(load, sources))
+    return list(map(checked_case, [sources] if isinstance(sources, Case | str | os.PathLike) else sources))
 
 
 def builtin_cases(penetrations_percent: Iterable[float] = ()) -> list[Case]:

@@ -25,9 +25,6 @@ from mpisppy.phbase import PHBase  # noqa: E402
 from mpisppy.spin_the_wheel import WheelSpinner  # noqa: E402
 from mpisppy.utils.xhat_eval import Xhat_Eval  # noqa: E402
 
-_NO_LIMIT = 10**9
-"""The observer ends the iterations."""
-
 
 class _PH(PH):
     def ph_main(self, finalize: bool = False) -> None:
@@ -47,7 +44,6 @@ def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callabl
         return
     limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
     arguments = subproblems.arguments(
-        _NO_LIMIT,
         Monitor,
         observe=observe,
         bounds_itself=subproblems.fixing is None,
@@ -88,14 +84,14 @@ def hedge_with_spokes(
         return observe(iterate, hubs[0].opt.extobject.ranks, spoke_usd)
 
     hub_arguments = subproblems.arguments(
-        _NO_LIMIT, Monitor, observe=observe_hub, bounds_itself=False, stdout=sys.stdout, **limits
+        Monitor, observe=observe_hub, bounds_itself=False, stdout=sys.stdout, **limits
     )
     hub = {"hub_class": Hub, "opt_class": _PH, "opt_kwargs": hub_arguments | {"rho_setter": subproblems.rho}}
     spokes = [
         {
             "spoke_class": spoke,
             "opt_class": optimiser,
-            "opt_kwargs": subproblems.arguments(_NO_LIMIT, Limits, **limits),
+            "opt_kwargs": subproblems.arguments(Limits, **limits),
         }
         for spoke, optimiser in ((LagrangianOuterBound, PHBase), (XhatShuffleInnerBound, Xhat_Eval))
     ]

@@ -12,7 +12,7 @@ from sppy_isone.solve.clock import Clock, request_stop, stop_requested
 from sppy_isone.solve.creators import import_mpisppy
 from sppy_isone.solve.hedging.risk_weights import update_risk_weights
 from sppy_isone.solve.hedging.subproblems import Subproblems
-from sppy_isone.solve.pyomo_solvers import CompiledHighs, set_limits
+from sppy_isone.solve.pyomo_solvers import CompiledHighs, set_limits, usable_bound
 from sppy_isone.solve.ranks import Ranks
 from sppy_isone.system.case import Floats
 
@@ -53,8 +53,7 @@ class Limits(Extension):
 
     def post_solve(self, subproblem: Any, results: Any) -> Any:
         data = subproblem._mpisppy_data
-        if not isinstance(data.outer_bound, int | float) or not abs(data.outer_bound) < 1e19:
-            data.outer_bound = -math.inf
+        data.outer_bound = usable_bound(data.outer_bound)
         return results
 
     def post_solve_loop(self) -> None:

@@ -1,6 +1,7 @@
 """What mpi-sppy needs to hedge: named subproblems, their creator, rho, and options."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Subproblems:
     settings: Settings
     fixing: Fixing | None = None
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [
             f"scen{first}" for first in range(0, len(self.day.scenarios), self.settings.hedging.bundle_size)
@@ -51,12 +52,12 @@ class Subproblems:
         hedging, leader = self.settings.hedging, model._scenarios()[0]
         return RHO_RULES[hedging.rho_rule](leader, hedging.rho_scale)
 
-    def arguments(self, iterations: int, extension: type, **extension_arguments: Any) -> dict[str, Any]:
+    def arguments(self, extension: type, **extension_arguments: Any) -> dict[str, Any]:
         """The keywords that all of mpi-sppy's optimisers take."""
         is_linear = self.settings.hedging.proximal == "linear"
         options = {
             "solver_name": factory_name(self.settings),
-            "PHIterLimit": iterations,
+            "PHIterLimit": 10**9,  # The observer ends the iterations.
             "defaultPHrho": 1.0,
             "convthresh": -1.0,
             "verbose": False,

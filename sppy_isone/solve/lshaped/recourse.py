@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 from sppy_isone.errors import SolveError
 from sppy_isone.solve.matrices.form import Form
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.program import Indices, Mask, Program, sum_by
+from sppy_isone.solve.matrices.program import Indices, Mask, Program, column_limits, sum_by
 from sppy_isone.system.case import Floats
 
 _ZERO_DUAL = 1e-9
@@ -65,12 +65,8 @@ class Recourse:
 
     def limits(self, row_lower: Floats, row_upper: Floats) -> Limits:
         rows, columns = self.bounding, self._bounded_column
-        coefficient = self.coefficient[rows]
-        ends = row_lower[rows] / coefficient, row_upper[rows] / coefficient
-        below, above = np.where(coefficient > 0, ends, ends[::-1])
-        lower, upper = self.second.lower.copy(), self.second.upper.copy()
-        np.maximum.at(lower, columns, below)
-        np.minimum.at(upper, columns, above)
+        below, above = column_limits(self.coefficient[rows], row_lower[rows], row_upper[rows])
+        lower, upper = self.second.bounded_by(columns, below, above)
         lower_row, upper_row = np.full((2, len(lower)), -1)
         # Where a row ties with the column's own bound, the row gives the stronger cut.
         sets_lower, sets_upper = below >= lower[columns] - 1e-9, above <= upper[columns] + 1e-9

@@ -9,7 +9,7 @@ from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.solve.clock import Clock
 from sppy_isone.solve.matrices.form import Form
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.matrices.program import Program, column_limits
 from sppy_isone.system.case import Floats
 
 INTEGRALITY = 1e-5
@@ -31,11 +31,8 @@ def first_stage_program(form: Form, program: Program) -> Program:
     single = np.diff(first.matrix.indptr) == 1
     entries = first.matrix.indptr[:-1][single]
     columns, coefficient = first.matrix.indices[entries], first.matrix.data[entries]
-    ends = first.row_lower[single] / coefficient, first.row_upper[single] / coefficient
-    below, above = np.where(coefficient > 0, ends, ends[::-1])
-    lower, upper = first.lower.copy(), first.upper.copy()
-    np.maximum.at(lower, columns, below)
-    np.minimum.at(upper, columns, above)
+    below, above = column_limits(coefficient, first.row_lower[single], first.row_upper[single])
+    lower, upper = first.bounded_by(columns, below, above)
     return replace(first.rows(~single), lower=lower, upper=upper)
 
 

@@ -61,7 +61,8 @@ def decision_variables(model: Any) -> list[Any]:
 
 def compile_form(model: Any, hours: int, open_inputs: bool) -> Form:
     root = model._mpisppy_node_list[0]
-    first = _distinct([*decision_variables(model), *root.nonant_ef_suppl_vardata_list])
+    decisions = decision_variables(model)
+    first = _distinct([*decisions, *root.nonant_ef_suppl_vardata_list])
     input_parts = list(model.inputs.component_objects(pyo.Var)) if open_inputs else []
     inputs = [variable for part in input_parts for variable in part.values()]
     columns = _distinct([*first, *(variable for variable in all_variables(model) if not variable.fixed)])
@@ -79,7 +80,7 @@ def compile_form(model: Any, hours: int, open_inputs: bool) -> Form:
         input_names=tuple(part.local_name for part in input_parts),
         input_matrix=whole.matrix[:, count:],
         statuses=len(model.on),
-        decisions=len(decision_variables(model)),
+        decisions=len(decisions),
         first_stage=len(first),
         column_hour=np.array([_hour(variable, hours) - 1 for variable in columns], dtype=np.intp),
         named_rows={

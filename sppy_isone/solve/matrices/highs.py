@@ -118,9 +118,6 @@ class Highs:
             len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         )
 
-    def delete_rows(self, rows: Indices) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
-
     def basis(self) -> Any:
         return self._highs.getBasis()
 

@@ -18,6 +18,12 @@ def sum_by(labels: Indices, values: Floats, count: int = 0) -> Floats:
     return np.bincount(labels, values, count).astype(float, copy=False)
 
 
+def column_limits(coefficient: Floats, row_lower: Floats, row_upper: Floats) -> Floats:
+    """The lower and the upper limit that each row of one entry puts on its column."""
+    ends = row_lower / coefficient, row_upper / coefficient
+    return np.where(coefficient > 0, ends, ends[::-1])
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost.x + offset, with lower <= x <= upper and row_lower <= matrix.x <= row_upper."""
@@ -46,12 +52,17 @@ class Program:
             integer=self.integer[kept],
         )
 
+    def bounded_by(self, columns: Indices, below: Floats, above: Floats) -> tuple[Floats, Floats]:
+        """The columns' bounds under these further limits. A column may have several."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, columns, below)
+        np.minimum.at(upper, columns, above)
+        return lower, upper
+
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 
     def fixing(self, columns: Indices, values: Floats) -> "Program":
-        lower, upper = self.lower.copy(), self.upper.copy()
         # A value outside its bounds leaves them crossed, which the solver reports as infeasible.
-        lower[columns] = np.maximum(lower[columns], values)
-        upper[columns] = np.minimum(upper[columns], values)
+        lower, upper = self.bounded_by(columns, values, values)
         return replace(self, lower=lower, upper=upper)
