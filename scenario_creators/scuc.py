@@ -49,8 +49,8 @@ def kw_creator(cfg: Any) -> dict[str, Any]:
 
 
 def first_day(cfg: Any) -> Case:
+    from sppy_isone.casefiles.folder import read_case
     from sppy_isone.sources.builtin import builtin_case
-    from sppy_isone.system.folder import read_case
 
     return (read_case(Path(cfg.case)) if cfg.case else builtin_case()).day(1)
 

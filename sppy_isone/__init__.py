@@ -19,7 +19,7 @@ _HOMES = {
     "study.result": ("StudyResult",),
     "system.case": ("Case", "Scenario"),
     "system.equipment": ("DemandBid", "Generator", "Line"),
-    "system.folder": ("InputWarning", "read_case", "write_case"),
+    "casefiles.folder": ("InputWarning", "read_case", "write_case"),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.errors import InputError
+from sppy_isone.outputs.folders import claim_output
 from sppy_isone.report import run_files
+from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.commit import require_usable
 from sppy_isone.solve.plans import Plans, make_plans, require_reachable
-from sppy_isone.solve.ranks import world
 from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case
-from sppy_isone.system.folder import checked_case
-from sppy_isone.system.output import claim_output
 
 
 class PlanComparison:

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from sppy_isone.market import LearningGenCo, simulate
-from sppy_isone.report.market_learning import learning_figure
+from sppy_isone.report.market.learning import learning_figure
 
 CASE = Path(__file__).parent / "case"
 DAYS = 60

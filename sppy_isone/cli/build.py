@@ -28,9 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    from sppy_isone.outputs.folders import claim_output, default_output
     from sppy_isone.recipes.build import build_cases
     from sppy_isone.recipes.outputs import write_build
-    from sppy_isone.system.output import claim_output, default_output
 
     # A folder that the user named is claimed first, so that a refusal costs no wait. A default one is made
     # last, so that bad input leaves none behind.

@@ -11,8 +11,8 @@ from sppy_isone.errors import InputError, SolveError
 from sppy_isone.solve.settings import Settings
 
 if TYPE_CHECKING:
-    from sppy_isone.race.definition import Entry
-    from sppy_isone.race.laps import Lap
+    from sppy_isone.benchmark.definition import Entry
+    from sppy_isone.benchmark.runs import Lap
 
 SUMMARY = (
     "Race methods and settings on day 1 of a case; write a table, and a plot of bound and cost against time."
@@ -47,20 +47,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.solve.clock import stopping_on_signals
+    from sppy_isone.runtime.clock import stopping_on_signals
 
     with stopping_on_signals():
         _race(args)
 
 
 def _race(args: argparse.Namespace) -> None:
+    from sppy_isone.benchmark.definition import default_definition, read_definition, select
+    from sppy_isone.benchmark.runs import launch_lap, solve_lap
     from sppy_isone.cli.console import describe
     from sppy_isone.cli.job import load_case, output_folder
-    from sppy_isone.race.definition import default_definition, read_definition, select
-    from sppy_isone.race.laps import launch_lap, solve_lap
-    from sppy_isone.report.race_files import write_race
-    from sppy_isone.solve.clock import stop_requested
-    from sppy_isone.solve.ranks import world
+    from sppy_isone.report.benchmark_files import write_race
+    from sppy_isone.runtime.clock import stop_requested
+    from sppy_isone.runtime.ranks import world
 
     ranks = world()
     if args.launch and ranks.size > 1:
@@ -110,8 +110,8 @@ def _settings(entry: "Entry", path: Path | None) -> Settings:
 
 
 def _print_laps(laps: Sequence["Lap"], baseline: str | None) -> None:
+    from sppy_isone.benchmark.runs import mean_speed_ups, speed_up
     from sppy_isone.cli.console import dollars, percent, print_table
-    from sppy_isone.race.laps import mean_speed_ups, speed_up
 
     def number(value: float) -> str:
         return f"{value:.1f}" if math.isfinite(value) else "-"

@@ -16,9 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    from sppy_isone.casefiles.folder import write_case
+    from sppy_isone.outputs.folders import claim_output, default_output
     from sppy_isone.sources.pglib import read_pglib
-    from sppy_isone.system.folder import write_case
-    from sppy_isone.system.output import claim_output, default_output
 
     case = read_pglib(args.file)
     out = args.out or default_output("import")

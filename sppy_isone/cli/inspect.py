@@ -37,7 +37,7 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.sources.files import Context, read_as
     from sppy_isone.sources.hourly.clock import checked_zone
     from sppy_isone.sources.hourly.series import TIDY_COLUMNS, HourlySeries
-    from sppy_isone.system.spelling import guard_formula
+    from sppy_isone.tables.spelling import guard_formula
     from sppy_isone.wind.catalogue import Catalogue
 
     own = tuple(turbine for file in args.curves for turbine in read_as(Curves, file).turbines)

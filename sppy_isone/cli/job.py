@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from sppy_isone.solve.ranks import Ranks
+from sppy_isone.casefiles.folder import read_case
+from sppy_isone.outputs.folders import claim_output, default_output
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.system.case import Case
-from sppy_isone.system.folder import read_case
-from sppy_isone.system.output import claim_output, default_output
 
 
 def load_case(path: Path | None, ranks: Ranks) -> Case:

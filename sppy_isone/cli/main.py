@@ -16,8 +16,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.solve.launcher import launched_rank, launched_size
-from sppy_isone.solve.ranks import abort, world
+from sppy_isone.runtime.launcher import launched_rank, launched_size
+from sppy_isone.runtime.ranks import abort, world
 
 COMMANDS = {
     "run": "run",

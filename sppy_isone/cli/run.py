@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.solve.clock import stopping_on_signals
+    from sppy_isone.runtime.clock import stopping_on_signals
 
     settings = options.settings_from(args)
     with stopping_on_signals():
@@ -38,9 +38,9 @@ def _run(args: argparse.Namespace, settings: Settings) -> None:
     from sppy_isone.cli.console import ProgressLines, describe
     from sppy_isone.cli.job import load_case, output_folder
     from sppy_isone.report.run_files import write_plans
+    from sppy_isone.runtime.ranks import peak_memory_mb, world
     from sppy_isone.solve.commit import require_usable
     from sppy_isone.solve.plans import make_plans, require_reachable
-    from sppy_isone.solve.ranks import peak_memory_mb, world
 
     ranks = world()
     require_usable(settings)

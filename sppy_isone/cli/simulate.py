@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from sppy_isone.cli.options import add_case_option, add_output_options, add_solver_options, settings_from
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.solve.clock import stopping_on_signals
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.clock import stopping_on_signals
+from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.settings import FASTEST_METHOD
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ def execute(args: argparse.Namespace) -> None:
 
 def _rules_from(args: argparse.Namespace) -> "Rules":
     from sppy_isone.market.rules import Rules
-    from sppy_isone.system.notices import warn_input
+    from sppy_isone.notices import warn_input
 
     reserve_mw = args.reserve
     if args.policy == "stochastic" and reserve_mw is not None and reserve_mw >= 0:
@@ -133,7 +133,7 @@ def _unfinished(failure: Exception | None, done: int, wanted: int, folder: Path,
 
 
 def _draw(days: list["MarketDay"], folder: Path) -> None:
-    from sppy_isone.report.market_figures import write_figures
+    from sppy_isone.report.market.figures import write_figures
 
     write_figures(days, folder / "figures")
 

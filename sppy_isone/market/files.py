@@ -8,9 +8,9 @@ import pandas as pd
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.rules import Rules
 from sppy_isone.market.tables import TABLES, day_summary, day_table
+from sppy_isone.outputs.folders import write_csv, write_json
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
-from sppy_isone.system.output import write_csv, write_json
 
 FORMAT = 1
 STAND_IN_NOTE = "The built-in system is a stand-in, not the published data."

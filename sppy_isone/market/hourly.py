@@ -11,9 +11,9 @@ import numpy as np
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.solve.dispatch import Dispatcher, assemble_schedule
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.form import REPORTED, Form
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.program import Indices, Program
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.two_stage import REPORTED, TwoStageModel
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.schedule import Schedule
@@ -51,7 +51,7 @@ def _seen_from(hour: int, truth: Scenario, forecast: Scenario) -> Scenario:
 class _Rolling:
     """The day's LP, kept warm while its hours are fixed one after another."""
 
-    def __init__(self, form: Form, program: Program) -> None:
+    def __init__(self, form: TwoStageModel, program: MatrixLP) -> None:
         self._form, self._program = form, program
         self._solver = Highs(program.relaxed(), **WARM_LP)
         self._slack = np.concatenate([form.reports[name][0].indices for name in ("shed_mw", "surplus_mw")])
@@ -59,7 +59,7 @@ class _Rolling:
         self._pattern = abs(program.matrix)
         self.values = np.zeros(len(program.cost))
 
-    def step(self, hour: int, view: Program) -> Floats:
+    def step(self, hour: int, view: MatrixLP) -> Floats:
         """Dispatches and fixes `hour`, and returns every row's dual."""
         # Rows wholly in the past are met to the solver's tolerance, and would only trip over it.
         live = self._pattern @ self._open_columns > 0

@@ -13,9 +13,9 @@ from sppy_isone.market.participants import Participant
 from sppy_isone.market.roster import Roster, Submissions
 from sppy_isone.market.rules import Rules
 from sppy_isone.market.settlement import settle
-from sppy_isone.solve.clock import stop_requested
+from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, require_usable
-from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.market.offers import as_offered, checked_offer, offer_at_cost
 from sppy_isone.market.participants import (
@@ -18,10 +19,9 @@ from sppy_isone.market.participants import (
     lse_name,
     wind_name,
 )
-from sppy_isone.system import limits
+from sppy_isone.notices import listing, quoted, suggestion
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator
-from sppy_isone.system.notices import listing, quoted, suggestion
 from sppy_isone.system.rules import Place
 
 ISO_NAME = "iso"

@@ -6,16 +6,16 @@ from functools import cached_property
 
 import pandas as pd
 
+from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.participants import Participant
 from sppy_isone.market.rules import Rules
 from sppy_isone.market.tables import day_summary, day_table, labelled
-from sppy_isone.solve.ranks import Ranks
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_SOLVER, FASTEST_METHOD, Settings
 from sppy_isone.system.case import Case
-from sppy_isone.system.decoding import FilePath
-from sppy_isone.system.folder import checked_case
+from sppy_isone.tables.decoding import FilePath
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 from sppy_isone.errors import SolveError
 from sppy_isone.market.positions import Clearing, zone_rows
 from sppy_isone.solve.matrices.highs import Highs
-from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.system.case import Case, Floats
 from sppy_isone.system.schedule import Schedule
 
@@ -57,7 +57,7 @@ class _Network:
         self._export_mw_per_rad = incidence.T @ self.mw_per_rad
         self._limit_mw = np.array([line.limit_mw for line in day.lines])
 
-    def sharing(self, angle_rad: Floats, slack_mw: Floats, own_mw: Floats) -> Program:
+    def sharing(self, angle_rad: Floats, slack_mw: Floats, own_mw: Floats) -> MatrixLP:
         """One hour. Columns: angles; shed and surplus; their excess over a share of `own_mw`; the two shares.
 
         A share is in MW of the system's whole load or wind, which keeps the columns of one size.
@@ -83,7 +83,7 @@ class _Network:
         angle_limit = np.r_[0.0, np.maximum(np.pi, np.abs(angle_rad[1:]))]
         # An excess must cost more than the share that would cover it, however small the zone.
         excess_cost = _EXCESS_WEIGHT / max(weights[weights > 0].min(initial=1.0), 1e-4)
-        return Program(
+        return MatrixLP(
             matrix=matrix,
             cost=np.r_[np.zeros(3 * zones), np.full(2 * zones, excess_cost), 1.0, 1.0],
             offset=0.0,

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
 from sppy_isone.recipes.grid import read_grid, read_wind_fleet
 from sppy_isone.recipes.load import read_load
 from sppy_isone.recipes.periods import united, year_hours
@@ -14,10 +16,8 @@ from sppy_isone.recipes.wind import WindModel, model_wind
 from sppy_isone.scenarios.reduction import Reduction, reduce_scenarios
 from sppy_isone.scenarios.windows import Window, cut_scenarios, month_windows
 from sppy_isone.sources.assumptions import Grid, penetration_name
-from sppy_isone.system import limits
 from sppy_isone.system.case import Case, Scenario
-from sppy_isone.system.decoding import FilePath
-from sppy_isone.system.notices import listing
+from sppy_isone.tables.decoding import FilePath
 from sppy_isone.wind.buildout import BuildOut, build_out
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
 from sppy_isone.recipes.recipe import SystemSection, WindSection
 from sppy_isone.sources.assumptions import Grid
 from sppy_isone.sources.builtin.wind_fleet import base_fleet, project_queue
@@ -13,7 +14,6 @@ from sppy_isone.sources.files import Context, read_as
 from sppy_isone.sources.grid_tables import FleetTable, LineTable
 from sppy_isone.sources.plants.plant_list import PlantList
 from sppy_isone.system.equipment import Line
-from sppy_isone.system.notices import listing
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site
 

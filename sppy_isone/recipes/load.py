@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
 from sppy_isone.recipes.periods import united, year_hours
 from sppy_isone.recipes.recipe import Recipe
 from sppy_isone.sources.files import Context, read_series
 from sppy_isone.sources.hourly.series import joined
 from sppy_isone.sources.new_england import SYSTEM
-from sppy_isone.system.notices import listing
 from sppy_isone.wind.gaps import missing_runs
 
 _LONGEST_GAP_H = 3

@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from sppy_isone.casefiles.folder import write_case
+from sppy_isone.outputs.folders import write_csv, write_json
 from sppy_isone.recipes.build import Build, Treatment
 from sppy_isone.recipes.wind import WindModel
 from sppy_isone.sources.hourly.series import iso_times
 from sppy_isone.sources.plants.own import SITE_COLUMNS, site_rows
-from sppy_isone.system.decoding import FilePath
-from sppy_isone.system.folder import write_case
-from sppy_isone.system.output import write_csv, write_json
+from sppy_isone.tables.decoding import FilePath
 from sppy_isone.wind.mapping import HubMapping
 
 FORMAT = 1

@@ -14,14 +14,14 @@ from pydantic import (
     model_validator,
 )
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted
 from sppy_isone.sources import assumptions
 from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR
 from sppy_isone.sources.hourly.clock import checked_zone
 from sppy_isone.sources.new_england import TIME_ZONE, zone_name
-from sppy_isone.system import limits
-from sppy_isone.system.decoding import FilePath, read_toml
-from sppy_isone.system.notices import quoted
+from sppy_isone.tables.decoding import FilePath, read_toml
 from sppy_isone.wind.catalogue import DEFAULT_OFFSHORE_TURBINE, DEFAULT_ONSHORE_TURBINE
 from sppy_isone.wind.gaps import GapRules
 from sppy_isone.wind.mapping import Climate, Physics

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.recipes.periods import unbroken_runs
 from sppy_isone.recipes.recipe import StationSection, WindSection
 from sppy_isone.sources.files import Context, read_series
 from sppy_isone.sources.hourly.series import HourlySeries, joined
-from sppy_isone.system.notices import listing, warn_input
 from sppy_isone.wind.gaps import FilledGap, fill_gaps
 from sppy_isone.wind.sites import Position
 from sppy_isone.wind.weather import Station, Weather

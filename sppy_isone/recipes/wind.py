@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
 from sppy_isone.recipes.periods import united, year_hours
 from sppy_isone.recipes.recipe import MeteredSection, Recipe
 from sppy_isone.recipes.stations import read_weather
@@ -14,7 +15,6 @@ from sppy_isone.sources.files import Context, read_series
 from sppy_isone.sources.hourly.series import joined
 from sppy_isone.sources.new_england import SYSTEM
 from sppy_isone.system.case import Floats
-from sppy_isone.system.notices import listing
 from sppy_isone.wind.calibration import FEWEST_METERED_HOURS, Skill, fit, fleet_mw, skill
 from sppy_isone.wind.gaps import FilledGap
 from sppy_isone.wind.mapping import HubMapping, RawMapping, WindMapping

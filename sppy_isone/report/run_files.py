@@ -6,9 +6,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from sppy_isone.outputs.folders import write_csv, write_json, write_text
 from sppy_isone.solve.plans import DeterministicPlan, Plans
 from sppy_isone.system.case import Case, Commitment
-from sppy_isone.system.output import write_csv, write_json, write_text
 
 FORMAT = 1
 COMMITMENT_COLUMNS = ("generator", "hour", "on")

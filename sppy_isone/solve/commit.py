@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sppy_isone.errors import CheckError, InfeasibleError
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import load_creator
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent, Listener
@@ -16,7 +17,6 @@ from sppy_isone.solve.lshaped.method import open_pool, solve_lshaped
 from sppy_isone.solve.lshaped.search import Search, refusal
 from sppy_isone.solve.matrices import highs
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment, Floats
@@ -132,6 +132,6 @@ def _solve(
 
 def _answer_quickly(matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:
     """A method that was stopped before it had both still returns a commitment and a bound."""
-    pool, survey = open_pool(matrices, settings, ranks)
-    if not refusal(survey, settings):
-        pool.lead(lambda: Search(pool, survey, settings, incumbent).run())
+    pool, summary = open_pool(matrices, settings, ranks)
+    if not refusal(summary, settings):
+        pool.lead(lambda: Search(pool, summary, settings, incumbent).run())

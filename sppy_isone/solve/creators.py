@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from sppy_isone.errors import InputError
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from sppy_isone.check import check_schedule, require_valid
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.solve.clock import Clock
-from sppy_isone.solve.lshaped.recourse import Recourse
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.first_stage import FirstStage, first_stage_program
-from sppy_isone.solve.matrices.form import REPORTED
 from sppy_isone.solve.matrices.highs import Highs, gap_options
-from sppy_isone.solve.ranks import Ranks
+from sppy_isone.solve.matrices.recourse import Recourse
+from sppy_isone.solve.matrices.two_stage import REPORTED
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case, Commitment, Floats, Scenario
 from sppy_isone.system.schedule import Schedule

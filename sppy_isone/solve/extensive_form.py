@@ -10,12 +10,12 @@ from pyomo.opt import TerminationCondition
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.solve.abandon import Abandonable
+from sppy_isone.runtime.interruptible import InterruptibleSolve
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.pyomo_solvers import CompiledHighs, factory_name, set_limits, usable_bound
-from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.scenario_models import joined_model
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
@@ -60,7 +60,7 @@ def _solve(
             incumbent.raise_bound(min(bound, incumbent.objective))
             return incumbent.converged
 
-        task = Abandonable()
+        task = InterruptibleSolve()
         solver.on_solution = task.guard(lambda values, _: offer(values[solver.columns(model._decisions)]))
         solver.should_stop = task.guard(should_stop)
         if (results := task.run(lambda: _run(solver, model, settings.verbose))) is None:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sppy_isone.errors import SolveError
-from sppy_isone.solve.clock import Clock, stop_requested
+from sppy_isone.runtime.clock import Clock, stop_requested
 from sppy_isone.solve.risk import objective_value
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Progress, Solution, Status, relative_gap

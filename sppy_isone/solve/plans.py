@@ -8,10 +8,10 @@ import numpy as np
 
 from sppy_isone.errors import CheckError, InfeasibleError, InputError, SolveError
 from sppy_isone.model.initial_state import most_available_mw
-from sppy_isone.solve.clock import stop_requested
+from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, scenario_costs
 from sppy_isone.solve.incumbent import Listener
-from sppy_isone.solve.ranks import Ranks
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Floats

@@ -10,7 +10,7 @@ from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, Ter
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from sppy_isone.errors import InputError
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.compile import CompiledModel
 from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
 from sppy_isone.solve.matrices.rounding import round_relaxation

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.creators import create_model, import_mpisppy, without_garbage_collection
-from sppy_isone.solve.matrices.form import decision_variables
+from sppy_isone.solve.matrices.two_stage import decision_variables
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 

@@ -7,9 +7,9 @@ from collections import Counter
 import numpy as np
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted
 from sppy_isone.system.case import Floats
-from sppy_isone.system.notices import quoted
-from sppy_isone.system.tables import Table
+from sppy_isone.tables.reading import Table
 
 MISSING = ("m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-")
 

@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted
 from sppy_isone.sources.cells import bounded, categories, positive, refuse_where, require_rows
 from sppy_isone.sources.headings import has_columns, open_table
 from sppy_isone.system.case import Floats
-from sppy_isone.system.notices import quoted
-from sppy_isone.system.numerals import readings
-from sppy_isone.system.tables import Sheet, Table
+from sppy_isone.tables.numerals import readings
+from sppy_isone.tables.reading import Sheet, Table
 from sppy_isone.wind.turbines import TurbineType, curve_from_points
 
 _STANDARD_DENSITY_KG_PER_M3 = 1.225

@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from sppy_isone.system.notices import quoted, warn_input
-from sppy_isone.system.tables import Table
+from sppy_isone.notices import quoted, warn_input
+from sppy_isone.tables.reading import Table
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 

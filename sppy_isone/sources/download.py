@@ -13,7 +13,7 @@ from typing import Literal
 from urllib.parse import urlsplit
 
 from sppy_isone.errors import InputError
-from sppy_isone.system.limits import MAX_FILE_BYTES
+from sppy_isone.limits import MAX_FILE_BYTES
 
 _BUSY_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
 _LONGEST_WAIT_S = 120.0
@@ -35,7 +35,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Manners:
+class RetryPolicy:
     """How hard a host is pressed. The Iowa Environmental Mesonet allows one request a second."""
 
     pause_s: float = 1.0
@@ -66,7 +66,7 @@ class Downloader:
     check: Callable[[Path], object]
     """Raises InputError for a file that is not usable data, such as an error page sent with status 200."""
     progress: Progress = lambda download, received, total: None
-    manners: Manners = Manners()
+    manners: RetryPolicy = RetryPolicy()
 
     def fetch(self, downloads: Sequence[Download], again: bool = False) -> Iterator[Outcome]:
         """Tries every file, whatever became of the others. One that is in place is kept unless `again`."""

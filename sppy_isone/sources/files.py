@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted, warn_input
 from sppy_isone.sources import curves, grid_tables
 from sppy_isone.sources.assumptions import LINE_LIMIT_MW
 from sppy_isone.sources.curves import Curves
@@ -17,10 +18,9 @@ from sppy_isone.sources.hourly.timing import find_time_columns
 from sppy_isone.sources.new_england import TIME_ZONE
 from sppy_isone.sources.plants import eia, iso_ne, own
 from sppy_isone.sources.plants.plant_list import PlantList
-from sppy_isone.system.decoding import FilePath, decode, read_bytes
-from sppy_isone.system.notices import quoted, warn_input
-from sppy_isone.system.sheets import SPACES, Sheet, head_rows, likely_separators, split_text, workbook_sheets
-from sppy_isone.system.workbooks import is_workbook
+from sppy_isone.tables.decoding import FilePath, decode, read_bytes
+from sppy_isone.tables.sheets import SPACES, Sheet, head_rows, likely_separators, split_text, workbook_sheets
+from sppy_isone.tables.workbooks import is_workbook
 from sppy_isone.wind.catalogue import Catalogue
 
 DataFile: TypeAlias = HourlySeries | FleetTable | LineTable | Curves | PlantList

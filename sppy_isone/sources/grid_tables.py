@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sppy_isone import limits
 from sppy_isone.sources.assumptions import LINE_LIMIT_MW, PublishedUnit
 from sppy_isone.sources.cells import bounded, categories, positive, refuse_where, require_rows, unique_labels
 from sppy_isone.sources.headings import has_columns, open_table
 from sppy_isone.sources.new_england import zone_name
-from sppy_isone.system import limits
 from sppy_isone.system.equipment import Line
-from sppy_isone.system.tables import Sheet
+from sppy_isone.tables.reading import Sheet
 
 _UNIT_COLUMNS = {
     "name": ("GenCo_Name", "name"),

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from sppy_isone.system.sheets import HEAD_ROWS
-from sppy_isone.system.tables import Sheet, Table, heading_key, table_from
+from sppy_isone.tables.reading import Sheet, Table, heading_key, table_from
+from sppy_isone.tables.sheets import HEAD_ROWS
 
 Spellings = Sequence[str]
 """The headings that one column may have, in order of preference."""

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted, suggestion, warn_input
 from sppy_isone.system.case import Floats
-from sppy_isone.system.decoding import FilePath, read_text
-from sppy_isone.system.notices import quoted, suggestion, warn_input
+from sppy_isone.tables.decoding import FilePath, read_text
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from sppy_isone.system.spelling import heading_key
+from sppy_isone.tables.spelling import heading_key
 from sppy_isone.wind.sites import Position
 
 TIME_ZONE = "America/New_York"

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.sources.json_fields import Fields, read_json
-from sppy_isone.system import limits
 from sppy_isone.system.case import Case, Scenario
-from sppy_isone.system.decoding import FilePath
 from sppy_isone.system.equipment import Generator
-from sppy_isone.system.notices import listing, warn_input
 from sppy_isone.system.rules import CaseFault
-from sppy_isone.system.spelling import tidy
 from sppy_isone.system.validate import validate_case
+from sppy_isone.tables.decoding import FilePath
+from sppy_isone.tables.spelling import tidy
 
 ZONE = "system"
 _PENALTY_USD_PER_MWH = 10_000.0

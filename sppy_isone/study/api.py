@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from sppy_isone.solve.ranks import world
+from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.settings import FASTEST_METHOD, Risk, Settings
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.design import PAPER_GAP, PAPER_RESERVES_MW, make_design
+from sppy_isone.study.distribution import sweep
+from sppy_isone.study.experiment_plan import plan_study
 from sppy_isone.study.fingerprint import fingerprint
-from sppy_isone.study.programme import plan_study
 from sppy_isone.study.result import StudyResult, tabulate
-from sppy_isone.study.sweep import sweep
 from sppy_isone.system.case import Case
-from sppy_isone.system.decoding import FilePath
-from sppy_isone.system.folder import checked_case
+from sppy_isone.tables.decoding import FilePath
 
 Cases: TypeAlias = Case | FilePath | Iterable[Case | FilePath]
 

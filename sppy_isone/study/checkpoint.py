@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, warn_input
+from sppy_isone.outputs.writing import write_bytes
 from sppy_isone.study.steps import Step
-from sppy_isone.system.notices import listing, warn_input
-from sppy_isone.system.writing import write_bytes
 
 FORMAT = 1
 FILE_NAME = "checkpoint.jsonl"

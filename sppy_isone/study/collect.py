@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.solve.ranks import Ranks
+from sppy_isone.runtime.ranks import Ranks
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from sppy_isone.study.curves import Curve, Point, curve_of
-from sppy_isone.study.programme import Study
+from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.records import Row
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
 from sppy_isone.study.variants import IN_SAMPLE, OUT_OF_SAMPLE

@@ -10,7 +10,7 @@ import numpy as np
 
 from sppy_isone.solve.creators import load_creator
 from sppy_isone.solve.settings import Settings
-from sppy_isone.study.programme import Study
+from sppy_isone.study.experiment_plan import Study
 
 _LIBRARIES = ("sppy-isone", "highspy", "pyomo", "mpi-sppy", "numpy", "scipy", "pandas")
 

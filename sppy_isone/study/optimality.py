@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from sppy_isone.study.design import Design
-from sppy_isone.study.programme import Programme
+from sppy_isone.study.experiment_plan import Programme
 from sppy_isone.study.records import Row
 from sppy_isone.study.statistics import Sample, percent, upper_limit
 from sppy_isone.study.steps import Steps

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 import pandas as pd
 
 from sppy_isone.study import savings
+from sppy_isone.study.experiment_plan import Programme, Study
 from sppy_isone.study.findings import finding_rows
 from sppy_isone.study.optimality import optimality_row
-from sppy_isone.study.programme import Programme, Study
 from sppy_isone.study.records import Row, commitment_table, cost_rows, solve_rows, table
 from sppy_isone.study.steps import Steps
 from sppy_isone.study.trials import Comparison

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.study.design import Design
-from sppy_isone.study.programme import Programme
+from sppy_isone.study.experiment_plan import Programme
 from sppy_isone.study.records import INFEASIBLE, Row
 from sppy_isone.study.statistics import Estimate, Sample, percent
 from sppy_isone.system.case import Floats, Scenario

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from sppy_isone.study.curves import curve_of
+from sppy_isone.study.experiment_plan import Programme, Study
 from sppy_isone.study.fingerprint import digest, versions
-from sppy_isone.study.programme import Programme, Study
+from sppy_isone.study.narrative import remarks
 from sppy_isone.study.records import Row
-from sppy_isone.study.remarks import remarks
 from sppy_isone.study.result import StudyResult
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
 from sppy_isone.study.statistics import Sample

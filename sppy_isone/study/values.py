@@ -5,7 +5,7 @@ Only on that day does every plan start from the same state, which the textbook d
 
 import math
 
-from sppy_isone.study.programme import Programme
+from sppy_isone.study.experiment_plan import Programme
 from sppy_isone.study.records import Row
 from sppy_isone.study.statistics import Sample, percent
 from sppy_isone.study.steps import Steps

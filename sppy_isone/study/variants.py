@@ -7,7 +7,7 @@ import numpy as np
 
 from sppy_isone.solve.risk import tail_cost
 from sppy_isone.study.design import Design
-from sppy_isone.study.programme import Programme
+from sppy_isone.study.experiment_plan import Programme
 from sppy_isone.study.records import Row
 from sppy_isone.study.savings import estimate_cells
 from sppy_isone.study.statistics import Sample

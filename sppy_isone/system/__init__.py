@@ -1,1 +1,1 @@
-"""Units, lines, scenarios, schedules and the case folder. Nothing here imports Pyomo."""
+"""A power system with its scenarios, and the rules that it obeys. No Pyomo, and no files."""

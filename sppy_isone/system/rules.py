@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.system import limits
-from sppy_isone.system.notices import listing, quoted
-from sppy_isone.system.spelling import tidy
+from sppy_isone.notices import listing, quoted
+from sppy_isone.tables.spelling import tidy
 
 _CONTROL_CHARACTER = re.compile("[\x00-\x1f\ufeff\ud800-\udfff]")
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from sppy_isone.system import limits
+from sppy_isone import limits
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.equipment import Generator
-from sppy_isone.system.notices import listing, warn_input
 from sppy_isone.system.rules import Place
 
 _RAMPS = ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw")

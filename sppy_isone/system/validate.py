@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sppy_isone.system import limits
+from sppy_isone import limits
+from sppy_isone.notices import warn_input
 from sppy_isone.system.case import Case, Scenario
-from sppy_isone.system.notices import warn_input
 from sppy_isone.system.rules import Place
 from sppy_isone.system.unit_rules import validate_units
 

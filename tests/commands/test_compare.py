@@ -5,10 +5,10 @@ import json
 import pandas as pd
 import pytest
 
+from sppy_isone.benchmark.definition import read_definition
+from sppy_isone.benchmark.runs import Lap, mean_speed_ups
+from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
-from sppy_isone.race.definition import read_definition
-from sppy_isone.race.laps import Lap, mean_speed_ups
-from sppy_isone.system.folder import write_case
 from tests.enumeration import optimum, random_case
 from tests.support import ROOT, run_cli
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import sppy_isone
+from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import COMMANDS, main
-from sppy_isone.system.folder import write_case
 from tests.enumeration import optimum, true_costs
 from tests.support import run_cli, run_python, shared, tiny_case, unit
 

@@ -14,8 +14,8 @@ _STANDARD = """
 import os, resource, signal, sys, time
 from scenario_creators import scuc
 from scenario_creators.scuc import *
-from sppy_isone.solve.clock import stop_requested
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.ranks import world
 
 def hold():
     sys.__stdout__.write(f"HELD {os.getpid()}\\n")

@@ -6,7 +6,7 @@ from importlib.metadata import distributions
 
 import pytest
 
-from sppy_isone.solve.launcher import launched_rank, launched_size
+from sppy_isone.runtime.launcher import launched_rank, launched_size
 from tests.faults.jobs import run_arguments, summary_in
 from tests.support import run_cli, run_python
 
@@ -54,7 +54,7 @@ def test_each_ranks_solver_gets_its_share_of_the_cores(tmp_path):
 def test_more_ranks_than_cores_get_one_each():
     script = (
         "import os; os.sched_getaffinity = lambda _: {0}\n"
-        "from sppy_isone.solve.ranks import world\n"
+        "from sppy_isone.runtime.ranks import world\n"
         "os.write(1, f'{world().cores} '.encode())"
     )
     assert run_python("-c", script, ranks=2).stdout.split() == ["1", "1"]

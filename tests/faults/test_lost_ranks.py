@@ -11,7 +11,7 @@ from tests.support import python_command
 PROMISED_S = 30
 
 RAISE_ON_RANK_1 = """
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.ranks import world
 if world().rank == 1:
     print("FAILING", flush=True)
     raise ZeroDivisionError("the cause")

@@ -4,7 +4,7 @@ from tests.faults.jobs import HOLD_MID_SOLVE, run_arguments, started_cli, summar
 from tests.support import run_cli
 
 FILL_DISK_BEFORE_SUMMARY = """
-from sppy_isone.system.writing import write_listeners
+from sppy_isone.outputs.writing import write_listeners
 
 def fill_disk(path):
     if path.name == "summary.json":

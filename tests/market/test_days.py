@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from sppy_isone.casefiles.folder import read_case
 from sppy_isone.market import simulate
 from sppy_isone.market.clearing import clear
 from sppy_isone.solve.settings import Settings
-from sppy_isone.system.folder import read_case
 from tests.market.support import grid
 from tests.support import shared, tiny_case, unit
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sppy_isone.casefiles.folder import read_case
 from sppy_isone.errors import InputError
 from sppy_isone.scenarios.reduction import reduce_scenarios
 from sppy_isone.system.case import Scenario
-from sppy_isone.system.folder import read_case
 from tests.support import shared
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
+from sppy_isone.casefiles.folder import write_case
 from sppy_isone.errors import InputError
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, require_usable
 from sppy_isone.solve.settings import Hedging, Settings
-from sppy_isone.system.folder import write_case
 from tests.enumeration import optimum, random_case
 from tests.support import run_python, tiny_case, unit
 

@@ -7,14 +7,14 @@ import pyomo.environ as pyo
 import pytest
 
 from sppy_isone.errors import InputError
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.commit import commit_stochastic
 from sppy_isone.solve.hedging.drivers import hedge, wheel_layout
 from sppy_isone.solve.hedging.risk_weights import nearest_allowed
 from sppy_isone.solve.hedging.subproblems import Subproblems
 from sppy_isone.solve.matrices.highs import MipResult
 from sppy_isone.solve.pyomo_solvers import CompiledHighs, _as_pyomo_results
-from sppy_isone.solve.ranks import Ranks, usable_ranks
 from sppy_isone.solve.settings import RHO_RULES, Hedging, Risk, Settings
 from tests.enumeration import optimum
 from tests.support import tiny_case, unit

@@ -11,12 +11,12 @@ from scipy.sparse import csr_array
 
 from sppy_isone.errors import CheckError, SolveError
 from sppy_isone.model.scuc import build_model
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.lshaped.recourse import Recourse
 from sppy_isone.solve.matrices.first_stage import whole
 from sppy_isone.solve.matrices.highs import Highs
-from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.pyomo_solvers import CompiledHighs
 from sppy_isone.solve.settings import Settings
 from tests.support import ROOT, run_python, tiny_case, unit
@@ -24,7 +24,7 @@ from tests.support import ROOT, run_python, tiny_case, unit
 
 def knapsack(integer, size=12):
     rng = np.random.default_rng(0)
-    return Program(
+    return MatrixLP(
         matrix=csr_array(rng.uniform(1, 9, (3, size))),
         cost=-rng.uniform(1, 9, size),
         offset=0.0,
@@ -96,9 +96,9 @@ def test_a_dispatch_that_is_one_mw_off_is_never_reported(monkeypatch):
 
 
 MANY_SOLVES = """
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices import highs
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.ranks import world
 from tests.solve.test_highs import knapsack
 outcomes = []
 for number in range(200):

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
+from sppy_isone.casefiles.folder import read_case
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.settings import Settings
 from sppy_isone.sources.pglib import read_pglib
-from sppy_isone.system.folder import read_case
 from tests.enumeration import optimum, random_case
 from tests.support import ROOT, run_python, shared
 
@@ -39,7 +39,7 @@ def test_the_extensive_form_hits_the_optimum(name, formulation):
 ON_RANKS = """
 import json, sys
 from sppy_isone import Hedging, Settings, compare_plans
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.ranks import world
 from tests.enumeration import random_case
 runs = [(folder, Settings(method="lshaped", gap=0)) for folder in sys.argv[1:]]
 runs += [(folder, Settings(method="ph")) for folder in sys.argv[1:]]

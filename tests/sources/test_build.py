@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sppy_isone.casefiles.folder import read_case
 from sppy_isone.cli.main import main
 from sppy_isone.errors import InputError
 from sppy_isone.recipes.build import build_cases
 from sppy_isone.recipes.recipe import read_recipe
-from sppy_isone.system.folder import read_case
 from sppy_isone.wind.mapping import Climate
 from tests.sources.made_up import write_system
 from tests.support import ROOT, shared
@@ -120,7 +120,7 @@ METERED = '\n[wind.metered]\nfiles = "meter.csv"\nfit_years = [2021]\nvalidation
         ("wind.csv", r"HIL,2021-02-03.*\n", "", "station Hill has no wind speed from 2021-02-03 00:00"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::sppy_isone.system.notices.InputWarning")
+@pytest.mark.filterwarnings("ignore::sppy_isone.notices.InputWarning")
 def test_faults_are_named(data, file, pattern, replacement, message):
     edit(data / file, pattern, replacement)
     with pytest.raises(InputError, match=message):

@@ -6,12 +6,12 @@ from datetime import date
 
 import pytest
 
+from sppy_isone.casefiles.folder import read_case
 from sppy_isone.errors import InputError
+from sppy_isone.outputs.writing import write_csv
 from sppy_isone.sources.assumptions import Grid
 from sppy_isone.sources.files import read_data_file
 from sppy_isone.sources.plants.own import SITE_COLUMNS, site_rows
-from sppy_isone.system.folder import read_case
-from sppy_isone.system.tables import write_csv
 from tests.sources.made_up import FLEET
 from tests.support import shared
 

@@ -9,7 +9,7 @@ import pytest
 
 from sppy_isone.cli.main import main
 from sppy_isone.sources import download
-from sppy_isone.sources.download import Download, Downloader, Manners
+from sppy_isone.sources.download import Download, Downloader, RetryPolicy
 from sppy_isone.sources.files import read_data_file
 from tests.sources.made_up import RECIPE
 
@@ -48,7 +48,7 @@ def server():
 
 
 def fetch(server, path, sha256=None, again=False):
-    downloader = Downloader(read_data_file, manners=Manners(attempts=3))
+    downloader = Downloader(read_data_file, manners=RetryPolicy(attempts=3))
     (outcome,) = downloader.fetch([Download(f"{server.url}/a", path, sha256)], again)
     return outcome
 

@@ -1,9 +1,9 @@
 import pytest
 
+from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
 from sppy_isone.sources.inspection.cases import describe_case
 from sppy_isone.system.equipment import Line
-from sppy_isone.system.folder import write_case
 from tests.support import run_python, shared, tiny_case, unit
 
 

@@ -4,14 +4,14 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.notices import InputWarning
 from sppy_isone.sources.files import Context, read_data_file
 from sppy_isone.sources.hourly.series import joined
-from sppy_isone.system import limits
-from sppy_isone.system.notices import InputWarning
 from tests.support import shared
 
-pytestmark = pytest.mark.filterwarnings("error::sppy_isone.system.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::sppy_isone.notices.InputWarning")
 
 
 @pytest.fixture

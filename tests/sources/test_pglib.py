@@ -2,12 +2,12 @@ import json
 
 import pytest
 
+from sppy_isone.casefiles.folder import InputWarning, read_case
 from sppy_isone.errors import InputError
 from sppy_isone.sources.pglib import read_pglib
-from sppy_isone.system.folder import InputWarning, read_case
 from tests.support import run_cli, shared
 
-pytestmark = pytest.mark.filterwarnings("error::sppy_isone.system.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::sppy_isone.notices.InputWarning")
 
 
 def points(*pairs):

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import InputWarning
 from sppy_isone.sources.files import Context, read_data_file
-from sppy_isone.system.notices import InputWarning
 from tests.support import shared
 
 KNOT_M_PER_S = 1852 / 3600

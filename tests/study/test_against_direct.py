@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
 from sppy_isone.study.api import run_study
 from sppy_isone.study.steps import COST_KINDS
-from sppy_isone.system.folder import write_case
 from tests.study import direct
 from tests.support import run_cli, run_python
 
@@ -19,14 +19,14 @@ TABLES = ("costs.csv", "savings.csv", "commitments.csv.gz", "information.csv", "
 SIGNALLED = """
 import itertools, os, sys
 from sppy_isone.cli.main import main
-from sppy_isone.solve.ranks import world
-from sppy_isone.study import chains
-commit, calls = chains.commit_deterministic, itertools.count(1)
+from sppy_isone.runtime.ranks import world
+from sppy_isone.study import reserve_sweep
+commit, calls = reserve_sweep.commit_deterministic, itertools.count(1)
 def signalled(*arguments, **options):
     if world().rank == world().size - 1 and next(calls) == int(sys.argv[2]):
         os.kill(os.getpid(), int(sys.argv[1]))
     return commit(*arguments, **options)
-chains.commit_deterministic = signalled
+reserve_sweep.commit_deterministic = signalled
 sys.exit(main(sys.argv[3:]))
 """
 

@@ -13,10 +13,10 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
+from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
+from sppy_isone.outputs.folders import claim_output, write_text
 from sppy_isone.study.design import PAPER_RESERVES_MW, read_definition
-from sppy_isone.system.folder import write_case
-from sppy_isone.system.output import claim_output, write_text
 from tests.study.dated import case_of, dated_pool
 from tests.support import ROOT
 

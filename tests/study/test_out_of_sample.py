@@ -11,8 +11,8 @@ from sppy_isone.errors import InputError
 from sppy_isone.solve.settings import Settings
 from sppy_isone.study.api import run_study
 from sppy_isone.study.design import Design
+from sppy_isone.study.experiment_plan import plan_study
 from sppy_isone.study.folds import make_folds
-from sppy_isone.study.programme import plan_study
 from sppy_isone.study.statistics import Sample
 from tests.study.dated import LOADS_MW, case_of, cost_usd, dated_pool, scenario
 

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.solve.clock import request_stop, stopping_on_signals
-from sppy_isone.study import chains
+from sppy_isone.notices import InputWarning
+from sppy_isone.runtime.clock import request_stop, stopping_on_signals
+from sppy_isone.study import reserve_sweep
 from sppy_isone.study.api import run_study
+from sppy_isone.study.distribution import deal
 from sppy_isone.study.steps import Steps
-from sppy_isone.study.sweep import deal
 from sppy_isone.study.trials import Trial
-from sppy_isone.system.notices import InputWarning
 from tests.study.direct import toy_case
 from tests.support import run_python, shared, tiny_case, unit
 
@@ -27,7 +27,7 @@ def simple_case(*net_loads, **changes):
 @pytest.fixture
 def calls(monkeypatch):
     """The state, reserve and known bound of every deterministic solve under (29)."""
-    seen, commit = [], chains.commit_deterministic
+    seen, commit = [], reserve_sweep.commit_deterministic
 
     def spy(day, reserve_mw, settings, **options):
         if reserve_mw is not None:
@@ -36,7 +36,7 @@ def calls(monkeypatch):
             )
         return commit(day, reserve_mw, settings, **options)
 
-    monkeypatch.setattr(chains, "commit_deterministic", spy)
+    monkeypatch.setattr(reserve_sweep, "commit_deterministic", spy)
     return seen
 
 
@@ -115,7 +115,7 @@ def test_on_a_network_the_values_are_ordered_and_gaps_certified():
 def test_chains_are_dealt_evenly():
     case = simple_case([1])
     trials = [Trial(str(n), case, "deterministic", reserves_mw=tuple(range(n))) for n in (1, 1, 1, 2, 5)]
-    shares = deal([chains.Chain(trial, 1, ()) for trial in trials], Steps(), 2)
+    shares = deal([reserve_sweep.Chain(trial, 1, ()) for trial in trials], Steps(), 2)
     assert [sum(chain.effort(Steps()) for chain in share) for share in shares] == [5, 5]
 
 
@@ -166,7 +166,7 @@ class TestCheckpoint:
             assert self.again(path).costs.total_usd.min() == pytest.approx(800)
 
     def test_a_solve_that_met_a_stop_is_not_saved(self, tmp_path, monkeypatch):
-        commit, path = chains.commit_deterministic, tmp_path / "saved.jsonl"
+        commit, path = reserve_sweep.commit_deterministic, tmp_path / "saved.jsonl"
 
         def stopping(day, reserve_mw, *arguments, **options):
             solution = commit(day, reserve_mw, *arguments, **options)
@@ -174,7 +174,7 @@ class TestCheckpoint:
                 request_stop()
             return solution
 
-        monkeypatch.setattr(chains, "commit_deterministic", stopping)
+        monkeypatch.setattr(reserve_sweep, "commit_deterministic", stopping)
         with stopping_on_signals(), pytest.raises(SolveError, match="interrupted"):
             self.again(path)
         assert [json.loads(line)[1]["reserve_mw"] for line in path.read_text().splitlines()[1:]] == [0]
@@ -183,7 +183,7 @@ class TestCheckpoint:
 COLLECTING = """
 import time
 from sppy_isone.errors import SolveError
-from sppy_isone.solve.ranks import world
+from sppy_isone.runtime.ranks import world
 from sppy_isone.study.collect import collect
 ranks, got = world(), []
 def results():

@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sppy_isone import limits
+from sppy_isone.casefiles.folder import InputWarning, read_case, write_case
 from sppy_isone.errors import InputError
-from sppy_isone.system import limits
 from sppy_isone.system.case import Scenario
 from sppy_isone.system.equipment import DemandBid, Generator, Line
-from sppy_isone.system.folder import InputWarning, read_case, write_case
-from sppy_isone.system.spelling import tidy
 from sppy_isone.system.validate import validate_case
+from sppy_isone.tables.spelling import tidy
 from tests.support import run_python, shared, tiny_case, unit
 
-pytestmark = pytest.mark.filterwarnings("error::sppy_isone.system.notices.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::sppy_isone.notices.InputWarning")
 
 # Users keep folders like this one. Every later release must open it as it stands.
 FORMAT_1 = {
@@ -321,6 +321,6 @@ def test_a_case_made_in_python_meets_the_same_rules(case, message):
 
 
 def test_reading_a_case_loads_no_heavy_library(folder):
-    script = "import sys; from sppy_isone.system.folder import read_case; read_case(sys.argv[1])"
+    script = "import sys; from sppy_isone.casefiles.folder import read_case; read_case(sys.argv[1])"
     result = run_python("-c", script + "; print({'pandas', 'pyomo'} & set(sys.modules))", folder)
     assert result.stdout == "set()\n", result.stderr

@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 
 from sppy_isone.errors import InputError
-from sppy_isone.system.notices import InputWarning
-from sppy_isone.system.output import claim_output, default_output, write_json, write_text
+from sppy_isone.notices import InputWarning
+from sppy_isone.outputs.folders import claim_output, default_output, write_json, write_text
 from tests.support import python_command, run_python
 
 EARLIER = {"deterministic/0/commitment.csv": "old", "commitment.csv": "old", "summary.json": "old"}
 NEW = {"commitment.csv": "new", "progress.csv": "new", "summary.json": "new"}
 JOB = """
 import os, resource, signal, sys
-from sppy_isone.system.output import claim_output, write_text
+from sppy_isone.outputs.folders import claim_output, write_text
 {before}
 with claim_output(sys.argv[1], overwrite=True) as folder:
     write_text(folder / "commitment.csv", "new")

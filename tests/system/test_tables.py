@@ -7,11 +7,12 @@ import numpy as np
 import openpyxl
 import pytest
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.system import limits
-from sppy_isone.system.notices import InputWarning
-from sppy_isone.system.spelling import match_names
-from sppy_isone.system.tables import read_sheets, read_table, safe_file_name, write_csv
+from sppy_isone.notices import InputWarning
+from sppy_isone.outputs.writing import safe_file_name, write_csv
+from sppy_isone.tables.reading import read_sheets, read_table
+from sppy_isone.tables.spelling import match_names
 
 COLUMNS = ("name", "p_max_mw", "cost_usd")
 CLEAN = "name,p_max_mw,cost_usd\nRivière 1,1250.5,-3\nNA,0.125,1200\n"

@@ -4,7 +4,7 @@ import numpy as np
 
 from sppy_isone.solve.hedging.extensions import Iterate
 from sppy_isone.solve.matrices.first_stage import FirstStage
-from sppy_isone.solve.matrices.program import Mask
+from sppy_isone.solve.matrices.matrix_lp import Mask
 from sppy_isone.system.case import Floats
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.creators import import_mpisppy
-from sppy_isone.solve.hedging.extensions import Finished, Iterate, Limits, Monitor
+from sppy_isone.solve.hedging.extensions import Finished, Iterate, Monitor, SolveLimits
 from sppy_isone.solve.hedging.subproblems import Subproblems
-from sppy_isone.solve.ranks import Ranks, usable_ranks
 from sppy_isone.system.case import Floats
 
 mpisppy = import_mpisppy()
@@ -91,7 +91,7 @@ def hedge_with_spokes(
         {
             "spoke_class": spoke,
             "opt_class": optimiser,
-            "opt_kwargs": subproblems.arguments(Limits, **limits),
+            "opt_kwargs": subproblems.arguments(SolveLimits, **limits),
         }
         for spoke, optimiser in ((LagrangianOuterBound, PHBase), (XhatShuffleInnerBound, Xhat_Eval))
     ]

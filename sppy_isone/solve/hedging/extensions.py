@@ -8,12 +8,12 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from sppy_isone.solve.clock import Clock, request_stop, stop_requested
+from sppy_isone.runtime.clock import Clock, request_stop, stop_requested
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import import_mpisppy
 from sppy_isone.solve.hedging.risk_weights import update_risk_weights
 from sppy_isone.solve.hedging.subproblems import Subproblems
 from sppy_isone.solve.pyomo_solvers import CompiledHighs, set_limits, usable_bound
-from sppy_isone.solve.ranks import Ranks
 from sppy_isone.system.case import Floats
 
 import_mpisppy()
@@ -34,7 +34,7 @@ class Iterate:
     """The best Lagrangian bound so far. With statuses fixed, there is none."""
 
 
-class Limits(Extension):
+class SolveLimits(Extension):
     """Gives every solve its gap, time and threads, and keeps ranks and bounds from going stale."""
 
     def __init__(self, opt: Any, subproblems: Subproblems, clock: Clock, cores: int) -> None:
@@ -60,7 +60,7 @@ class Limits(Extension):
         self.ranks.wait()
 
 
-class Monitor(Limits):
+class Monitor(SolveLimits):
     """Hands each iterate to `observe`, which all ranks call together and which says whether to stop."""
 
     def __init__(

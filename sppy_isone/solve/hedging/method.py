@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.hedging.candidates import candidates, disputed
 from sppy_isone.solve.hedging.drivers import hedge, hedge_with_spokes, wheel_layout
@@ -13,7 +14,6 @@ from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.method import open_pool
 from sppy_isone.solve.lshaped.search import Search
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.ranks import Ranks, usable_ranks
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
@@ -44,7 +44,7 @@ class _WithFixing:
 
     def __init__(self, matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:
         self._settings, self._ranks, self._incumbent = settings, ranks, incumbent
-        self._pool, self._survey = open_pool(matrices, settings, ranks)
+        self._pool, self._summary = open_pool(matrices, settings, ranks)
         self._last: Iterate | None = None
 
     def run(self, hints: Sequence[Commitment]) -> None:
@@ -55,7 +55,7 @@ class _WithFixing:
         self._pool.lead(self._finish)
 
     def _relax(self, hints: Sequence[Commitment]) -> Fixing | None:
-        self._search = search = Search(self._pool, self._survey, self._settings, self._incumbent)
+        self._search = search = Search(self._pool, self._summary, self._settings, self._incumbent)
         search.offer_hints(hints)
         search.relax()
         return None if self._incumbent.finished else Fixing(search.core(), search.rounded)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from sppy_isone.solve.ranks import Ranks
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Floats
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.model.rho import RHO_RULES
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.hedging.risk_weights import add_risk_weight
-from sppy_isone.solve.matrices.program import Mask
+from sppy_isone.solve.matrices.matrix_lp import Mask
 from sppy_isone.solve.pyomo_solvers import factory_name
 from sppy_isone.solve.scenario_models import joined_model
 from sppy_isone.solve.settings import Settings

@@ -11,14 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from sppy_isone.solve.matrices.program import Mask
+from sppy_isone.solve.matrices.matrix_lp import Mask
 from sppy_isone.system.case import Floats
 
 _VIOLATION_MW = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Tangent:
+class Subgradient:
     """A group of scenarios' mean cost at one first stage, and its slope there, hour by hour."""
 
     group: int | None
@@ -27,9 +27,9 @@ class Tangent:
     gradients: csr_array
     ties: Mask
 
-    def __add__(self, other: "Tangent") -> "Tangent":
+    def __add__(self, other: "Subgradient") -> "Subgradient":
         cost, gradients = self.hourly_cost + other.hourly_cost, self.gradients + other.gradients
-        return Tangent(self.group, cost, gradients, self.ties | other.ties)
+        return Subgradient(self.group, cost, gradients, self.ties | other.ties)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +54,20 @@ class Cuts:
         )
 
 
-def cuts_from(tangents: Sequence[Tangent], first_stage: Floats, groups: int) -> Cuts:
-    hours = len(tangents[0].hourly_cost)
-    opens_block = np.concatenate([np.concatenate([[True], ~tangent.ties]) for tangent in tangents])
+def cuts_from(subgradients: Sequence[Subgradient], first_stage: Floats, groups: int) -> Cuts:
+    hours = len(subgradients[0].hourly_cost)
+    opens_block = np.concatenate(
+        [np.concatenate([[True], ~subgradient.ties]) for subgradient in subgradients]
+    )
     block, count = np.cumsum(opens_block) - 1, int(opens_block.sum())
     summing = csr_array((np.ones(len(block)), (block, np.arange(len(block)))))
-    slopes = summing @ vstack([tangent.gradients for tangent in tangents], format="csr")
-    cost = summing @ np.concatenate([tangent.hourly_cost for tangent in tangents])
-    group = np.repeat([-1 if tangent.group is None else tangent.group for tangent in tangents], hours)
+    slopes = summing @ vstack([subgradient.gradients for subgradient in subgradients], format="csr")
+    cost = summing @ np.concatenate([subgradient.hourly_cost for subgradient in subgradients])
+    group = np.repeat(
+        [-1 if subgradient.group is None else subgradient.group for subgradient in subgradients], hours
+    )
     costed = group >= 0
-    cost_column = (group * hours + np.tile(np.arange(hours), len(tangents)))[costed]
+    cost_column = (group * hours + np.tile(np.arange(hours), len(subgradients)))[costed]
     estimates = csr_array(
         (np.ones(len(cost_column)), (block[costed], cost_column)), shape=(count, groups * hours)
     )

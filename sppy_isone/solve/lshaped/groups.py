@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sppy_isone.solve.matrices.program import Indices, sum_by
+from sppy_isone.solve.matrices.matrix_lp import Indices, sum_by
 from sppy_isone.system.case import Case, Floats
 
 MOST_GROUPS = 10

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, kron, vstack
 
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.lshaped.groups import Groups
-from sppy_isone.solve.matrices.highs import WARM_LP, Highs, Outcome
-from sppy_isone.solve.matrices.program import Mask, Program
+from sppy_isone.solve.matrices.highs import WARM_LP, Highs, SolveStatus
+from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.risk import value_at_risk
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Floats
@@ -32,7 +32,7 @@ class Relaxed:
 class Master:
     """Columns are the first stage, the estimates by [group, hour], then any for CVaR."""
 
-    def __init__(self, first: Program, groups: Groups, least_hourly_usd: Floats, risk: Risk | None) -> None:
+    def __init__(self, first: MatrixLP, groups: Groups, least_hourly_usd: Floats, risk: Risk | None) -> None:
         self.first_columns, self._groups, self._risk = len(first.cost), groups, risk
         self._base = _with_estimates(first, groups, np.tile(least_hourly_usd, groups.count))
         self.cuts = Cuts(csr_array((0, len(self._base.cost))), np.zeros(0))
@@ -62,7 +62,7 @@ class Master:
         columns = slice(self.first_columns)
         return np.clip(point[columns], self._base.lower[columns], self._base.upper[columns])
 
-    def relax(self, clock: Clock | None) -> Relaxed | Outcome:
+    def relax(self, clock: Clock | None) -> Relaxed | SolveStatus:
         fresh = self.cuts[np.arange(len(self.cuts)) >= self._cuts_in_lp]
         self._lp.add_rows(fresh.matrix, fresh.lower, np.full(len(fresh), np.inf))
         self._cuts_in_lp = len(self.cuts)
@@ -75,7 +75,7 @@ class Master:
             point, self._lp.objective, (self._base.cost[: len(charge)] - charge)[: self.first_columns]
         )
 
-    def program(self) -> Program:
+    def program(self) -> MatrixLP:
         base, cuts = self._base, self.cuts
         matrix = csr_array(
             (cuts.matrix.data, cuts.matrix.indices, cuts.matrix.indptr), (len(cuts), len(base.cost))
@@ -98,13 +98,13 @@ class Master:
         return np.concatenate([first_stage, estimates, [threshold], np.maximum(totals - threshold, 0)])
 
 
-def _with_estimates(first: Program, groups: Groups, least_usd: Floats) -> Program:
+def _with_estimates(first: MatrixLP, groups: Groups, least_usd: Floats) -> MatrixLP:
     cost = np.repeat(groups.probability, len(least_usd) // groups.count)
     matrix = block_array([[first.matrix, csr_array((first.matrix.shape[0], len(cost)))]], format="csr")
     return _with_columns(replace(first, matrix=matrix), cost, least_usd)
 
 
-def _with_tail(base: Program, first_columns: int, groups: Groups, risk: Risk) -> Program:
+def _with_tail(base: MatrixLP, first_columns: int, groups: Groups, risk: Risk) -> MatrixLP:
     """CVaR after Rockafellar and Uryasev: a threshold, and each scenario's cost above it."""
     count, estimates = groups.count, len(base.cost) - first_columns
     totals = block_array(
@@ -125,7 +125,7 @@ def _with_tail(base: Program, first_columns: int, groups: Groups, risk: Risk) ->
     return _with_columns(risky, cost, np.concatenate([[least_total], np.zeros(count)]))
 
 
-def _with_columns(program: Program, cost: Floats, lower: Floats) -> Program:
+def _with_columns(program: MatrixLP, cost: Floats, lower: Floats) -> MatrixLP:
     return replace(
         program,
         cost=np.concatenate([program.cost, cost]),

@@ -7,11 +7,11 @@ for a plugged-in creator too. Where one would be unbounded, it is left out.
 
 import numpy as np
 
-from sppy_isone.solve.lshaped.cuts import Cuts, Tangent, cuts_from
+from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
-from sppy_isone.solve.lshaped.recourse import Limits, Recourse
-from sppy_isone.solve.lshaped.survey import Survey
-from sppy_isone.solve.matrices.program import Indices, Program, sum_by
+from sppy_isone.solve.lshaped.scenario_summary import ScenarioSummary
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP, sum_by
+from sppy_isone.solve.matrices.recourse import ColumnBounds, Recourse
 from sppy_isone.system.case import Floats
 
 _CAPACITY_RULES = (
@@ -24,8 +24,8 @@ _CAPACITY_RULES = (
 
 
 class MeritOrder:
-    def __init__(self, recourse: Recourse, survey: Survey, groups: Groups) -> None:
-        self._recourse, self._survey, self._groups = recourse, survey, groups
+    def __init__(self, recourse: Recourse, summary: ScenarioSummary, groups: Groups) -> None:
+        self._recourse, self._summary, self._groups = recourse, summary, groups
         self._balance = recourse.form.named_rows["power_balance"]
         second = recourse.second
         self._supply = _column_sums(recourse, self._balance, np.ones(len(self._balance)))
@@ -37,28 +37,28 @@ class MeritOrder:
         self._stacks = list(zip(np.split(trading[order], ends), np.split(price[order], ends), strict=True))
 
     @staticmethod
-    def applies(recourse: Recourse, survey: Survey) -> bool:
+    def applies(recourse: Recourse, summary: ScenarioSummary) -> bool:
         """The scenarios must differ in right-hand sides alone, and each balance row keep to its hour."""
         balance, base = recourse.form.named_rows["power_balance"], recourse.form.base
         are_equalities = bool((base.row_lower == base.row_upper)[balance].all())
-        return len(survey.matrices) == 1 and _is_hourly(recourse, balance) and are_equalities
+        return len(summary.matrices) == 1 and _is_hourly(recourse, balance) and are_equalities
 
     def cuts(self, first_stage: Floats, shifts: tuple[float, ...] = (0.0,)) -> Cuts:
         """For each shift, the cuts at the prices that would clear that share of peak net load more."""
-        recourse, survey = self._recourse, self._survey
+        recourse, summary = self._recourse, self._summary
         used = recourse.technology @ first_stage
-        limits = recourse.limits(survey.row_lower - used, survey.row_upper - used)
-        demand_mw = survey.demand_mw - used[self._balance].reshape(-1, recourse.hours).sum(axis=0)
-        tangents = []
+        limits = recourse.limits(summary.row_lower - used, summary.row_upper - used)
+        demand_mw = summary.demand_mw - used[self._balance].reshape(-1, recourse.hours).sum(axis=0)
+        subgradients = []
         for shift in shifts:
-            prices = self._clearing_prices(limits, demand_mw + shift * np.abs(survey.demand_mw).max())
-            tangents += [
-                self._tangent(group, limits, prices, demand_mw) for group in range(self._groups.count)
+            prices = self._clearing_prices(limits, demand_mw + shift * np.abs(summary.demand_mw).max())
+            subgradients += [
+                self._subgradient(group, limits, prices, demand_mw) for group in range(self._groups.count)
             ]
-        cuts = cuts_from(tangents, first_stage, self._groups.count)
+        cuts = cuts_from(subgradients, first_stage, self._groups.count)
         return cuts[np.isfinite(cuts.lower)]
 
-    def _clearing_prices(self, limits: Limits, demand_mw: Floats) -> Floats:
+    def _clearing_prices(self, limits: ColumnBounds, demand_mw: Floats) -> Floats:
         prices = np.zeros_like(demand_mw)
         for hour, (columns, price) in enumerate(self._stacks):
             if not len(columns):
@@ -74,7 +74,9 @@ class MeritOrder:
             prices[:, hour] = price[np.minimum(marginal, len(price) - 1)]
         return prices
 
-    def _tangent(self, group: int, limits: Limits, prices: Floats, demand_mw: Floats) -> Tangent:
+    def _subgradient(
+        self, group: int, limits: ColumnBounds, prices: Floats, demand_mw: Floats
+    ) -> Subgradient:
         recourse, members = self._recourse, self._groups.of_scenario == group
         weight, prices = self._groups.weight[members], prices[members]
         reduced = recourse.second.cost - prices[:, recourse.column_hour] * self._supply
@@ -85,15 +87,15 @@ class MeritOrder:
         duals = recourse.all_duals(self._balance, mean_price, gain, limits)
         duals += recourse.all_duals(self._balance, 0 * mean_price, loss, limits)
         cost += weight @ (prices * demand_mw[members])
-        return Tangent(group, cost, recourse.gradients(duals), np.zeros(recourse.hours - 1, dtype=bool))
+        return Subgradient(group, cost, recourse.gradients(duals), np.zeros(recourse.hours - 1, dtype=bool))
 
 
-def capacity_cuts(recourse: Recourse, program: Program, first_stage: Floats, groups: int) -> Cuts | None:
+def capacity_cuts(recourse: Recourse, program: MatrixLP, first_stage: Floats, groups: int) -> Cuts | None:
     """What one scenario's reserve and balance rows need of the commitment, hour by hour."""
     used = recourse.technology @ first_stage
     row_lower, row_upper = program.row_lower - used, program.row_upper - used
     limits, named = recourse.limits(row_lower, row_upper), recourse.form.named_rows
-    tangents = []
+    subgradients = []
     for rule in _CAPACITY_RULES:
         if not all(_is_hourly(recourse, named[name]) for name in rule):
             continue
@@ -103,10 +105,10 @@ def capacity_cuts(recourse: Recourse, program: Program, first_stage: Floats, gro
         needed = sum_by(recourse.last_hour[rows], sign * np.where(sign > 0, row_lower[rows], row_upper[rows]))
         gradients = recourse.gradients(recourse.all_duals(rows, sign, reduced, limits))
         shortfall = needed + _best_response(recourse, limits, reduced)
-        tangents.append(Tangent(None, shortfall, gradients, np.zeros(recourse.hours - 1, dtype=bool)))
-    if not tangents:
+        subgradients.append(Subgradient(None, shortfall, gradients, np.zeros(recourse.hours - 1, dtype=bool)))
+    if not subgradients:
         return None
-    cuts = cuts_from(tangents, first_stage, groups)
+    cuts = cuts_from(subgradients, first_stage, groups)
     return cuts[np.isfinite(cuts.lower)]
 
 
@@ -124,6 +126,6 @@ def _column_sums(recourse: Recourse, rows: Indices, weights: Floats) -> Floats:
     return np.where(np.abs(sums) > 1e-12 * (abs(matrix).T @ np.abs(weights)), sums, 0)
 
 
-def _best_response(recourse: Recourse, limits: Limits, reduced_costs: Floats) -> Floats:
+def _best_response(recourse: Recourse, limits: ColumnBounds, reduced_costs: Floats) -> Floats:
     best = np.where(reduced_costs < 0, limits.upper, np.where(reduced_costs > 0, limits.lower, 0))
     return sum_by(recourse.column_hour, reduced_costs * best, recourse.hours)

@@ -9,11 +9,11 @@ from typing import TypeVar
 import numpy as np
 
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.solve.lshaped.cuts import Cuts, Tangent, cuts_from
+from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
-from sppy_isone.solve.lshaped.recourse import Recourse
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.ranks import Ranks
+from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.system.case import Floats
 
 T = TypeVar("T")
@@ -61,31 +61,33 @@ class ScenarioPool:
     def evaluate(self, first_stage: Floats) -> Evaluation:
         self.ranks.broadcast(first_stage)
         costs, violations = [], []
-        sums: dict[int, Tangent] = {}
+        sums: dict[int, Subgradient] = {}
         for answer in self.ranks.gather(self._answer(first_stage)):
             if isinstance(answer, SolveError):
                 raise answer
             costs += answer[0]
-            for tangent in answer[1]:
-                if tangent.group is None:
-                    violations.append(tangent)
+            for subgradient in answer[1]:
+                if subgradient.group is None:
+                    violations.append(subgradient)
                 else:
-                    sums[tangent.group] = sums[tangent.group] + tangent if tangent.group in sums else tangent
+                    sums[subgradient.group] = (
+                        sums[subgradient.group] + subgradient if subgradient.group in sums else subgradient
+                    )
         scenario_usd = np.array(costs)
         incomplete = set(self.groups.of_scenario[np.isinf(scenario_usd)])
-        tangents = violations + [sums[group] for group in sorted(sums) if group not in incomplete]
+        subgradients = violations + [sums[group] for group in sorted(sums) if group not in incomplete]
         hourly_usd = np.array([sums[group].hourly_cost for group in sorted(sums)])
-        return Evaluation(scenario_usd, hourly_usd, cuts_from(tangents, first_stage, self.groups.count))
+        return Evaluation(scenario_usd, hourly_usd, cuts_from(subgradients, first_stage, self.groups.count))
 
-    def _answer(self, first_stage: Floats) -> tuple[list[float], list[Tangent]] | SolveError:
+    def _answer(self, first_stage: Floats) -> tuple[list[float], list[Subgradient]] | SolveError:
         try:
             return self._dispatch_owned(first_stage)
         except SolveError as error:
             return error
 
-    def _dispatch_owned(self, first_stage: Floats) -> tuple[list[float], list[Tangent]]:
+    def _dispatch_owned(self, first_stage: Floats) -> tuple[list[float], list[Subgradient]]:
         costs: list[float] = []
-        violations: list[Tangent] = []
+        violations: list[Subgradient] = []
         sums: dict[tuple[int, Recourse], list] = defaultdict(lambda: [0.0, 0.0, False])
         for scenario in self.owned:
             program, recourse = self.matrices.program(scenario), self.recourse(scenario)
@@ -94,7 +96,9 @@ class ScenarioPool:
                 costs.append(math.inf)
                 if len(violations) < _FEASIBILITY_CUTS_A_RANK:
                     violations.append(
-                        Tangent(None, response.hourly_cost, recourse.gradients(response.duals), response.ties)
+                        Subgradient(
+                            None, response.hourly_cost, recourse.gradients(response.duals), response.ties
+                        )
                     )
                 continue
             costs.append(
@@ -107,8 +111,8 @@ class ScenarioPool:
             total[0] += weight * response.hourly_cost
             total[1] += weight * response.duals
             total[2] |= response.ties
-        tangents = [
-            Tangent(group, cost, recourse.gradients(duals), ties)
+        subgradients = [
+            Subgradient(group, cost, recourse.gradients(duals), ties)
             for (group, recourse), (cost, duals, ties) in sums.items()
         ]
-        return costs, violations + tangents
+        return costs, violations + subgradients

@@ -10,21 +10,21 @@ import numpy as np
 from sppy_isone.errors import InfeasibleError, InputError
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped import relaxation
+from sppy_isone.solve.lshaped.extensive_form import extensive_form, is_small
 from sppy_isone.solve.lshaped.master import Master, Relaxed
 from sppy_isone.solve.lshaped.merit_order import MeritOrder
 from sppy_isone.solve.lshaped.pool import ScenarioPool
-from sppy_isone.solve.lshaped.regret import flip_regrets
-from sppy_isone.solve.lshaped.survey import Survey
-from sppy_isone.solve.lshaped.undivided import is_small, undivided_program
+from sppy_isone.solve.lshaped.reduced_cost_fixing import flip_costs
+from sppy_isone.solve.lshaped.scenario_summary import ScenarioSummary
 from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
 from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
-from sppy_isone.solve.matrices.program import Mask, Program
+from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
 _NEARBY_SHIFTS = (-0.04, -0.015, 0.015, 0.04)
 """Shares of peak net load, about a unit's size: where whole commitments near the relaxation will clear."""
-_CORE_REGRET = 1e-4
+_CORE_FLIP_COST = 1e-4
 _CORE_NODES = 50
 _CORE_SHARE_OF_GAP = 0.3
 _PROOF_SHARE_OF_GAP = 0.8
@@ -32,13 +32,13 @@ _PROOFS_BY_CUTS = 2
 """After this many, a small problem is solved undivided."""
 
 
-def refusal(survey: Survey, settings: Settings) -> str | None:
+def refusal(summary: ScenarioSummary, settings: Settings) -> str | None:
     """Why the cuts would not be valid or exact for this creator, if there is a reason."""
-    if survey.has_integer_recourse:
+    if summary.has_integer_recourse:
         return "its second stage has integer variables"
-    if not np.isfinite(survey.least_hourly_usd).all():
+    if not np.isfinite(summary.least_hourly_usd).all():
         return "its second stage has a variable that can lower the cost without bound"
-    if settings.risk and survey.first_stage_costs_differ:
+    if settings.risk and summary.first_stage_costs_differ:
         return "its first-stage costs differ between scenarios, which CVaR cannot allow for"
     return None
 
@@ -46,18 +46,20 @@ def refusal(survey: Survey, settings: Settings) -> str | None:
 class Search:
     relaxed: Relaxed
 
-    def __init__(self, pool: ScenarioPool, survey: Survey, settings: Settings, incumbent: Incumbent) -> None:
-        if reason := refusal(survey, settings):
+    def __init__(
+        self, pool: ScenarioPool, summary: ScenarioSummary, settings: Settings, incumbent: Incumbent
+    ) -> None:
+        if reason := refusal(summary, settings):
             raise InputError(
                 f"Benders cuts do not hold for the creator {settings.creator!r}: {reason}; "
                 "use --method ef, or --method ph with --no-fixing"
             )
         self._incumbent, self._pool, self._settings = incumbent, pool, settings
         recourse = pool.recourse(0)
-        self.first = FirstStage(recourse.form, survey.first_stage())
-        self._master = Master(self.first.program, pool.groups, survey.least_hourly_usd, settings.risk)
-        has_merit_order = settings.merit_order and MeritOrder.applies(recourse, survey)
-        self._merit = MeritOrder(recourse, survey, pool.groups) if has_merit_order else None
+        self.first = FirstStage(recourse.form, summary.first_stage())
+        self._master = Master(self.first.program, pool.groups, summary.least_hourly_usd, settings.risk)
+        has_merit_order = settings.merit_order and MeritOrder.applies(recourse, summary)
+        self._merit = MeritOrder(recourse, summary, pool.groups) if has_merit_order else None
         self._priced: set[bytes] = set()
         self._start: Floats | None = None
 
@@ -101,7 +103,7 @@ class Search:
 
     def core(self) -> Mask:
         """The statuses that the relaxation leaves fractional, or nearly does not care about."""
-        return self._regrets <= _CORE_REGRET * abs(self.relaxed.objective) + 1e-6
+        return self._flip_usd <= _CORE_FLIP_COST * abs(self.relaxed.objective) + 1e-6
 
     def offer(self, decisions: Floats, estimated: Floats | None = None) -> bool:
         """Prices new decisions and adds their cuts: those that the master's `estimated` point violates."""
@@ -137,10 +139,10 @@ class Search:
         if result.values is not None and not incumbent.converged:
             self.offer(result.values, result.values)
 
-    def _prove(self, is_undivided: bool) -> bool:
+    def _prove(self, is_extensive: bool) -> bool:
         """One MIP over every commitment that could beat the gap. False if no other could help."""
         incumbent, known = self._incumbent, len(self._priced)
-        least_usd = self.relaxed.objective + self._regrets
+        least_usd = self.relaxed.objective + self._flip_usd
         free = least_usd < incumbent.needed_bound
         # What the MIP cannot reach costs at least this, so the smaller of this and its bound is a bound.
         ceiling = min(least_usd[~free].min(initial=math.inf), incumbent.objective)
@@ -148,7 +150,7 @@ class Search:
 
         def price(point: Floats, estimate: float) -> None:
             nonlocal lowest_estimate
-            if self.offer(point, None if is_undivided else point):
+            if self.offer(point, None if is_extensive else point):
                 lowest_estimate = estimate
 
         def should_stop(bound: float) -> bool:
@@ -156,8 +158,8 @@ class Search:
             # An estimate below the bound that is needed caps this MIP's bound: start again with its cuts.
             return incumbent.converged or lowest_estimate < incumbent.needed_bound
 
-        if is_undivided:
-            program = undivided_program(self._pool.matrices, self.first.program, self._master.cuts)
+        if is_extensive:
+            program = extensive_form(self._pool.matrices, self.first.program, self._master.cuts)
             start = None if self._start is None else self._start[: self._master.first_columns]
         else:
             program, start = self._master.program(), self._start
@@ -185,7 +187,7 @@ class Search:
         self._start = None
         return True
 
-    def _restricted(self, program: Program, free: Mask, statuses: Floats, gap: float) -> Highs:
+    def _restricted(self, program: MatrixLP, free: Mask, statuses: Floats, gap: float) -> Highs:
         best = self._incumbent.decisions
         fixed = np.flatnonzero(~free if best is None else ~free & (best[: len(free)] == statuses))
         solver = Highs(program.fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
@@ -194,7 +196,7 @@ class Search:
         return solver
 
     @cached_property
-    def _regrets(self) -> Floats:
+    def _flip_usd(self) -> Floats:
         if self._merit:
             self._master.add(self._merit.cuts(self._master.first_stage(self.relaxed.point), _NEARBY_SHIFTS))
-        return flip_regrets(self.first, self.relaxed, self._pool.matrices.day.hours, self._incumbent.clock)
+        return flip_costs(self.first, self.relaxed, self._pool.matrices.day.hours, self._incumbent.clock)

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from sppy_isone.errors import InputError
 from sppy_isone.solve.creators import without_garbage_collection
-from sppy_isone.solve.matrices.program import Mask, Program
+from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.system.case import Floats
 
 
@@ -62,11 +62,11 @@ class Compiler:
     def integer(self) -> Mask:
         return np.array([variable.is_integer() for variable in self.variables], dtype=bool)
 
-    def program(self, model: Any, constraints: Sequence[Any]) -> Program:
+    def program(self, model: Any, constraints: Sequence[Any]) -> MatrixLP:
         sides = [constraint.to_bounded_expression(True) for constraint in constraints]
         matrix, constant = self.rows(zip(constraints, (body for _, body, _ in sides), strict=True))
         row_lower, row_upper = _limits([(low, high) for low, _, high in sides])
-        return Program(
+        return MatrixLP(
             matrix,
             *self.objective(model),
             *self.bounds(),
@@ -96,7 +96,7 @@ class CompiledModel:
             return False
         return all(variable.fixed and variable.value == value for variable, value in self._constants)
 
-    def current_program(self) -> Program:
+    def current_program(self) -> MatrixLP:
         with unfixed(self.compiler.variables):
             cost, offset = self.compiler.objective(self._model)
         lower, upper = self.compiler.bounds()

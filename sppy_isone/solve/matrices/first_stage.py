@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from sppy_isone.errors import InfeasibleError, SolveError
-from sppy_isone.solve.clock import Clock
-from sppy_isone.solve.matrices.form import Form
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.program import Program, column_limits
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP, column_limits
+from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.system.case import Floats
 
 INTEGRALITY = 1e-5
@@ -25,7 +25,7 @@ def whole(statuses: Floats) -> Floats:
     return rounded
 
 
-def first_stage_program(form: Form, program: Program) -> Program:
+def first_stage_program(form: TwoStageModel, program: MatrixLP) -> MatrixLP:
     """The rows with no second-stage column. Those with a single column become its bounds."""
     first = program.rows(form.second_stage_entries == 0).columns(slice(form.first_stage))
     single = np.diff(first.matrix.indptr) == 1
@@ -37,7 +37,7 @@ def first_stage_program(form: Form, program: Program) -> Program:
 
 
 class FirstStage:
-    def __init__(self, form: Form, program: Program) -> None:
+    def __init__(self, form: TwoStageModel, program: MatrixLP) -> None:
         self.program = program
         self.statuses, self.decisions = form.statuses, form.decisions
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sppy_isone.errors import SolveError
-from sppy_isone.solve.clock import Clock
-from sppy_isone.solve.matrices.program import Indices, Program
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
 from sppy_isone.system.case import Floats
 
 _log = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ _STOPPED = (
     _Status.kUnbounded,
 )
 
-Outcome = Literal["optimal", "infeasible", "stopped"]
+SolveStatus = Literal["optimal", "infeasible", "stopped"]
 
 WARM_LP = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 """For LPs that re-solve in a few pivots, where exact edge weights cost more than they save."""
@@ -68,7 +68,7 @@ def configure(threads: int, verbose: bool) -> None:
 
 @dataclass(frozen=True, eq=False)
 class MipResult:
-    outcome: Outcome
+    outcome: SolveStatus
     values: Floats | None
     objective: float
     bound: float
@@ -81,7 +81,7 @@ def _floats(values: list[float]) -> Floats:
 class Highs:
     """A program held in HiGHS, which stays warm between changes."""
 
-    def __init__(self, program: Program, **options: Any) -> None:
+    def __init__(self, program: MatrixLP, **options: Any) -> None:
         self._highs = highspy.Highs()
         # HiGHS writes its log itself: capturing it through Python can freeze the solve.
         self.set(output_flag=_process.verbose, **options)
@@ -138,7 +138,7 @@ class Highs:
             raise SolveError("HiGHS returned no duals, so there are no prices or cuts")
         return _floats(solution.col_value), _floats(solution.col_dual), _floats(solution.row_dual)
 
-    def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> Outcome:
+    def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> SolveStatus:
         status = self._run(clock)
         if status in _INFEASIBLE and doubt_infeasible and self.option("presolve") != "off":
             _log.info("HiGHS reports infeasibility; trying once more with presolve off")

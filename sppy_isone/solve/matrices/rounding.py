@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from sppy_isone.solve.clock import Clock
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.first_stage import INTEGRALITY
 from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, MipResult
-from sppy_isone.solve.matrices.program import Program
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.system.case import Floats
 
 _NODES = 20
 
 
 def round_relaxation(
-    program: Program, clock: Clock, start: Floats | None, options: dict[str, Any]
+    program: MatrixLP, clock: Clock, start: Floats | None, options: dict[str, Any]
 ) -> MipResult:
     """Keeps what the LP leaves whole and searches the rest; failing that, searches everything."""
     relaxation = Highs(program.relaxed()).solve_mip(clock)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted
 from sppy_isone.sources.cells import refuse_where
 from sppy_isone.sources.dates import read_times
-from sppy_isone.system.notices import quoted
-from sppy_isone.system.tables import Table
+from sppy_isone.tables.reading import Table
 
 
 def checked_zone(name: str) -> str:

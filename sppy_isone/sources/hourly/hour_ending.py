@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sppy_isone.notices import warn_input
 from sppy_isone.sources.cells import refuse_where
 from sppy_isone.sources.hourly.clock import both_instants, midnights, second_pass
 from sppy_isone.system.case import Floats
-from sppy_isone.system.notices import warn_input
-from sppy_isone.system.numerals import readings
-from sppy_isone.system.tables import Table
+from sppy_isone.tables.numerals import readings
+from sppy_isone.tables.reading import Table
 
 _HOUR = pd.Timedelta(hours=1)
 _HOUR_LABEL = re.compile(r"(?:he\s*)?(\d\d?)(?::00(?::00)?)?\s*([x*])?")

@@ -12,8 +12,8 @@ from sppy_isone.sources.headings import has_columns, open_table
 from sppy_isone.sources.hourly.clock import checked_zone, utc_times
 from sppy_isone.sources.hourly.series import HourlySeries
 from sppy_isone.sources.hourly.speed import station_hours
-from sppy_isone.system.sheets import HEAD_ROWS
-from sppy_isone.system.tables import Sheet, Table
+from sppy_isone.tables.reading import Sheet, Table
+from sppy_isone.tables.sheets import HEAD_ROWS
 
 _M_PER_S_BY_COLUMN = {"sknt": 1852 / 3600, "sped": 0.44704, "wind_speed_m_per_s": 1.0}
 _STATION = ("station",)

@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
+from sppy_isone.notices import warn_input
 from sppy_isone.sources.headings import find_header
 from sppy_isone.sources.hourly.timing import DATE
-from sppy_isone.system.notices import warn_input
-from sppy_isone.system.tables import Sheet, heading_key
+from sppy_isone.tables.reading import Sheet, heading_key
 
 
 def without_report_rows(sheet: Sheet) -> tuple[Sheet, bool]:

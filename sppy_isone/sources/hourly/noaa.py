@@ -13,8 +13,8 @@ from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR, full_year
 from sppy_isone.sources.headings import find_header, has_columns
 from sppy_isone.sources.hourly.series import HourlySeries
 from sppy_isone.sources.hourly.speed import station_hours
-from sppy_isone.system.sheets import HEAD_ROWS
-from sppy_isone.system.tables import Sheet, Table, heading_key
+from sppy_isone.tables.reading import Sheet, Table, heading_key
+from sppy_isone.tables.sheets import HEAD_ROWS
 
 _ISD_COLUMNS = (
     *("year", "month", "day", "hour", "temperature", "dew point", "pressure"),

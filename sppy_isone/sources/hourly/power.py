@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.sources.cells import measurements, refuse_where, require_rows
 from sppy_isone.sources.headings import Spellings, heading_of, open_table
 from sppy_isone.sources.hourly.iso_express import without_report_rows
 from sppy_isone.sources.hourly.series import MAX_NAMES, HourlySeries, Quantity
 from sppy_isone.sources.hourly.timing import find_time_columns, is_time_heading, on_utc_hours
 from sppy_isone.sources.new_england import SYSTEM, ZONES, known_zone, zone_name
-from sppy_isone.system import limits
-from sppy_isone.system.notices import listing, quoted, warn_input
-from sppy_isone.system.tables import Sheet, heading_key
+from sppy_isone.tables.reading import Sheet, heading_key
 
 DEMAND = ("RT_Demand", "DEMAND", "Real-Time Demand", "load_mw", "demand_mw", "load")
 METERED_WIND = ("METERED_MW", "wind_mw", "tot_wind_mwh")

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.system import limits
-from sppy_isone.system.notices import warn_input
+from sppy_isone.notices import warn_input
 
 Quantity = Literal["load_mw", "wind_mw", "wind_speed_m_per_s"]
 TIDY_COLUMNS = ("time_utc", "name", "quantity", "value")

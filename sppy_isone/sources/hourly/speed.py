@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from sppy_isone.notices import quoted, warn_input
 from sppy_isone.sources.hourly.series import hourly_means, rows_by_name
 from sppy_isone.system.case import Floats
-from sppy_isone.system.notices import quoted, warn_input
-from sppy_isone.system.tables import Table
+from sppy_isone.tables.reading import Table
 
 _HIGHEST_M_PER_S = 75.0
 

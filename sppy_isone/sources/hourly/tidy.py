@@ -11,7 +11,7 @@ from sppy_isone.sources.hourly.series import TIDY_COLUMNS, HourlySeries, Quantit
 from sppy_isone.sources.hourly.speed import station_hours
 from sppy_isone.sources.hourly.timing import on_utc_hours
 from sppy_isone.sources.new_england import zone_name
-from sppy_isone.system.tables import Sheet, table_from
+from sppy_isone.tables.reading import Sheet, table_from
 
 _QUANTITIES = get_args(Quantity)
 

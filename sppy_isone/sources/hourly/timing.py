@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from sppy_isone.notices import warn_input
 from sppy_isone.sources.cells import categories
 from sppy_isone.sources.dates import read_dates
 from sppy_isone.sources.headings import Spellings, find_header, heading_of
 from sppy_isone.sources.hourly.clock import utc_times
 from sppy_isone.sources.hourly.hour_ending import LocalHours, Placement, read_hours_ending
 from sppy_isone.sources.hourly.series import hourly_means, rows_by_name
-from sppy_isone.system.notices import warn_input
-from sppy_isone.system.tables import Sheet, Table, heading_key
+from sppy_isone.tables.reading import Sheet, Table, heading_key
 
 DATE = ("date", "local_day", "local_date", "day")
 HOUR_ENDING = ("hour_ending", "hr_end", "hour_end", "local_hour_end", "he", "hour")

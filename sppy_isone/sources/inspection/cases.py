@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from sppy_isone.notices import listing
 from sppy_isone.sources.inspection.data_files import totals
 from sppy_isone.sources.inspection.finding import Finding
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
-from sppy_isone.system.notices import listing
 
 
 def describe_case(case: Case, kind: str = "case folder") -> Finding:

@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
+from sppy_isone.casefiles.folder import read_case
 from sppy_isone.errors import InputError
 from sppy_isone.sources.files import Context, read_data_file
 from sppy_isone.sources.inspection.cases import describe_case
 from sppy_isone.sources.inspection.data_files import describe_file
 from sppy_isone.sources.inspection.finding import Finding
 from sppy_isone.sources.pglib import read_pglib
-from sppy_isone.system.decoding import FilePath, read_bytes
-from sppy_isone.system.folder import read_case
+from sppy_isone.tables.decoding import FilePath, read_bytes
 
 _CASE_FILES = ("case.toml", "generators.csv", "lines.csv", "scenarios.csv", "series.csv")
 _JSON_START = re.compile(rb"(\xef\xbb\xbf)?\s*\{")

@@ -1,7 +1,7 @@
 """The zone and rough position of a plant for which only the county is known."""
 
 from sppy_isone.sources.new_england import ZONE_CENTRES
-from sppy_isone.system.tables import heading_key
+from sppy_isone.tables.reading import heading_key
 from sppy_isone.wind.sites import Position
 
 STATES = ("CT", "MA", "ME", "NH", "RI", "VT")

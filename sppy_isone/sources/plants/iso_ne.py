@@ -4,6 +4,8 @@ import itertools
 
 import numpy as np
 
+from sppy_isone import limits
+from sppy_isone.notices import listing
 from sppy_isone.sources.cells import MISSING, bounded, labels, positive, require_rows
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, ZONES, is_on_land, zone_name
@@ -14,9 +16,7 @@ from sppy_isone.sources.plants.plant_list import (
     only_rows,
     read_positions,
 )
-from sppy_isone.system import limits
-from sppy_isone.system.notices import listing
-from sppy_isone.system.tables import Sheet, table_from
+from sppy_isone.tables.reading import Sheet, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site
 

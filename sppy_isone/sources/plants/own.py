@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.sources.cells import bounded, categories, labels, positive, require_rows
 from sppy_isone.sources.dates import read_dates
@@ -19,8 +20,7 @@ from sppy_isone.sources.plants.plant_list import (
     read_counts,
     read_positions,
 )
-from sppy_isone.system import limits
-from sppy_isone.system.tables import Sheet, Table, table_from
+from sppy_isone.tables.reading import Sheet, Table, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Position, Site
 from sppy_isone.wind.turbines import TurbineType

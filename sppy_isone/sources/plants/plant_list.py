@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sppy_isone.sources.cells import bounded, refuse_where
-from sppy_isone.system.tables import Table
+from sppy_isone.tables.reading import Table
 from sppy_isone.wind.sites import Position, Site
 
 MAX_SITES = 2_000

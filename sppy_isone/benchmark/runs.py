@@ -1,0 +1,120 @@
+"""One entry on one case: solved in this job, or launched and timed as a whole command."""
+
+import csv
+import json
+import math
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from sppy_isone.benchmark.definition import Entry
+from sppy_isone.errors import InputError, SolveError
+from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.commit import commit_stochastic
+from sppy_isone.solve.matrices.day import forget_compiled_models
+from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.solution import relative_gap
+from sppy_isone.system.case import Case
+
+
+@dataclass(frozen=True)
+class Lap:
+    case: str
+    entry: str
+    ranks: int
+    status: str
+    seconds: float = math.nan
+    objective: float = math.inf
+    bound: float = -math.inf
+    peak_memory_mb: float | None = None
+    """Of the largest rank. Known only for a launched command."""
+    progress: tuple[tuple[float, float, float], ...] = ()
+    """(seconds, bound, objective)"""
+    message: str = ""
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+def solve_lap(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> Lap:
+    """All ranks call this together. Each lap compiles its own matrices, so none gains from going second."""
+    count, laps = min(entry.ranks or ranks.size, ranks.size), []
+
+    def solve(workers: Ranks) -> None:
+        forget_compiled_models()
+        started = time.monotonic()
+        try:
+            found = commit_stochastic(day, settings, workers)
+        except SolveError as error:
+            laps.append(Lap(day.name, entry.name, count, "failed", message=str(error)))
+            return
+        seconds = time.monotonic() - started
+        progress = tuple((step.seconds, step.bound, step.objective) for step in found.progress)
+        laps.append(
+            Lap(
+                day.name,
+                entry.name,
+                count,
+                found.status,
+                seconds,
+                found.objective,
+                found.bound,
+                None,
+                progress,
+            )
+        )
+
+    ranks.on_first(count, solve)
+    return ranks.on_root(lambda: laps[0])
+
+
+def launch_lap(name: str, case_folder: Path | None, entry: Entry, launcher: str) -> Lap:
+    """Runs `launcher`, with `{ranks}` filled in, on a `run` command. Its time includes start-up and files."""
+    count = entry.ranks or 1
+    with tempfile.TemporaryDirectory() as folder:
+        command = [
+            *shlex.split(launcher.replace("{ranks}", str(count))),
+            sys.executable,
+            "-m",
+            "sppy_isone",
+            "run",
+        ]
+        command += [*entry.options, "--reserves=none", f"--out={folder}"] + [f"--case={case_folder}"] * bool(
+            case_folder
+        )
+        started = time.monotonic()
+        try:
+            ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        except FileNotFoundError:
+            raise InputError(f"--launch: the program {command[0]!r} was not found") from None
+        seconds = time.monotonic() - started
+        if ended.returncode:
+            return Lap(name, entry.name, count, "failed", message=ended.stderr.strip()[-500:])
+        summary = json.loads(Path(folder, "summary.json").read_text())
+        _, *rows = csv.reader(Path(folder, "progress.csv").read_text().splitlines())
+    start_up_s = seconds - summary["seconds"]
+    progress = tuple(
+        (start_up_s + float(at), float(bound), float(objective)) for at, bound, objective in rows
+    )
+    result = (summary["objective"], summary["bound"], summary["peak_memory_mb_per_rank"], progress)
+    return Lap(name, entry.name, summary["ranks"], summary["status"], seconds, *result)
+
+
+def speed_up(lap: Lap, laps: Sequence[Lap], baseline: str | None) -> float:
+    """The baseline's time over this lap's, if this one converged. A floor if the baseline did not."""
+    others = [other for other in laps if other.case == lap.case and other.entry == baseline]
+    return others[0].seconds / lap.seconds if others and lap.status == "converged" else math.nan
+
+
+def mean_speed_ups(laps: Sequence[Lap], baseline: str | None) -> dict[str, float]:
+    """Each entry's geometric mean over the cases."""
+    ratios: dict[str, list[float]] = {}
+    for lap in laps:
+        ratios.setdefault(lap.entry, []).append(speed_up(lap, laps, baseline))
+    return {entry: math.prod(own) ** (1 / len(own)) for entry, own in ratios.items()}

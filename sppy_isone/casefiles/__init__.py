@@ -1,0 +1,1 @@
+"""The case folder: its layout, reader and writer."""

@@ -1,0 +1,97 @@
+"""Reading `case.toml`."""
+
+from pathlib import Path
+from typing import Any
+
+from sppy_isone.casefiles.layout import FORMAT
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.tables.columns import FLAGS
+from sppy_isone.tables.decoding import read_toml
+from sppy_isone.tables.numerals import readings
+from sppy_isone.tables.spelling import heading_key, tidy
+
+REQUIRED_KEYS: dict[str, type] = {
+    "name": str,
+    "zones": tuple,
+    "hours_per_day": int,
+    "base_mva": float,
+    "penalty_usd_per_mwh": float,
+    "cost_segments": int,
+}
+OPTIONAL_KEYS: dict[str, type] = {
+    "description": str,
+    "wind_penetration_percent": float,
+    "stand_in": bool,
+    "hard_balance": bool,
+    "free_units_on": bool,
+}
+_KINDS = {"format": int} | REQUIRED_KEYS | OPTIONAL_KEYS
+_KIND_NAMES = {
+    str: "text in quotes",
+    tuple: 'a list of names, such as ["North", "South"]',
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+}
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The file's values, by the names of `Case`'s fields."""
+    keys = {heading_key(key): key for key in _KINDS}
+    given: dict[str, object] = {}
+    unknown = []
+    for spelling, value in read_toml(path).items():
+        key = keys.get(heading_key(spelling))
+        if key in given:
+            raise InputError(f"{path}: the key {key} appears twice")
+        if key is None:
+            unknown.append(spelling)
+        else:
+            given[key] = value
+    _check_format(path, given.pop("format", None))
+    if missing := [key for key in REQUIRED_KEYS if key not in given]:
+        others = f"; it has the unknown {listing(map(quoted, unknown))}" if unknown else ""
+        raise InputError(f"{path}: the file lacks the key {listing(missing)}{others}")
+    for spelling in unknown:
+        warn_input(f"{path}: the unknown key {quoted(spelling)} is ignored{suggestion(spelling, _KINDS)}")
+    return {key: _typed(path, key, value) for key, value in given.items()}
+
+
+def _check_format(path: Path, value: object) -> None:
+    if value is None:
+        raise InputError(f"{path}: the file lacks the key format; add the line 'format = {FORMAT}'")
+    number = _typed(path, "format", value)
+    if number != FORMAT:
+        advice = "; upgrade sppy-isone to open it" if number > FORMAT else ""
+        raise InputError(
+            f"{path}: the case has format {number}, but this release reads format {FORMAT}{advice}"
+        )
+
+
+def _typed(path: Path, key: str, value: object) -> Any:
+    kind = _KINDS[key]
+    typed: object = None
+    if kind is tuple:
+        names = [_text(item) for item in value] if isinstance(value, list) else [None]
+        typed = None if None in names else tuple(names)
+    elif kind is str:
+        typed = value if key == "description" and isinstance(value, str) else _text(value)
+    elif kind is bool:
+        typed = FLAGS.get(str(value).strip().casefold() or "empty")
+    elif (number := _number(value)) is not None and (kind is float or number.is_integer()):
+        typed = kind(number)
+    if typed is None:
+        raise InputError(f"{path}, key {key}: {quoted(value)} is not {_KIND_NAMES[kind]}")
+    return typed
+
+
+def _text(value: object) -> str | None:
+    return None if isinstance(value, bool | list | dict) else tidy(str(value))
+
+
+def _number(value: object) -> float | None:
+    if isinstance(value, float):
+        return value
+    values = set(readings(str(value)).values())
+    return values.pop() if len(values) == 1 else None

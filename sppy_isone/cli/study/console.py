@@ -1,0 +1,88 @@
+"""What `sppy-isone study` prints: progress to standard error, and the result to standard output."""
+
+import sys
+import textwrap
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from sppy_isone.notices import listing
+from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.study.distribution import Listener
+from sppy_isone.study.experiment_plan import Study
+from sppy_isone.study.savings import PAPER_MEASURE
+
+_LOG_EVERY_S = 15.0
+_BAR_WIDTH = 20
+
+
+class _Display:
+    """A live bar on a terminal. Elsewhere, which includes under mpiexec, a line now and then."""
+
+    def __init__(self, heading: str, bar: Progress) -> None:
+        self._heading, self._bar = heading, bar
+        self._task = bar.add_task("", total=None, visible=False)
+        self._resumed: int | None = None
+        self._started = self._logged = time.monotonic()
+
+    def show(self, done: int, total: int) -> None:
+        now = time.monotonic()
+        if self._resumed is None:
+            self._resumed = done
+            resuming = f" Resuming with {done} of {total} solves done." if done else ""
+            print(self._heading + resuming, file=sys.stderr, flush=True)
+        text = f"{done} of {total} solves, {timedelta(seconds=round(now - self._started))} gone"
+        if self._resumed < done < total:
+            left_s = (now - self._started) * (total - done) / (done - self._resumed)
+            text += f", about {timedelta(seconds=round(left_s))} left"
+        if not self._bar.disable:
+            self._bar.update(self._task, completed=done, total=total, description=text, visible=True)
+        elif now - self._logged >= _LOG_EVERY_S or done == total:
+            self._logged = now
+            print(f"[{'#' * (_BAR_WIDTH * done // total):<{_BAR_WIDTH}}] {text}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_display(study: Study, ranks: Ranks, out: Path) -> Iterator[Listener]:
+    console = Console(stderr=True)
+    is_live = ranks.is_root and console.is_terminal and not study.settings.verbose
+    names = listing(programme.case.name for programme in study.programmes)
+    heading = f"Studying {names} on {ranks.size} rank(s), into {out}."
+    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, disable=not is_live)
+    if is_live:
+        bar.start()
+    try:
+        yield _Display(heading, bar).show
+    finally:
+        if is_live:
+            bar.stop()
+
+
+def print_result(summary: dict[str, Any], out: Path) -> None:
+    if summary["savings"]:
+        _print_savings(summary["savings"])
+    for finding in summary["findings"]:
+        if finding["measure"] == PAPER_MEASURE:
+            print(f"{finding['finding']}, {finding['sample']}: {finding['verdict']}")
+            print(textwrap.indent(finding["evidence"], "  "))
+    remarks = summary["remarks"]
+    print("", *remarks["solves"], *remarks["cautions"], sep="\n")
+    print(f"The report is {out / 'report.html'}")
+
+
+def _print_savings(rows: list[dict[str, Any]]) -> None:
+    savings = {(row["case"], row["reserve_mw"]): row[PAPER_MEASURE] for row in rows}
+    widths = {case: max(len(case), 10) + 2 for case, _ in savings}
+    print("\nExpected saving (34) of stochastic over deterministic commitment")
+    print("Reserve, MW" + "".join(case.rjust(width) for case, width in widths.items()))
+    for reserve_mw in dict.fromkeys(reserve_mw for _, reserve_mw in savings):
+        cells = ((savings[case, reserve_mw], width) for case, width in widths.items())
+        texts = (("n/a" if saving is None else f"{saving:z.2f}%").rjust(width) for saving, width in cells)
+        print(f"{reserve_mw:>11,}" + "".join(texts))
+    print()

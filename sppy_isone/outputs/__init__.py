@@ -1,0 +1,1 @@
+"""Writing files whole, and guarding the folders that they go in."""

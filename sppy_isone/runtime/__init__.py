@@ -1,0 +1,1 @@
+"""What a job runs on: MPI ranks, their launcher, time limits and signals."""

@@ -1,0 +1,47 @@
+"""The master with its scenarios' dispatch put back in, for small problems that cuts describe badly.
+
+Where ramps tie the whole day together, as under a high reserve, each commitment yields one long cut that
+says little about the next. The dispatch rows themselves are then the shorter way to a proof.
+"""
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, hstack, vstack
+
+from sppy_isone.solve.lshaped.cuts import Cuts
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+
+_MOST_COLUMNS = 25_000
+
+
+def is_small(matrices: DayMatrices) -> bool:
+    form, count = matrices.form(), len(matrices.day.scenarios)
+    return count == 1 or count * (len(form.base.cost) - form.first_stage) <= _MOST_COLUMNS
+
+
+def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts) -> MatrixLP:
+    """The first stage, the cuts that hold nothing else, and every scenario's second stage."""
+    width, probabilities = len(first.cost), matrices.day.probabilities
+    own = cuts[np.diff(cuts.matrix[:, width:].indptr) == 0]
+    parts = [
+        matrices.program(s).rows(matrices.form(s).second_stage_entries > 0) for s in range(len(probabilities))
+    ]
+    seconds = [part.columns(slice(width, None)) for part in parts]
+    left = vstack([first.matrix, own.matrix[:, :width], *(part.matrix[:, :width] for part in parts)])
+    right = block_diag([second.matrix for second in seconds])
+    above = csr_array((left.shape[0] - right.shape[0], right.shape[1]))
+    stages = [first, *seconds]
+    return MatrixLP(
+        matrix=csr_array(hstack([left, vstack([above, right])], format="csr")),
+        cost=np.concatenate(
+            [weight * stage.cost for weight, stage in zip([1, *probabilities], stages, strict=True)]
+        ),
+        offset=first.offset,
+        lower=np.concatenate([stage.lower for stage in stages]),
+        upper=np.concatenate([stage.upper for stage in stages]),
+        row_lower=np.concatenate([first.row_lower, own.lower, *(part.row_lower for part in parts)]),
+        row_upper=np.concatenate(
+            [first.row_upper, np.full(len(own), np.inf), *(part.row_upper for part in parts)]
+        ),
+        integer=np.concatenate([stage.integer for stage in stages]),
+    )

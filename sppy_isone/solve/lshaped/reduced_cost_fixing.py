@@ -1,0 +1,46 @@
+"""What it costs, at least, to flip each status of the relaxation: reduced-cost fixing, unit by unit.
+
+A status's own reduced cost is nearly always 0, since the cost of a flip lies in the start, the stop and
+the other hours that it drags along. With the cuts priced out, the units are independent, so one LP an
+hour flips that hour's status of every unit at once and reads each unit's whole cost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import block_array
+from scipy.sparse.csgraph import connected_components
+
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.solve.lshaped.master import Relaxed
+from sppy_isone.solve.matrices.first_stage import FirstStage
+from sppy_isone.solve.matrices.highs import WARM_LP, Highs
+from sppy_isone.system.case import Floats
+
+_LARGEST_SHARE = 0.05
+
+
+def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) -> Floats:
+    """Any commitment that differs from the rounded relaxation in a status costs this much over its bound."""
+    program, cost = first.program, relaxed.priced_cost
+    graph = block_array([[None, program.matrix.T], [program.matrix, None]])
+    part = connected_components(graph, directed=False)[1][: len(cost)]
+    flip_usd = np.zeros(first.statuses)
+    solver = Highs(replace(program.relaxed(), cost=cost), **WARM_LP)
+    if solver.solve(clock) != "optimal":
+        return flip_usd
+    least = np.bincount(part, cost * solver.values())
+    is_on = relaxed.point[: first.statuses].round()
+    # A charge for staying, in place of a bound, keeps the LP feasible where a status cannot flip.
+    charge = _LARGEST_SHARE * abs(relaxed.objective) + 1
+    for hour in range(hours):
+        columns = np.arange(hour, first.statuses, hours)
+        columns = columns[np.bincount(part[columns])[part[columns]] == 1]
+        charged = cost.copy()
+        charged[columns] += charge * (2 * is_on[columns] - 1)
+        solver.set_costs(charged)
+        if solver.solve(clock) != "optimal":
+            break
+        rise = np.bincount(part, charged * solver.values()) - least
+        flip_usd[columns] = rise[part[columns]] + charge * (1 - is_on[columns])
+    return flip_usd

@@ -1,0 +1,159 @@
+"""A scenario's dispatch LP for a given first stage, and its duals."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack
+
+from sppy_isone.errors import SolveError
+from sppy_isone.solve.matrices.highs import WARM_LP, Highs
+from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, column_limits, sum_by
+from sppy_isone.solve.matrices.two_stage import TwoStageModel
+from sppy_isone.system.case import Floats
+
+_ZERO_DUAL = 1e-9
+_FEASIBILITY_MW = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class SubproblemResult:
+    """An optimal dispatch or, if there is none, the least violation of its rows."""
+
+    feasible: bool
+    values: Floats
+    hourly_cost: Floats
+    duals: Floats
+    """For every row of the form."""
+    ties: Mask
+    """True at t where a row with a nonzero dual ties hour t to hour t + 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnBounds:
+    """Second-stage bounds for one first stage, and the row that sets each (-1 for none)."""
+
+    lower: Floats
+    upper: Floats
+    lower_row: Indices
+    upper_row: Indices
+
+
+class Recourse:
+    """Rows with one second-stage column become its bounds, which leaves a small LP that re-solves fast."""
+
+    def __init__(self, form: TwoStageModel, hours: int) -> None:
+        self.form, self.hours = form, hours
+        first, entries = form.first_stage, form.second_stage_entries
+        self.technology = form.base.matrix[:, :first]
+        self.second = form.base.columns(slice(first, None))
+        self.column_hour = form.column_hour[first:]
+        self.linking = np.flatnonzero(entries > 1)
+        self.bounding = np.flatnonzero(entries == 1)
+        matrix, used = self.second.matrix, entries > 0
+        starts = matrix.indptr[:-1]
+        self._bounded_column = matrix.indices[starts[self.bounding]]
+        self.coefficient = np.ones(len(entries))
+        self.coefficient[self.bounding] = matrix.data[starts[self.bounding]]
+        self.first_hour, self.last_hour = np.zeros((2, len(entries)), dtype=np.intp)
+        self.first_hour[used] = np.minimum.reduceat(self.column_hour[matrix.indices], starts[used])
+        self.last_hour[used] = np.maximum.reduceat(self.column_hour[matrix.indices], starts[used])
+        self._bounds = self.second.lower, self.second.upper
+        self._bases: dict[int, Any] = {}
+        self._last_key: int | None = None
+
+    def limits(self, row_lower: Floats, row_upper: Floats) -> ColumnBounds:
+        rows, columns = self.bounding, self._bounded_column
+        below, above = column_limits(self.coefficient[rows], row_lower[rows], row_upper[rows])
+        lower, upper = self.second.bounded_by(columns, below, above)
+        lower_row, upper_row = np.full((2, len(lower)), -1)
+        # Where a row ties with the column's own bound, the row gives the stronger cut.
+        sets_lower, sets_upper = below >= lower[columns] - 1e-9, above <= upper[columns] + 1e-9
+        lower_row[columns[sets_lower & np.isfinite(below)]] = rows[sets_lower & np.isfinite(below)]
+        upper_row[columns[sets_upper & np.isfinite(above)]] = rows[sets_upper & np.isfinite(above)]
+        return ColumnBounds(lower, upper, lower_row, upper_row)
+
+    def respond(self, program: MatrixLP, first_stage: Floats, key: int = 0) -> SubproblemResult:
+        """Dispatches `program`. Each `key` keeps its own warm start."""
+        used = self.technology @ first_stage
+        row_lower, row_upper = program.row_lower - used, program.row_upper - used
+        limits = self.limits(row_lower, row_upper)
+        if (limits.lower > limits.upper + _FEASIBILITY_MW).any():
+            return self._least_violation(row_lower, row_upper, None)
+        limits = replace(limits, upper=np.maximum(limits.lower, limits.upper))
+        solver = self._solver
+        # Scenarios mostly share their bounds, and setting them all costs a sixth of the solve.
+        changed = np.flatnonzero((limits.lower != self._bounds[0]) | (limits.upper != self._bounds[1]))
+        solver.set_bounds(changed, limits.lower[changed], limits.upper[changed])
+        self._bounds = limits.lower, limits.upper
+        solver.set_row_bounds(np.arange(len(self.linking)), row_lower[self.linking], row_upper[self.linking])
+        if key != self._last_key and key in self._bases:
+            solver.set_basis(self._bases[key])
+        self._last_key = key
+        if solver.solve(doubt_infeasible=True) != "optimal":
+            self._last_key = None
+            return self._least_violation(row_lower, row_upper, limits)
+        self._bases[key] = solver.basis()
+        values, reduced_costs, duals = solver.values_and_duals()
+        hourly_cost = sum_by(self.column_hour, self.second.cost * values, self.hours)
+        return self._response(
+            True, values, hourly_cost, self.all_duals(self.linking, duals, reduced_costs, limits)
+        )
+
+    def gradients(self, duals: Floats) -> csr_array:
+        """Each hour's share of the cost's slope in the first stage, by [hour, column]."""
+        rows = np.flatnonzero(duals)
+        by_hour = csr_array((-duals[rows], (self.last_hour[rows], rows)), shape=(self.hours, len(duals)))
+        return by_hour @ self.technology
+
+    @cached_property
+    def _solver(self) -> Highs:
+        return Highs(replace(self.second.rows(self.linking).relaxed(), offset=0.0), **WARM_LP)
+
+    def _least_violation(
+        self, row_lower: Floats, row_upper: Floats, limits: ColumnBounds | None
+    ) -> SubproblemResult:
+        """Lets the linking rows bend at a cost of 1; and the bounding rows too, where they cross."""
+        rows = self.linking if limits else np.concatenate([self.linking, self.bounding])
+        count, columns = len(rows), len(self.second.cost)
+        lower, upper = (limits.lower, limits.upper) if limits else (self.second.lower, self.second.upper)
+        elastic = MatrixLP(
+            matrix=hstack([self.second.matrix[rows], eye_array(count), -eye_array(count)], format="csr"),
+            cost=np.concatenate([np.zeros(columns), np.ones(2 * count)]),
+            offset=0.0,
+            lower=np.concatenate([lower, np.zeros(2 * count)]),
+            upper=np.concatenate([upper, np.full(2 * count, np.inf)]),
+            row_lower=row_lower[rows],
+            row_upper=row_upper[rows],
+            integer=np.zeros(columns + 2 * count, dtype=bool),
+        )
+        solver = Highs(elastic)
+        if solver.solve() != "optimal" or solver.objective <= 0:
+            raise SolveError(
+                "a scenario's dispatch has no optimum: its cost is unbounded, or its bounds cross"
+            )
+        values, reduced_costs, duals = solver.values_and_duals()
+        violation = sum_by(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)
+        duals = self.all_duals(rows, duals, reduced_costs[:columns], limits)
+        return self._response(False, values[:columns], violation, duals)
+
+    def all_duals(
+        self, rows: Indices, duals: Floats, reduced_costs: Floats, limits: ColumnBounds | None
+    ) -> Floats:
+        """The duals of `rows`, with each reduced cost passed to the row that sets its column's bound."""
+        everything = np.zeros(len(self.coefficient))
+        everything[rows] = np.where(np.abs(duals) > _ZERO_DUAL, duals, 0)
+        if limits:
+            setting_row = np.where(reduced_costs < 0, limits.upper_row, limits.lower_row)
+            held = (setting_row >= 0) & (np.abs(reduced_costs) > _ZERO_DUAL)
+            everything[setting_row[held]] = reduced_costs[held] / self.coefficient[setting_row[held]]
+        return everything
+
+    def _response(
+        self, feasible: bool, values: Floats, hourly_cost: Floats, duals: Floats
+    ) -> SubproblemResult:
+        tying = np.flatnonzero((duals != 0) & (self.first_hour < self.last_hour))
+        opened = np.bincount(self.first_hour[tying], minlength=self.hours)
+        closed = np.bincount(self.last_hour[tying], minlength=self.hours)
+        return SubproblemResult(feasible, values, hourly_cost, duals, np.cumsum(opened - closed)[:-1] > 0)

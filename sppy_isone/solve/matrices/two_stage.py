@@ -1,0 +1,106 @@
+"""One scenario model compiled in two stages, with its inputs left open."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy.sparse import csr_array
+
+from sppy_isone.solve.matrices.compile import Compiler, active_constraints, all_variables, unfixed
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.system.case import Floats
+
+REPORTED = (
+    *("output_mw", "flow_mw", "angle_rad", "shed_mw", "surplus_mw", "curtailed_mw", "bid_served_mw"),
+    *("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd", "bid_value_usd"),
+)
+_NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve")
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStageModel:
+    """Columns are the statuses by [unit, hour], the rest of the first stage, then the second stage."""
+
+    base: MatrixLP
+    """The program when every input is 0."""
+    input_names: tuple[str, ...]
+    input_matrix: csr_array
+    statuses: int
+    decisions: int
+    """The statuses and any other non-anticipative variables. They determine the rest of the first stage."""
+    first_stage: int
+    column_hour: Indices
+    """From 0. Any labelling gives valid cuts; the true hours give strong ones."""
+    named_rows: dict[str, Indices]
+    reports: dict[str, tuple[csr_array, Floats]]
+
+    def bind(self, inputs: dict[str, Floats]) -> MatrixLP:
+        """The program for these inputs."""
+        if not self.input_names:
+            return self.base
+        shift = self.input_matrix @ np.concatenate([inputs[name].ravel() for name in self.input_names])
+        return replace(
+            self.base, row_lower=self.base.row_lower - shift, row_upper=self.base.row_upper - shift
+        )
+
+    def report(self, name: str, values: Floats) -> Floats:
+        matrix, constant = self.reports[name]
+        return np.asarray(matrix @ values + constant)
+
+    @cached_property
+    def second_stage_entries(self) -> Indices:
+        """For each row, how many second-stage columns it holds."""
+        return np.diff(self.base.matrix[:, self.first_stage :].indptr)
+
+
+def decision_variables(model: Any) -> list[Any]:
+    return _distinct([*model.on.values(), *model._mpisppy_node_list[0].nonant_vardata_list])
+
+
+def compile_two_stage(model: Any, hours: int, open_inputs: bool) -> TwoStageModel:
+    root = model._mpisppy_node_list[0]
+    decisions = decision_variables(model)
+    first = _distinct([*decisions, *root.nonant_ef_suppl_vardata_list])
+    input_parts = list(model.inputs.component_objects(pyo.Var)) if open_inputs else []
+    inputs = [variable for part in input_parts for variable in part.values()]
+    columns = _distinct([*first, *(variable for variable in all_variables(model) if not variable.fixed)])
+    compiler, constraints = Compiler([*columns, *inputs]), active_constraints(model)
+    with unfixed([*first, *inputs]):
+        whole = compiler.program(model, constraints)
+        reports = {name: compiler.rows((part, part) for part in _parts(model, name)) for name in REPORTED}
+    count = len(columns)
+    fixed = np.flatnonzero([variable.fixed for variable in first])
+    row_number = {id(constraint): row for row, constraint in enumerate(constraints)}
+    return TwoStageModel(
+        base=whole.columns(slice(count)).fixing(
+            fixed, np.array([first[j].value for j in fixed], dtype=float)
+        ),
+        input_names=tuple(part.local_name for part in input_parts),
+        input_matrix=whole.matrix[:, count:],
+        statuses=len(model.on),
+        decisions=len(decisions),
+        first_stage=len(first),
+        column_hour=np.array([_hour(variable, hours) - 1 for variable in columns], dtype=np.intp),
+        named_rows={
+            name: np.array([row_number[id(row)] for row in _parts(model, name) if row.active], dtype=np.intp)
+            for name in _NAMED_ROWS
+        },
+        reports={name: (matrix[:, :count], constant) for name, (matrix, constant) in reports.items()},
+    )
+
+
+def _distinct(variables: list[Any]) -> list[Any]:
+    return list({id(variable): variable for variable in variables}.values())
+
+
+def _parts(model: Any, name: str) -> list[Any]:
+    component = model.component(name)
+    return [] if component is None else list(component.values())
+
+
+def _hour(variable: Any, hours: int) -> int:
+    index = variable.index()
+    last = index[-1] if isinstance(index, tuple) else index
+    return last if isinstance(last, int) and 1 <= last <= hours else hours

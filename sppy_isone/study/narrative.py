@@ -1,0 +1,158 @@
+"""A study's results beyond the paper's three findings, in words. Each function gives a list of sentences."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from sppy_isone.study.curves import curve_of
+from sppy_isone.study.experiment_plan import Programme, Study
+from sppy_isone.study.records import INFEASIBLE
+from sppy_isone.study.result import StudyResult
+from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
+
+STAND_IN = "The built-in system is a stand-in, generated from summary figures: not the published data."
+
+
+def remarks(study: Study, result: StudyResult) -> dict[str, list[str]]:
+    programmes = study.programmes
+    return {
+        "cautions": _cautions(study, result),
+        "all_days": [line for p in programmes for line in _all_days(p, result.savings)],
+        "information": list(map(_information, _rows(result.information))),
+        "out_of_sample": [line for p in programmes if p.pool for line in _out_of_sample(p, result)],
+        "scenarios_kept": [_kept(rows) for rows in _groups(result.scenarios_kept, "case") if len(rows) > 1],
+        "frontier": [_frontier(rows) for rows in _groups(result.frontier, "case", "sample") if len(rows) > 1],
+        "optimality_gap": [_optimality(row, study.design.confidence) for row in _rows(result.optimality_gap)],
+        "solves": [_solves(study, result.solves)],
+    }
+
+
+def _dollars(usd: float) -> str:
+    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}" if math.isfinite(usd) else "n/a"
+
+
+def _change(usd: float) -> str:
+    return f"+{_dollars(usd)}" if usd >= 0.5 else _dollars(usd)
+
+
+def _percent(value: float) -> str:
+    return f"{value:z.2f}%" if math.isfinite(value) else "n/a"
+
+
+def _rows(frame: pd.DataFrame) -> list[Any]:
+    return list(frame.itertuples(index=False))
+
+
+def _groups(frame: pd.DataFrame, *keys: str) -> list[list[Any]]:
+    return [] if frame.empty else [_rows(rows) for _, rows in frame.groupby(list(keys), sort=False)]
+
+
+def _cautions(study: Study, result: StudyResult) -> list[str]:
+    lines = [STAND_IN] if any(programme.case.stand_in for programme in study.programmes) else []
+    if one_day := [programme.case.name for programme in study.programmes if programme.days == 1]:
+        lines.append(
+            f"One day was run for {', '.join(one_day)}, so (33) scores day 1, not the paper's day 2."
+        )
+    if stopped := int((~result.solves.status.isin(["converged", INFEASIBLE])).sum()):
+        lines.append(f"{stopped} solve(s) stopped at a limit before they reached the gap asked for.")
+    for sample, savings in (("", result.savings), (" out of sample", result.held_out_savings)):
+        for rows in _groups(savings[savings.status == INFEASIBLE], "case"):
+            levels = ", ".join(str(row.reserve_mw) for row in rows)
+            lines.append(f"{rows[0].case}{sample} has an infeasible day at a reserve of {levels} MW.")
+    if risk := study.settings.risk:
+        lines.append(
+            f"The stochastic policy puts a weight of {risk.weight:g} on CVaR at level {risk.level:g}."
+        )
+    if any(programme.case.demand_bids for programme in study.programmes):
+        lines.append("Savings compare costs alone, without the worth of the demand bids that were served.")
+    return lines
+
+
+def _all_days(programme: Programme, savings: pd.DataFrame) -> list[str]:
+    paper, whole = (curve_of(programme.case, savings, m) for m in (PAPER_MEASURE, ALL_DAYS_MEASURE))
+    if programme.days == 1 or not (paper.points and whole.points):
+        return []
+    row = _row_at(savings, programme, paper.best.reserve_mw)
+    later_usd = row.all_days_saving_usd - row.first_day_saving_usd
+    return [
+        f"{row.case}: at {row.reserve_mw:,} MW, where (34) is least ({_percent(paper.best.saving_percent)}), "
+        f"the stochastic policy saves {_dollars(row.first_day_saving_usd)} on day 1 and "
+        f"{_dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {programme.days} "
+        f"days. That saving is least at {whole.best.reserve_mw:,} MW ({_percent(whole.best.saving_percent)})."
+    ]
+
+
+def _row_at(savings: pd.DataFrame, programme: Programme, reserve_mw: int) -> Any:
+    return _rows(savings[(savings["case"] == programme.case.name) & (savings.reserve_mw == reserve_mw)])[0]
+
+
+def _information(row: Any) -> str:
+    line = (
+        f"{row.case}: the stochastic plan's first day is expected to cost {_dollars(row.stochastic_usd)}. "
+        f"The value of the stochastic solution is {_dollars(row.vss_usd)} ({_percent(row.vss_percent)}), "
+        f"and that of perfect information {_dollars(row.evpi_usd)} ({_percent(row.evpi_percent)})."
+    )
+    if pd.isna(row.best_reserve_mw):
+        return line
+    return (
+        f"{line} Against that day's best reserve, {row.best_reserve_mw:,} MW, the plan saves "
+        f"{_dollars(row.over_best_reserve_usd)} ({_percent(row.over_best_reserve_percent)})."
+    )
+
+
+def _out_of_sample(programme: Programme, result: StudyResult) -> list[str]:
+    """The reserve is chosen in sample, as an operator would have to; the held-out best flatters it."""
+    curve = curve_of(programme.case, result.savings, ALL_DAYS_MEASURE)
+    if not curve.points:
+        return []
+    row = _row_at(result.held_out_savings, programme, curve.best.reserve_mw)
+    costs = result.held_out_costs[result.held_out_costs["case"] == row.case]
+    stochastic, deterministic = costs[costs.policy == "stochastic"], costs[costs.reserve_mw == row.reserve_mw]
+    shed = [f"{rows.truth[rows.shed_mwh > 0].nunique()}" for rows in (stochastic, deterministic)]
+    return [
+        f"{row.case}: at {row.reserve_mw:,} MW, the best reserve in sample, the saving in expected cost is "
+        f"{_percent(curve.best.saving_percent)} in sample and {_percent(row.all_days_saving_percent)} out of "
+        f"sample (interval {_percent(row.all_days_saving_low_percent)} to "
+        f"{_percent(row.all_days_saving_high_percent)}). Of {costs.truth.nunique()} held-out scenarios, the "
+        f"stochastic policy sheds load in {shed[0]} and the deterministic one in {shed[1]}."
+    ]
+
+
+def _kept(rows: list[Any]) -> str:
+    excesses = ", ".join(f"{_percent(row.excess_percent)} with {row.kept}" for row in rows[:-1])
+    most = rows[-1]
+    return (
+        f"{most.case}: with {most.kept} scenarios kept, the first day is planned to cost "
+        f"{_dollars(most.planned_usd)} and costs {_dollars(most.expected_usd)} out of sample. "
+        f"With fewer, that cost is higher by {excesses}."
+    )
+
+
+def _frontier(rows: list[Any]) -> str:
+    first, last = rows[0], rows[-1]
+    return (
+        f"{first.case}, {first.sample}: raising the CVaR weight from {first.cvar_weight:g} to "
+        f"{last.cvar_weight:g} changes the first day's expected cost by "
+        f"{_change(last.expected_usd - first.expected_usd)} and its tail cost by "
+        f"{_change(last.tail_usd - first.tail_usd)}."
+    )
+
+
+def _optimality(row: Any, confidence: float) -> str:
+    return (
+        f"{row.case}: with {100 * confidence:g}% confidence, the case's first-day plan costs at most "
+        f"{_dollars(row.gap_high_usd)} ({_percent(row.gap_high_percent)}) more on the whole pool than the "
+        f"best plan for it. The mean over {row.batches} batches of {row.batch_size} is "
+        f"{_dollars(row.gap_usd)} ({_percent(row.gap_percent)})."
+    )
+
+
+def _solves(study: Study, solves: pd.DataFrame) -> str:
+    feasible = solves[solves.status != INFEASIBLE]
+    certified = int((feasible.status == "converged").sum())
+    line = f"{certified} of {len(feasible)} solves are certified to {100 * study.settings.target_gap:g}%"
+    if len(feasible):
+        line += f"; the largest gap is {100 * feasible.gap.max():.4f}%"
+    infeasible = len(solves) - len(feasible)
+    return f"{line}. {infeasible} more are infeasible." if infeasible else f"{line}."

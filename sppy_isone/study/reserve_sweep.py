@@ -1,0 +1,161 @@
+"""A chain is one day of one trial, solved over rising reserve by one rank.
+
+Hints and bounds pass along a chain and never between chains. So no result depends on the number of
+ranks, on their timing, or on where an earlier job was stopped.
+"""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
+from sppy_isone.solve.dispatch import dispatch
+from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.solution import Solution
+from sppy_isone.study.steps import COST_KINDS, History, Outcome, Plan, Step, Steps
+from sppy_isone.study.trials import Trial
+from sppy_isone.system.case import Case
+
+# How times compare, roughly. They only serve to balance the ranks.
+_DISPATCHES_IN_A_SOLVE = 40
+_SCENARIOS_IN_A_SOLVE = 8
+_SOLVES_FOR_CVAR = 3
+
+
+class Interrupted(SolveError):
+    """The study was asked to stop. The step in hand is dropped, since stopping may have changed it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    trial: Trial
+    day: int
+    truths: tuple[int, ...]
+
+    @property
+    def lead(self) -> int:
+        """The truth that stands for them all, since they begin the day alike."""
+        return self.truths[0] if self.truths else 0
+
+    def effort(self, steps: Steps) -> float:
+        """The work that is left, in solves."""
+        trial = self.trial
+        left = sum(not steps.find(trial, mw, self.day, self.lead) for mw in trial.reserves_mw)
+        scenarios = len(trial.case.scenarios) if trial.policy == "stochastic" else 1
+        solve = max(scenarios / _SCENARIOS_IN_A_SOLVE, 1) * (_SOLVES_FOR_CVAR if trial.risk else 1)
+        return left * (solve + len(self.truths) / _DISPATCHES_IN_A_SOLVE)
+
+
+def chains_of(trial: Trial, day: int, steps: Steps) -> list[Chain]:
+    """Truths that left the same state at every reserve share a chain. The earlier days must be done."""
+    if day > trial.days:
+        return []
+    alike = defaultdict(list)
+    for truth in range(len(trial.truths)):
+        histories = (steps.history(trial, mw, day, truth) for mw in trial.reserves_mw)
+        alike[tuple(map(_traces, histories))].append(truth)
+    return [Chain(trial, day, tuple(truths)) for truths in list(alike.values()) or [[]]]
+
+
+def _traces(history: History | None) -> object:
+    return history and tuple((plan.statuses, outcome.last_hour_mw) for plan, outcome in history)
+
+
+def solve_chain(chain: Chain, steps: Steps, settings: Settings) -> Iterator[Step]:
+    """Gives each step of the chain that `steps` lacks, as soon as it is done."""
+    lower: list[tuple[Case, Plan | None]] = []
+    for reserve_mw in chain.trial.reserves_mw:
+        day = _day_to_plan(chain, reserve_mw, steps)
+        step = steps.find(chain.trial, reserve_mw, chain.day, chain.lead)
+        if step is None:
+            step = Step(trial=chain.trial.key, reserve_mw=reserve_mw, day=chain.day, truths=chain.truths)
+            if day is not None:
+                step = _completed(step, chain.trial, day, lower, settings)
+            yield step
+        if day is not None:
+            lower.append((day, step.plan))
+
+
+def _day_to_plan(chain: Chain, reserve_mw: int | None, steps: Steps) -> Case | None:
+    history = steps.history(chain.trial, reserve_mw, chain.day, chain.lead)
+    if history is None:
+        return None
+    day = chain.trial.case.day(chain.day)
+    for plan, outcome in history:
+        day = day.after(plan.commitment, np.array(outcome.last_hour_mw)[:, None])
+    return day
+
+
+def _completed(
+    step: Step, trial: Trial, day: Case, lower: list[tuple[Case, Plan | None]], settings: Settings
+) -> Step:
+    started = time.monotonic()
+    _heed_stop()
+    try:
+        solution = _commit(trial, day, step.reserve_mw, lower, settings)
+        _heed_stop()
+        plan = solution and _plan(solution)
+        outcomes = tuple(_outcome(trial, step.day, t, day, plan, settings) for t in step.truths if plan)
+    except SolveError as error:
+        _heed_stop()
+        reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
+        where = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {step.day}"
+        raise type(error)(f"{where}: {error}") from error
+    _heed_stop()
+    return step.model_copy(update={"plan": plan, "outcomes": outcomes, "seconds": time.monotonic() - started})
+
+
+def _heed_stop() -> None:
+    if stop_requested():
+        raise Interrupted("the study was interrupted")
+
+
+def _commit(
+    trial: Trial, day: Case, reserve_mw: int | None, lower: list[tuple[Case, Plan | None]], settings: Settings
+) -> Solution | None:
+    # From one state, more reserve only removes commitments: a bound stays valid, and so does infeasibility.
+    same_state = [plan for other, plan in lower if other.generators == day.generators]
+    if None in same_state:
+        return None
+    bound = max((plan.bound for plan in same_state if plan), default=-math.inf)
+    hints = [plan.commitment for _, plan in lower[-1:] if plan]
+    try:
+        if trial.policy == "stochastic":
+            return commit_stochastic(day, replace(settings, risk=trial.risk))
+        return commit_deterministic(day, reserve_mw, settings, hints=hints, known_bound=bound)
+    except InfeasibleError:
+        return None
+
+
+def _plan(solution: Solution) -> Plan:
+    assert solution.status != "interrupted"
+    return Plan(
+        statuses=tuple("".join(map(str, hours)) for hours in solution.commitment.tolist()),
+        objective=solution.objective,
+        bound=solution.bound,
+        status=solution.status,
+        scenario_usd=solution.scenario_usd.tolist(),
+    )
+
+
+def _outcome(
+    trial: Trial, number: int, truth: int, day: Case, plan: Plan, settings: Settings
+) -> Outcome | None:
+    scenario = trial.truths[truth].window(slice((number - 1) * day.hours, number * day.hours))
+    try:
+        schedule = dispatch(day, plan.commitment, scenario, settings)
+    except InfeasibleError:
+        return None
+    return Outcome(
+        **{name: getattr(schedule, name) for name in (*COST_KINDS, "total_usd", "bid_value_usd")},
+        shed_mwh=round(float(schedule.shed_mw.sum()), 6) + 0.0,
+        spilled_mwh=round(float(schedule.surplus_mw.sum()), 6) + 0.0,
+        # Rounded as `Case.after` rounds, so that truths which leave the same state are seen to.
+        last_hour_mw=tuple(round(mw, 8) for mw in schedule.output_mw[:, -1].tolist()),
+    )

@@ -1,0 +1,142 @@
+"""A table's columns as text, numbers, flags and references, with errors that name the cell."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, quoted
+from sppy_isone.tables.numerals import TWO_READINGS, StoredNumber, decimal_marks, readings
+from sppy_isone.tables.spelling import clean_cell, is_unit_of, match_names
+
+FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "on", "wahr", "vrai"), True) | (
+    dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "", "off", "falsch", "faux"), False)
+)
+_WITH_UNIT = re.compile(r"(.*?\d) ?([A-Za-z$][A-Za-z$/.2²]*)")
+_EUROPEAN_SEPARATORS = (";", "\t")
+"""Spreadsheets write these where a point may group thousands."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns go by the names that the reader asked for. An `index` counts records from 0."""
+
+    source: str
+    cells: Mapping[str, Sequence[str]]
+    row_numbers: Sequence[int]
+    """Each record's row as a spreadsheet shows it."""
+    separator: str = ""
+    name_columns: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def error(self, index: int, column: str, cause: str) -> InputError:
+        return InputError(f"{self.source}, row {self.row_numbers[index]}, column {column}: {cause}")
+
+    def texts(self, column: str, *, allow_empty: bool = False) -> list[str]:
+        cleaned = {cell: clean_cell(cell) for cell in set(self.cells[column])}
+        texts = list(map(cleaned.__getitem__, self.cells[column]))
+        if not allow_empty and "" in cleaned.values():
+            raise self.error(texts.index(""), column, "the cell is empty")
+        return texts
+
+    def numbers(
+        self, column: str, *, default: float | None = None, missing: Collection[str] = ()
+    ) -> NDArray[np.float64]:
+        """Finite numbers. Given a `default`, which may be NaN, it stands for empty and `missing` cells."""
+        cells = self.cells[column]
+        if not missing and (values := self._plain_numbers(column)) is not None:
+            return values
+        absent = {"", *(word.casefold() for word in missing)}
+        known: dict[tuple[type, str], float] = {}
+        values = np.empty(len(cells))
+        for index, cell in enumerate(cells):
+            key = (type(cell), cell)
+            if key not in known:
+                is_absent = default is not None and clean_cell(cell).casefold() in absent
+                known[key] = default if default is not None and is_absent else self.number(index, column)
+            values[index] = known[key]
+        return values
+
+    def number(self, index: int, column: str) -> float:
+        cell = self.cells[column][index]
+        if not isinstance(cell, StoredNumber):
+            cell = clean_cell(cell)
+        values = readings(cell)
+        if not values and (parts := _WITH_UNIT.fullmatch(cell)) and is_unit_of(parts[2], column):
+            values = readings(parts[1])
+        if not values or not all(map(math.isfinite, values.values())):
+            cause = f"{quoted(cell)} is not a finite number" if cell else "the cell is empty"
+            raise self.error(index, column, cause)
+        if len(set(values.values())) == 1:
+            return next(iter(values.values()))
+        mark = self._decimal_mark(column, "." in cell)
+        if mark is None:
+            small, large = sorted(values.values(), key=abs)
+            cause = f"{quoted(cell)} may be {small:g} or {large:g}, and the table does not show which"
+            raise self.error(index, column, f"{cause}; write {small:.4f} or {large:g}")
+        return values[mark]
+
+    def integers(self, column: str) -> NDArray[np.int64]:
+        values = self.numbers(column)
+        bad = np.flatnonzero((values != np.round(values)) | (np.abs(values) > 1e15))
+        if bad.size:
+            cell = self.cells[column][bad[0]]
+            raise self.error(int(bad[0]), column, f"{quoted(cell)} is not a whole number of a usable size")
+        return values.astype(np.int64)
+
+    def flags(self, column: str) -> list[bool]:
+        """An empty cell is false."""
+        words = [text.casefold() for text in self.texts(column, allow_empty=True)]
+        for index, word in enumerate(words):
+            if word not in FLAGS:
+                raise self.error(index, column, f"{quoted(word)} is not 1, 0, true, false, yes or no")
+        return [FLAGS[word] for word in words]
+
+    def references(self, column: str, known: Sequence[str], home: str) -> NDArray[np.int64]:
+        """Each cell's place in `known`, the names that `home` lists."""
+        texts = self.texts(column)
+        spellings = dict.fromkeys(texts)
+        places = match_names(spellings, known)
+        for text in spellings:
+            if text not in places:
+                cause = f"{quoted(text)} is not in {home}, which has {listing(known)}"
+                raise self.error(texts.index(text), column, cause)
+        return np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
+
+    def _plain_numbers(self, column: str) -> NDArray[np.float64] | None:
+        """The fast path, for a column that `float` reads as it was meant."""
+        cells = self.cells[column]
+        try:
+            values = np.fromiter(map(float, cells), np.float64, len(cells))
+        except ValueError:
+            return None
+        joined = "\n".join(cells)
+        if "_" in joined or not np.isfinite(values).all():
+            return None
+        point_is_doubtful = self.separator in _EUROPEAN_SEPARATORS or self._has_commas
+        return None if point_is_doubtful and TWO_READINGS.search(joined) else values
+
+    def _decimal_mark(self, column: str, cell_has_point: bool) -> str | None:
+        """What the column's other cells prove, or else the table's."""
+        marks = self._marks_by_column.get(column) or set().union(*self._marks_by_column.values())
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        return "." if cell_has_point and self.separator not in _EUROPEAN_SEPARATORS else None
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in "".join(cells) for c, cells in self.cells.items() if c not in self.name_columns)
+
+    @cached_property
+    def _marks_by_column(self) -> dict[str, set[str]]:
+        return {c: decimal_marks(cells) for c, cells in self.cells.items() if c not in self.name_columns}

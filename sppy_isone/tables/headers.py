@@ -1,0 +1,133 @@
+"""Finding a table's header among titles, and its records among empty rows and notes."""
+
+import re
+from collections.abc import Sequence
+
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.tables.numerals import readings
+from sppy_isone.tables.sheets import HEAD_ROWS, Row, Sheet
+from sppy_isone.tables.spelling import PADDING, heading_key, is_unit_of
+
+
+def best_header(rows: Sequence[Row], columns: Sequence[str]) -> tuple[int, int]:
+    """How many of `columns` the most header-like row names, and that row's index."""
+    wanted = set(map(heading_key, columns))
+    best = (0, 0)
+    for index, row in enumerate(rows[:HEAD_ROWS]):
+        named = len(wanted.intersection(map(heading_key, row)))
+        if named == len(wanted):
+            return named, index
+        if named > best[0]:
+            best = (named, index)
+    return best
+
+
+def column_places(
+    sheet: Sheet, header: int, required: Sequence[str], optional: Sequence[str], warn_unknown: bool
+) -> dict[str, int]:
+    where = f"{sheet.source}, row {header + 1}"
+    wanted = {heading_key(column): column for column in (*required, *optional)}
+    places: dict[str, int] = {}
+    unknown = []
+    for place, heading in enumerate(sheet.rows[header]):
+        column = wanted.get(heading_key(heading))
+        if column in places:
+            raise InputError(f"{where}: column {column} appears twice")
+        if column is not None:
+            places[column] = place
+        elif heading.strip(PADDING):
+            unknown.append(heading.strip(PADDING))
+    if missing := [column for column in required if column not in places]:
+        others = f"; it has the unknown {listing(map(quoted, unknown))}" if unknown else ""
+        raise InputError(f"{where}: the header lacks the column {listing(missing)}{others}")
+    for heading in unknown if warn_unknown else ():
+        hint = suggestion(heading, (column for column in optional if column not in places))
+        warn_input(f"{where}: the unknown column {quoted(heading)} is ignored{hint}")
+    return places
+
+
+def records(sheet: Sheet, header: int) -> tuple[list[int], list[Row]]:
+    """The numbers and cells of the rows below the header, none shorter than it."""
+    headings = sheet.rows[header]
+    width = max(place for place, heading in enumerate(headings) if heading.strip(PADDING)) + 1
+    _refuse_records_above(sheet, header, width)
+    numbers, rows = [], []
+    for number, row in enumerate(sheet.rows[header + 1 :], header + 2):
+        # Nearly every row takes this short test alone.
+        if len(row) != width or not row[-1].strip(PADDING) or row == headings or row[0].startswith("#"):
+            if row == headings or _is_filler(sheet, number, row, width):
+                continue
+            _check_overflow(sheet, number, row, width, len(headings))
+            row += ("",) * (width - len(row))
+        numbers.append(number)
+        rows.append(row)
+    if rows and _is_units_row(rows[0], headings):
+        del numbers[0], rows[0]
+    if len(rows) > 1 and _is_totals_row(rows[-1][:width], rows[-2][:width], len(rows) - 1):
+        warn_input(f"{sheet.source}, row {numbers[-1]}: the row of totals is ignored")
+        del numbers[-1], rows[-1]
+    return numbers, rows
+
+
+def _is_units_row(row: Row, headings: Row) -> bool:
+    """Only units that the headings name count, so that kW under `load_mw` is refused and not dropped."""
+    return all(
+        not cell.strip(PADDING + "-[]()") or is_unit_of(cell, heading)
+        for cell, heading in zip(row, headings, strict=False)
+    )
+
+
+def _is_totals_row(row: Row, above: Row, records_above: int) -> bool:
+    label, *cells = (cell.strip(PADDING) for cell in row)
+    if heading_key(label) not in ("total", "totals", "sum", "grandtotal"):
+        return False
+    if not all(readings(cell.removesuffix("%")) for cell in cells if cell):
+        return False
+    # A record that is merely named Total fills the same cells as the others.
+    has_gaps = any(other.strip(PADDING) and not cell for cell, other in zip(cells, above[1:], strict=True))
+    is_whole = len(cells) == 1 and re.fullmatch(r"1([.,]0*)?|100([.,]0*)? ?%", cells[0]) is not None
+    return has_gaps or (is_whole and records_above > 1)
+
+
+def _refuse_records_above(sheet: Sheet, header: int, width: int) -> None:
+    """Sorting a sheet with its header leaves records above it, which must not pass for a title."""
+    named = sum(bool(heading.strip(PADDING)) for heading in sheet.rows[header])
+    for number, row in enumerate(sheet.rows[:header], 1):
+        cells = [cell for cell in row[:width] if cell.strip(PADDING)]
+        full = len(cells) >= max(named, 3) and not cells[0].startswith("#")
+        if full and 3 * sum(bool(readings(cell)) for cell in cells) > len(cells):
+            raise InputError(
+                f"{sheet.source}, row {number}: this looks like data, but the header is below it, "
+                f"in row {header + 1}; move the header up"
+            )
+
+
+def _is_filler(sheet: Sheet, number: int, row: Row, width: int) -> bool:
+    cells = [text for cell in row if (text := cell.strip(PADDING))]
+    if not cells or cells == ["```"]:
+        return True
+    comment = cells[0].startswith("#") and len(cells) < width and not any(map(readings, cells[1:]))
+    note = len(cells) == 1 < width and " " in cells[0] and _is_last(sheet, number)
+    if comment or note:
+        warn_input(f"{sheet.source}, row {number}: {quoted(cells[0])} is taken for a note and ignored")
+    return comment or note
+
+
+def _is_last(sheet: Sheet, number: int) -> bool:
+    """True if only a few more one-cell rows follow."""
+    below = sheet.rows[number : number + HEAD_ROWS]
+    return len(below) < HEAD_ROWS and all(sum(bool(cell.strip(PADDING)) for cell in row) < 2 for row in below)
+
+
+def _check_overflow(sheet: Sheet, number: int, row: Row, width: int, header_cells: int) -> None:
+    extra = [text for cell in row[width:] if (text := cell.strip(PADDING))]
+    if not extra:
+        return
+    where = f"{sheet.source}, row {number}"
+    if sheet.separator and (any(row[header_cells:]) or readings(extra[0])):
+        raise InputError(
+            f"{where}: {quoted(extra[0])} lies beyond the header's {width} columns; "
+            f"put quotes around any name or number that holds {sheet.separator!r}"
+        )
+    warn_input(f"{where}: {quoted(extra[0])} is under no heading and is ignored")

@@ -1,0 +1,94 @@
+"""The one way in for a user's table.
+
+`read_table` finds the header and gives typed columns. A reader with a layout of its own starts lower,
+from `read_sheets`, `read_text` or `read_bytes`, and can hand a sheet back to `table_from`.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, warn_input
+from sppy_isone.tables.columns import Table
+from sppy_isone.tables.decoding import FilePath, decode, read_bytes, read_text
+from sppy_isone.tables.headers import best_header, column_places, records
+from sppy_isone.tables.sheets import (
+    Sheet,
+    head_rows,
+    likely_separators,
+    read_sheets,
+    split_text,
+    workbook_sheets,
+)
+from sppy_isone.tables.spelling import PADDING, heading_key
+from sppy_isone.tables.workbooks import is_workbook
+
+__all__ = [
+    "Sheet",
+    "Table",
+    "heading_key",
+    "read_bytes",
+    "read_sheets",
+    "read_table",
+    "read_text",
+    "table_from",
+]
+
+
+def read_table(
+    path: FilePath,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    names: Sequence[str] = (),
+    warn_unknown: bool = True,
+) -> Table:
+    """The table whose header has the `required` columns. An empty file gives a table with no rows.
+
+    `names` are columns of text, which say nothing about the file's decimal mark.
+    """
+    data = read_bytes(path)
+    if is_workbook(data):
+        sheet = _choose_sheet(workbook_sheets(data, path), path, required)
+    else:
+        text = decode(data, path)
+        separator = max(likely_separators(text), key=lambda s: best_header(head_rows(text, s), required)[0])
+        sheet = split_text(text, path, separator)
+    return table_from(sheet, required, optional, names=names, warn_unknown=warn_unknown)
+
+
+def table_from(
+    sheet: Sheet,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    names: Sequence[str] = (),
+    warn_unknown: bool = True,
+) -> Table:
+    named, header = best_header(sheet.rows, required)
+    if not named:
+        if any(cell.strip(PADDING) for row in sheet.rows for cell in row):
+            raise InputError(f"{sheet.source}: found no header; it needs the columns {listing(required, 30)}")
+        return Table(sheet.source, dict.fromkeys(required, ()), ())
+    places = column_places(sheet, header, required, optional, warn_unknown)
+    numbers, rows = records(sheet, header)
+    columns = {column: [row[place] for row in rows] for column, place in places.items()}
+    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names))
+
+
+def _choose_sheet(sheets: list[Sheet], path: FilePath, required: Sequence[str]) -> Sheet:
+    if not sheets:
+        raise InputError(f"{path}: the workbook has no sheet of cells")
+    scores = [best_header(sheet.rows, required)[0] for sheet in sheets]
+    best = [sheet for sheet, score in zip(sheets, scores, strict=True) if score == max(scores)]
+    if len(best) == 1 or max(scores) < len(required):
+        return max(best, key=lambda sheet: len(sheet.rows))
+    stem = Path(path).name.split(".")[0]
+    for sheet in best:
+        if heading_key(sheet.name) == heading_key(stem):
+            warn_input(f"{path}: several sheets hold such a table, and only {sheet.name!r} is read")
+            return sheet
+    raise InputError(
+        f"{path}: the sheets {listing(repr(sheet.name) for sheet in best)} all hold such a table; "
+        f"name the right one {stem!r} or remove the others"
+    )

@@ -1,0 +1,99 @@
+"""Any table file as rows of text, before anything is known about its header."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from sppy_isone import limits
+from sppy_isone.errors import InputError
+from sppy_isone.tables.decoding import FilePath, decode, read_bytes
+from sppy_isone.tables.workbooks import is_workbook, workbook_rows
+
+Row: TypeAlias = tuple[str, ...]
+
+SEPARATORS = ("\t", ";", "|", ",")
+"""In order of preference: a comma also occurs inside numbers."""
+SPACES = " "
+"""Stands for any run of white space."""
+HEAD_ROWS = 100
+"""How far down the separator and the header are looked for."""
+
+_SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_END = "\x00"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows[i]` is row i + 1 as a spreadsheet shows it. Rows may be empty, ragged and padded with spaces."""
+
+    source: str
+    """The file, and for a workbook the sheet, as messages name it."""
+    name: str
+    """The sheet's name; empty for a text file."""
+    rows: Sequence[Row]
+    separator: str = ""
+    """Empty for a workbook."""
+
+
+def read_sheets(path: FilePath) -> list[Sheet]:
+    """Every sheet of a workbook, or the one sheet of a text file. The content decides, not the suffix."""
+    data = read_bytes(path)
+    if is_workbook(data):
+        return workbook_sheets(data, path)
+    return [split_text(decode(data, path), path)]
+
+
+def workbook_sheets(data: bytes, path: FilePath) -> list[Sheet]:
+    """Numbers come as their shortest exact text, and dates in ISO 8601."""
+    return [Sheet(f"{path}, sheet {name!r}", name, rows) for name, rows in workbook_rows(data, path)]
+
+
+def split_text(text: str, source: object, separator: str | None = None) -> Sheet:
+    separator = separator or likely_separators(text)[0]
+    limits.require_at_most(text.count("\n"), limits.MAX_ROWS, "rows", source)
+    limits.require_at_most(text.count(separator), limits.MAX_CELLS, "cells", source)
+    declared = _SEPARATOR_LINE.match(text)
+    if declared:
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    rows: list[Row] = []
+    try:
+        rows.extend(_split(itertools.chain(io.StringIO(text), [_END]), separator))
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {len(rows) + 1}: a cell is too long; is a quote left open?"
+        ) from None
+    if rows.pop() != (_END,):
+        raise InputError(f"{source}, row {len(rows) + 1}: a quote is opened and never closed")
+    return Sheet(str(source), "", rows, separator)
+
+
+def likely_separators(text: str) -> list[str]:
+    """The separator that a `sep=` line declares, or else all of them, the most regular first."""
+    declared = _SEPARATOR_LINE.match(text)
+    if declared:
+        return [declared[1]]
+    scores = {separator: _regular_rows(head_rows(text, separator)) for separator in SEPARATORS}
+    found = sorted(filter(scores.__getitem__, SEPARATORS), key=lambda separator: -scores[separator])
+    return [*found, SPACES]
+
+
+def head_rows(text: str, separator: str) -> list[Row]:
+    try:
+        return list(itertools.islice(_split(io.StringIO(text[:100_000]), separator), HEAD_ROWS))
+    except csv.Error:
+        return []
+
+
+def _regular_rows(rows: list[Row]) -> int:
+    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == SPACES:
+        lines = (" ".join(line.split()) for line in lines)
+    return map(tuple, csv.reader(lines, delimiter=separator, skipinitialspace=separator != SPACES))
