@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.study.experiment_plan import Study
 
 _LIBRARIES = ("sppy-isone", "highspy", "pyomo", "mpi-sppy", "numpy", "scipy", "pandas")
+_STANDARD_CREATOR = "86ced630317f399a"
+"""The digest of its source in 0.1.0. Later edits to that file leave it the standard model."""
 
 
 def fingerprint(study: Study) -> dict[str, str]:
@@ -27,7 +29,10 @@ def fingerprint(study: Study) -> dict[str, str]:
     parts["the creator's code"] = source and Path(source).read_bytes().hex()
     installed = versions()
     parts |= {f"the version of {name}": installed[name] for name in ("sppy-isone", "highspy")}
-    return {name: digest(value) for name, value in parts.items() if value is not None}
+    digests = {name: digest(value) for name, value in parts.items() if value is not None}
+    if study.settings.creator == DEFAULT_CREATOR:
+        digests["the creator's code"] = _STANDARD_CREATOR
+    return digests
 
 
 def digest(value: object) -> str:
