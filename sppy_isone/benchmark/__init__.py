@@ -1,1 +1,1 @@
-"""Races methods and settings against each other: `sppy-isone compare`."""
+"""Benchmarks methods and settings against each other: `sppy-isone compare`."""

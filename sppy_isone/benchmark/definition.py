@@ -1,4 +1,4 @@
-"""A race's TOML file: named entries, each a set of `run` options."""
+"""A benchmark's TOML file: named entries, each a set of `run` options."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,18 +22,18 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Definition:
+class BenchmarkDefinition:
     entries: tuple[Entry, ...]
     baseline: str | None
 
 
-def default_definition() -> Definition:
-    return Definition(
+def default_definition() -> BenchmarkDefinition:
+    return BenchmarkDefinition(
         tuple(Entry(name, None, ("--method", name, "--gap", "0.005")) for name in ("lshaped", "ph")), "ph"
     )
 
 
-def read_definition(path: Path) -> Definition:
+def read_definition(path: Path) -> BenchmarkDefinition:
     content = read_toml(path)
     for key in content:
         if key not in _KEYS:
@@ -58,10 +58,10 @@ def read_definition(path: Path) -> Definition:
         raise InputError(
             f"{path}: the baseline {baseline!r} is no entry's name{suggestion(str(baseline), names)}"
         )
-    return Definition(entries, baseline)
+    return BenchmarkDefinition(entries, baseline)
 
 
-def select(definition: Definition, wanted: list[str]) -> Definition:
+def select(definition: BenchmarkDefinition, wanted: list[str]) -> BenchmarkDefinition:
     """The entries with these names, or with these numbers from 1."""
     known = {str(n): entry for n, entry in enumerate(definition.entries, 1)} | {
         e.name: e for e in definition.entries
@@ -72,7 +72,7 @@ def select(definition: Definition, wanted: list[str]) -> Definition:
             raise InputError(
                 f"--only {name!r} is no entry's name, or number from 1 to {count}{suggestion(name, known)}"
             )
-    return Definition(tuple(dict.fromkeys(known[name] for name in wanted)), definition.baseline)
+    return BenchmarkDefinition(tuple(dict.fromkeys(known[name] for name in wanted)), definition.baseline)
 
 
 def _entry(place: str, table: dict[str, Any]) -> Entry:

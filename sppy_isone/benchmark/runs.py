@@ -23,7 +23,7 @@ from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True)
-class Lap:
+class BenchmarkRun:
     case: str
     entry: str
     ranks: int
@@ -42,9 +42,9 @@ class Lap:
         return relative_gap(self.objective, self.bound)
 
 
-def solve_lap(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> Lap:
-    """All ranks call this together. Each lap compiles its own matrices, so none gains from going second."""
-    count, laps = min(entry.ranks or ranks.size, ranks.size), []
+def solve_entry(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> BenchmarkRun:
+    """All ranks call this together. Each run compiles its own matrices, so none gains from going second."""
+    count, runs = min(entry.ranks or ranks.size, ranks.size), []
 
     def solve(workers: Ranks) -> None:
         forget_compiled_models()
@@ -52,12 +52,12 @@ def solve_lap(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> Lap:
         try:
             found = commit_stochastic(day, settings, workers)
         except SolveError as error:
-            laps.append(Lap(day.name, entry.name, count, "failed", message=str(error)))
+            runs.append(BenchmarkRun(day.name, entry.name, count, "failed", message=str(error)))
             return
         seconds = time.monotonic() - started
         progress = tuple((step.seconds, step.bound, step.objective) for step in found.progress)
-        laps.append(
-            Lap(
+        runs.append(
+            BenchmarkRun(
                 day.name,
                 entry.name,
                 count,
@@ -71,10 +71,10 @@ def solve_lap(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> Lap:
         )
 
     ranks.on_first(count, solve)
-    return ranks.on_root(lambda: laps[0])
+    return ranks.on_root(lambda: runs[0])
 
 
-def launch_lap(name: str, case_folder: Path | None, entry: Entry, launcher: str) -> Lap:
+def launch_entry(name: str, case_folder: Path | None, entry: Entry, launcher: str) -> BenchmarkRun:
     """Runs `launcher`, with `{ranks}` filled in, on a `run` command. Its time includes start-up and files."""
     count = entry.ranks or 1
     with tempfile.TemporaryDirectory() as folder:
@@ -95,7 +95,7 @@ def launch_lap(name: str, case_folder: Path | None, entry: Entry, launcher: str)
             raise InputError(f"--launch: the program {command[0]!r} was not found") from None
         seconds = time.monotonic() - started
         if ended.returncode:
-            return Lap(name, entry.name, count, "failed", message=ended.stderr.strip()[-500:])
+            return BenchmarkRun(name, entry.name, count, "failed", message=ended.stderr.strip()[-500:])
         summary = json.loads(Path(folder, "summary.json").read_text())
         _, *rows = csv.reader(Path(folder, "progress.csv").read_text().splitlines())
     start_up_s = seconds - summary["seconds"]
@@ -103,18 +103,18 @@ def launch_lap(name: str, case_folder: Path | None, entry: Entry, launcher: str)
         (start_up_s + float(at), float(bound), float(objective)) for at, bound, objective in rows
     )
     result = (summary["objective"], summary["bound"], summary["peak_memory_mb_per_rank"], progress)
-    return Lap(name, entry.name, summary["ranks"], summary["status"], seconds, *result)
+    return BenchmarkRun(name, entry.name, summary["ranks"], summary["status"], seconds, *result)
 
 
-def speed_up(lap: Lap, laps: Sequence[Lap], baseline: str | None) -> float:
-    """The baseline's time over this lap's, if this one converged. A floor if the baseline did not."""
-    others = [other for other in laps if other.case == lap.case and other.entry == baseline]
-    return others[0].seconds / lap.seconds if others and lap.status == "converged" else math.nan
+def speed_up(run: BenchmarkRun, runs: Sequence[BenchmarkRun], baseline: str | None) -> float:
+    """The baseline's time over this run's, if this one converged. It errs low if the baseline did not."""
+    others = [other for other in runs if other.case == run.case and other.entry == baseline]
+    return others[0].seconds / run.seconds if others and run.status == "converged" else math.nan
 
 
-def mean_speed_ups(laps: Sequence[Lap], baseline: str | None) -> dict[str, float]:
+def mean_speed_ups(runs: Sequence[BenchmarkRun], baseline: str | None) -> dict[str, float]:
     """Each entry's geometric mean over the cases."""
     ratios: dict[str, list[float]] = {}
-    for lap in laps:
-        ratios.setdefault(lap.entry, []).append(speed_up(lap, laps, baseline))
+    for run in runs:
+        ratios.setdefault(run.entry, []).append(speed_up(run, runs, baseline))
     return {entry: math.prod(own) ** (1 / len(own)) for entry, own in ratios.items()}

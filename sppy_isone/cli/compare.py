@@ -1,4 +1,4 @@
-"""`sppy-isone compare`: a race between methods and settings."""
+"""`sppy-isone compare`: a benchmark of methods and settings."""
 
 import argparse
 import math
@@ -12,10 +12,10 @@ from sppy_isone.solve.settings import Settings
 
 if TYPE_CHECKING:
     from sppy_isone.benchmark.definition import Entry
-    from sppy_isone.benchmark.runs import Lap
+    from sppy_isone.benchmark.runs import BenchmarkRun
 
 SUMMARY = (
-    "Race methods and settings on day 1 of a case; write a table, and a plot of bound and cost against time."
+    "Benchmark methods and settings on day 1 of a case; write a table, and plot bound and cost against time."
 )
 EXAMPLE = "mpiexec -n 2 sppy-isone compare runs/methods.toml --only lshaped --only ph"
 USES_RANKS = True
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         nargs="?",
         type=Path,
-        metavar="RACE.toml",
+        metavar="BENCHMARK.toml",
         help="the entries (default: lshaped and ph, to 0.5%%)",
     )
     add(
@@ -50,46 +50,46 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.runtime.clock import stopping_on_signals
 
     with stopping_on_signals():
-        _race(args)
+        _benchmark(args)
 
 
-def _race(args: argparse.Namespace) -> None:
+def _benchmark(args: argparse.Namespace) -> None:
     from sppy_isone.benchmark.definition import default_definition, read_definition, select
-    from sppy_isone.benchmark.runs import launch_lap, solve_lap
+    from sppy_isone.benchmark.runs import launch_entry, solve_entry
     from sppy_isone.cli.console import describe
     from sppy_isone.cli.job import load_case, output_folder
-    from sppy_isone.report.benchmark_files import write_race
+    from sppy_isone.report.benchmark_files import write_benchmark
     from sppy_isone.runtime.clock import stop_requested
     from sppy_isone.runtime.ranks import world
 
     ranks = world()
     if args.launch and ranks.size > 1:
         raise InputError("--launch starts its own ranks, so run this command without mpiexec")
-    race = read_definition(args.file) if args.file else default_definition()
-    race = select(race, args.only) if args.only else race
-    settings = {entry: _settings(entry, args.file) for entry in race.entries}
+    benchmark = read_definition(args.file) if args.file else default_definition()
+    benchmark = select(benchmark, args.only) if args.only else benchmark
+    settings = {entry: _settings(entry, args.file) for entry in benchmark.entries}
     cases = [(path, load_case(path, ranks).day(1)) for path in args.case or [None]]
     days = [day for _, day in cases]
     if len({day.name for day in days}) < len(days):
         raise InputError(
             "two of the cases have the same name in case.toml, so their rows could not be told apart"
         )
-    laps: list[Lap] = []
+    runs: list[BenchmarkRun] = []
     with output_folder(args, "compare", ranks) as folder:
-        for path, day, entry in ((path, day, entry) for path, day in cases for entry in race.entries):
+        for path, day, entry in ((path, day, entry) for path, day in cases for entry in benchmark.entries):
             if any(ranks.all_gather(stop_requested())):
                 break
             if ranks.is_root:
                 print(f"{describe(day)}: {entry.name}", flush=True)
             if args.launch:
-                laps.append(launch_lap(day.name, path, entry, args.launch))
+                runs.append(launch_entry(day.name, path, entry, args.launch))
             else:
-                laps.append(solve_lap(day, entry, settings[entry], ranks))
-        if laps and all(lap.status == "failed" for lap in laps):
-            raise SolveError(f"every entry failed; the first with: {laps[0].message}")
-        ranks.on_root(lambda: write_race(days, laps, race.baseline, stop_requested(), folder))
+                runs.append(solve_entry(day, entry, settings[entry], ranks))
+        if runs and all(run.status == "failed" for run in runs):
+            raise SolveError(f"every entry failed; the first with: {runs[0].message}")
+        ranks.on_root(lambda: write_benchmark(days, runs, benchmark.baseline, stop_requested(), folder))
     if ranks.is_root:
-        _print_laps(laps, race.baseline)
+        _print_runs(runs, benchmark.baseline)
         print(f"Results are in {args.out}")
 
 
@@ -109,7 +109,7 @@ def _settings(entry: "Entry", path: Path | None) -> Settings:
     return settings
 
 
-def _print_laps(laps: Sequence["Lap"], baseline: str | None) -> None:
+def _print_runs(runs: Sequence["BenchmarkRun"], baseline: str | None) -> None:
     from sppy_isone.benchmark.runs import mean_speed_ups, speed_up
     from sppy_isone.cli.console import dollars, percent, print_table
 
@@ -118,18 +118,18 @@ def _print_laps(laps: Sequence["Lap"], baseline: str | None) -> None:
 
     rows = [
         (
-            *(lap.case, lap.entry, lap.status, str(lap.ranks), dollars(lap.objective), dollars(lap.bound)),
-            *(percent(100 * lap.gap, 3), number(lap.seconds), number(speed_up(lap, laps, baseline))),
+            *(run.case, run.entry, run.status, str(run.ranks), dollars(run.objective), dollars(run.bound)),
+            *(percent(100 * run.gap, 3), number(run.seconds), number(speed_up(run, runs, baseline))),
         )
-        for lap in laps
+        for run in runs
     ]
     print_table(
         ("case", "entry", "status", "ranks", "cost, $", "bound, $", "gap", "seconds", "speed-up"), rows, 3
     )
-    for lap in laps:
-        if lap.message:
-            print(f"note: {lap.entry} failed on {lap.case}: {lap.message}")
-    if len({lap.case for lap in laps}) > 1:
-        for entry, ratio in mean_speed_ups(laps, baseline).items():
+    for run in runs:
+        if run.message:
+            print(f"note: {run.entry} failed on {run.case}: {run.message}")
+    if len({run.case for run in runs}) > 1:
+        for entry, ratio in mean_speed_ups(runs, baseline).items():
             if entry != baseline and math.isfinite(ratio):
                 print(f"{entry}: {ratio:.1f} times as fast as {baseline}, as a geometric mean")

@@ -10,9 +10,8 @@ from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.settings import FASTEST_METHOD, Risk, Settings
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.design import PAPER_GAP, PAPER_RESERVES_MW, make_design
-from sppy_isone.study.distribution import sweep
+from sppy_isone.study.distribution import solve_trials
 from sppy_isone.study.experiment_plan import plan_study
-from sppy_isone.study.fingerprint import fingerprint
 from sppy_isone.study.result import StudyResult, tabulate
 from sppy_isone.system.case import Case
 from sppy_isone.tables.decoding import FilePath
@@ -69,8 +68,8 @@ def run_study(
         lambda: (builtin_cases() if cases is None else load_cases(cases), load_cases(pools))
     )
     study = plan_study(*loaded, design, settings)
-    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), fingerprint(study))
-    return tabulate(study, sweep(study.trials, study.settings, ranks, saved))
+    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), study)
+    return tabulate(study, solve_trials(study.trials, study.settings, ranks, saved))
 
 
 def load_cases(sources: Cases) -> list[Case]:

@@ -10,9 +10,12 @@ from pathlib import Path
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.outputs.writing import write_bytes
+from sppy_isone.study import format1
+from sppy_isone.study.experiment_plan import Study
+from sppy_isone.study.fingerprint import Fingerprint, fingerprint
 from sppy_isone.study.steps import Step
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "checkpoint.jsonl"
 _AFRESH = "start afresh elsewhere or with --overwrite"
 
@@ -20,14 +23,14 @@ _AFRESH = "start afresh elsewhere or with --overwrite"
 @dataclass(frozen=True)
 class Checkpoint:
     path: Path
-    fingerprint: Mapping[str, str]
-    """Everything that the steps depend on, by the name that a refusal gives it."""
+    study: Study
 
     def open(self) -> list[Step]:
-        """The steps that an earlier job saved, if any. Afterwards the file is whole and can be added to."""
+        """The steps that an earlier job saved, if any. The file is rewritten in today's format."""
+        now = fingerprint(self.study)
         lines = self.path.read_bytes().splitlines() if self.path.exists() else []
         if lines:
-            self._require_same_study(lines[0])
+            self._require_same_study(lines[0], now)
         steps = [_parsed(line) for line in lines[1:]]
         if None in steps:
             # Later steps may rest on the lost one. A kill can only cut the last line, which needs no notice.
@@ -36,7 +39,7 @@ class Checkpoint:
                 warn_input(f"{self.path}, line {sound + 2} is damaged, so the steps from there are redone")
             steps = steps[:sound]
         kept = [step for step in steps if step]
-        header = json.dumps({"format": FORMAT, "fingerprint": dict(self.fingerprint)})
+        header = json.dumps({"format": FORMAT, "fingerprint": now.inputs, "software": now.software})
         write_bytes(self.path, b"".join([header.encode() + b"\n", *map(_line, kept)]))
         return kept
 
@@ -49,24 +52,36 @@ class Checkpoint:
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(self.path)) from None
 
-    def _require_same_study(self, line: bytes) -> None:
+    def _require_same_study(self, line: bytes, now: Fingerprint) -> None:
         try:
             header = json.loads(line)
             number = header["format"]
-            saved = dict(header["fingerprint"]) if number == FORMAT else {}
+            if number not in (1, FORMAT):
+                raise InputError(
+                    f"{self.path}: the checkpoint has format {number}, but this release reads formats 1 to "
+                    f"{FORMAT}; resume with the release that wrote it, or {_AFRESH}"
+                )
+            saved = Fingerprint(dict(header["fingerprint"]), dict(header.get("software", {})))
+        except InputError:
+            raise
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{self.path}: this is not a study's checkpoint; {_AFRESH}") from None
-        if number != FORMAT:
-            raise InputError(
-                f"{self.path}: the checkpoint has format {number}, but this release reads format {FORMAT}; "
-                f"resume with the release that wrote it, or {_AFRESH}"
-            )
-        now = self.fingerprint
-        if changed := [name for name in {**now, **saved} if saved.get(name) != now.get(name)]:
+        if number == 1:
+            saved, now = format1.fingerprints(saved.inputs, self.study)
+        if changed := _differences(saved.inputs, now.inputs):
             raise InputError(
                 f"{self.path}: the study saved here differs from this one in {listing(changed)}, "
                 f"so it is not resumed; give the same inputs, or {_AFRESH}"
             )
+        if changed := _differences(saved.software, now.software):
+            warn_input(
+                f"{self.path}: since these solves were saved, {listing(changed)} changed. They are kept with "
+                "their costs and bounds, though a fresh study may find other plans within the gap"
+            )
+
+
+def _differences(saved: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    return [name for name in {**now, **saved} if saved.get(name) != now.get(name)]
 
 
 def _line(step: Step) -> bytes:

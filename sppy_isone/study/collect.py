@@ -14,7 +14,7 @@ from sppy_isone.runtime.ranks import Ranks
 
 T = TypeVar("T")
 
-_NAP_S = 0.01
+_POLL_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,21 +35,21 @@ def collect(results: Iterable[T], ranks: Ranks, receive: Callable[[T], None]) ->
             receive(result)
         return
     ranks.wait()
-    post = _Post(Ranks(ranks.comm.Dup()), receive)
+    mailbox = _Mailbox(Ranks(ranks.comm.Dup()), receive)
     try:
         for result in results:
-            post.send_to_root(result)
-            post.read()
-            if post.is_stopping:
+            mailbox.send_to_root(result)
+            mailbox.read()
+            if mailbox.is_stopping:
                 break
     except (InputError, SolveError, OSError) as error:
-        post.failure = post.failure or error
-    post.close()
-    ranks.on_each(post.raise_failure)
+        mailbox.failure = mailbox.failure or error
+    mailbox.close()
+    ranks.on_each(mailbox.raise_failure)
 
 
-class _Post(Generic[T]):
-    """No call here blocks, because MPICH spins while it does."""
+class _Mailbox(Generic[T]):
+    """Uses only non-blocking MPI calls, because MPICH keeps a core busy during a blocking one."""
 
     def __init__(self, ranks: Ranks, receive: Callable[[T], None]) -> None:
         self._ranks, self._receive = ranks, receive
@@ -84,7 +84,7 @@ class _Post(Generic[T]):
         ranks = self._ranks
         self._sending += [ranks.comm.isend(_End(self.failure), other) for other in range(ranks.size)]
         while self._sending or len(self._ends) < ranks.size:
-            time.sleep(_NAP_S)
+            time.sleep(_POLL_S)
             self.read()
         ranks.wait()
         ranks.comm.Free()

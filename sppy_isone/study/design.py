@@ -25,11 +25,11 @@ def _as_list(value: object) -> object:
 
 
 _Item = TypeVar("_Item")
-_Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+_Integer = Annotated[int, BeforeValidator(_not_a_flag)]
 _Number = Annotated[float, BeforeValidator(_not_a_flag)]
 _Share = Annotated[_Number, Field(ge=0, le=1)]
-_Some = Annotated[tuple[_Item, ...], BeforeValidator(_as_list)]
-_Rising = Annotated[_Some[_Item], AfterValidator(lambda values: tuple(sorted(set(values))))]
+_List = Annotated[tuple[_Item, ...], BeforeValidator(_as_list)]
+_Sorted = Annotated[_List[_Item], AfterValidator(lambda values: tuple(sorted(set(values))))]
 
 
 class Design(BaseModel):
@@ -37,27 +37,27 @@ class Design(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    reserves_mw: _Rising[Annotated[_Whole, Field(ge=0, le=10**9)]] = PAPER_RESERVES_MW
-    days: Annotated[_Whole, Field(ge=1)] | None = None
+    reserves_mw: _Sorted[Annotated[_Integer, Field(ge=0, le=10**9)]] = PAPER_RESERVES_MW
+    days: Annotated[_Integer, Field(ge=1)] | None = None
     cvar_level: Annotated[_Number, Field(gt=0, lt=1)] = 0.9
-    frontier_weights: _Rising[_Share] = ()
+    frontier_weights: _Sorted[_Share] = ()
     hold_out: Literal["year", "unseen"] = "year"
-    keep: _Rising[Annotated[_Whole, Field(ge=1)]] = ()
-    block_days: Annotated[_Whole, Field(ge=1)] = 6
+    keep: _Sorted[Annotated[_Integer, Field(ge=1)]] = ()
+    block_days: Annotated[_Integer, Field(ge=1)] = 6
     confidence: Annotated[_Number, Field(ge=0.5, lt=1)] = 0.95
-    gap_batches: Annotated[_Whole, Field(ge=0, le=1000)] = 0
-    gap_batch_size: Annotated[_Whole, Field(ge=1, le=10**6)] = 30
-    seed: Annotated[_Whole, Field(ge=0)] = 0
+    gap_batches: Annotated[_Integer, Field(ge=0, le=1000)] = 0
+    gap_batch_size: Annotated[_Integer, Field(ge=1, le=10**6)] = 30
+    seed: Annotated[_Integer, Field(ge=0)] = 0
 
 
-class Definition(Design):
+class StudyDefinition(Design):
     """A file such as those in runs/: a design, its cases, and how to solve them."""
 
     format: Literal[1] = 1
     title: str = "Stochastic against deterministic unit commitment"
-    cases: _Some[str] = ()
-    builtin_percent: _Rising[Annotated[_Number, Field(ge=0, le=100)]] = ()
-    pools: _Some[str] = ()
+    cases: _List[str] = ()
+    builtin_percent: _Sorted[Annotated[_Number, Field(ge=0, le=100)]] = ()
+    pools: _List[str] = ()
     method: Literal["ph", "ef", "lshaped"] | None = None
     gap: Annotated[_Number, Field(ge=0, lt=1)] = PAPER_GAP
     time_limit_s: Annotated[_Number, Field(gt=0)] | None = None
@@ -78,9 +78,9 @@ def make_design(values: Mapping[str, object]) -> Design:
         raise InputError(_explained(error)) from None
 
 
-def read_definition(path: FilePath) -> Definition:
+def read_definition(path: FilePath) -> StudyDefinition:
     try:
-        definition = Definition.model_validate(read_toml(path))
+        definition = StudyDefinition.model_validate(read_toml(path))
     except ValidationError as error:
         raise InputError(f"{path}: {_explained(error)}") from None
     if definition.cases and definition.builtin_percent:
@@ -92,7 +92,7 @@ def _explained(error: ValidationError) -> str:
     problem = error.errors()[0]
     key = str(problem["loc"][0])
     if problem["type"] == "extra_forbidden":
-        hint = suggestion(key, Definition.model_fields) or "; docs/study.md lists them"
+        hint = suggestion(key, StudyDefinition.model_fields) or "; docs/study.md lists them"
         return f"{quoted(key)} is not a key of a study{hint}"
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
     return f"{key} cannot be {quoted(problem['input'])}: {cause.replace('valid tuple', 'list')}"

@@ -1,4 +1,4 @@
-"""Solves every trial, a day at a time, with each day's chains dealt out among the ranks."""
+"""Solves every trial, a day at a time, with each day's sweeps dealt out among the ranks."""
 
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
@@ -7,7 +7,7 @@ from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import Settings
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.collect import collect
-from sppy_isone.study.reserve_sweep import Chain, chains_of, solve_chain
+from sppy_isone.study.reserve_sweep import ReserveSweep, solve_sweep, sweeps_of
 from sppy_isone.study.steps import Step, Steps
 from sppy_isone.study.trials import Trial
 
@@ -15,7 +15,7 @@ Listener: TypeAlias = Callable[[int, int], None]
 """Told, on the root, how many solves are done and how many there are: at the start and after each step."""
 
 
-def sweep(
+def solve_trials(
     trials: Sequence[Trial],
     settings: Settings,
     ranks: Ranks,
@@ -38,21 +38,21 @@ def sweep(
 
     announce()
     for day in range(1, max(trial.days for trial in trials) + 1):
-        chains = [chain for trial in trials for chain in chains_of(trial, day, steps)]
-        own = deal(chains, steps, ranks.size)[ranks.rank]
-        collect((step for chain in own for step in solve_chain(chain, steps, settings)), ranks, keep)
+        sweeps = [sweep for trial in trials for sweep in sweeps_of(trial, day, steps)]
+        own = assign_sweeps(sweeps, steps, ranks.size)[ranks.rank]
+        collect((step for sweep in own for step in solve_sweep(sweep, steps, settings)), ranks, keep)
         for step in ranks.broadcast(list(steps) if ranks.is_root else None):
             steps.add(step)
     return steps
 
 
-def deal(chains: Sequence[Chain], steps: Steps, ranks: int) -> list[list[Chain]]:
-    """The unfinished chains, longest first, each to the rank that has least so far."""
-    efforts = {chain: effort for chain in chains if (effort := chain.effort(steps))}
-    shares: list[list[Chain]] = [[] for _ in range(ranks)]
+def assign_sweeps(sweeps: Sequence[ReserveSweep], steps: Steps, ranks: int) -> list[list[ReserveSweep]]:
+    """The unfinished sweeps, longest first, each to the rank that has least so far."""
+    efforts = {sweep: effort for sweep in sweeps if (effort := sweep.effort(steps))}
+    shares: list[list[ReserveSweep]] = [[] for _ in range(ranks)]
     loads = [0.0] * ranks
-    for chain in sorted(efforts, key=lambda chain: -efforts[chain]):
+    for sweep in sorted(efforts, key=lambda sweep: -efforts[sweep]):
         rank = loads.index(min(loads))
-        shares[rank].append(chain)
-        loads[rank] += efforts[chain]
+        shares[rank].append(sweep)
+        loads[rank] += efforts[sweep]
     return shares

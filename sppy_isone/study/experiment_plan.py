@@ -17,8 +17,8 @@ from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True, eq=False)
-class Programme:
-    """One case's trials, by the question that they answer. A tuple of held-out ones has one for each fold."""
+class ExperimentPlan:
+    """One case's trials, by the question that they answer. Each held-out tuple has an entry a fold."""
 
     case: Case
     pool: Case | None
@@ -57,13 +57,13 @@ class Programme:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    programmes: tuple[Programme, ...]
+    experiments: tuple[ExperimentPlan, ...]
     design: Design
     settings: Settings
 
     @property
     def trials(self) -> list[Trial]:
-        return [trial for programme in self.programmes for trial in programme.trials]
+        return [trial for experiment in self.experiments for trial in experiment.trials]
 
 
 def plan_study(cases: Sequence[Case], pools: Sequence[Case], design: Design, settings: Settings) -> Study:
@@ -72,7 +72,7 @@ def plan_study(cases: Sequence[Case], pools: Sequence[Case], design: Design, set
     settings = replace(settings, gap=settings.target_gap, threads=settings.threads or 1)
     require_usable(settings)
     pairs = zip_longest(cases, pools)
-    return Study(tuple(_programme(*pair, design, settings.risk) for pair in pairs), design, settings)
+    return Study(tuple(_experiment(*pair, design, settings.risk) for pair in pairs), design, settings)
 
 
 def _require_consistent(cases: Sequence[Case], pools: Sequence[Case], design: Design) -> None:
@@ -101,14 +101,14 @@ def _require_consistent(cases: Sequence[Case], pools: Sequence[Case], design: De
             )
 
 
-def _programme(case: Case, pool: Case | None, design: Design, risk: Risk | None) -> Programme:
+def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None) -> ExperimentPlan:
     days, reserves_mw = design.days or case.days, design.reserves_mw
     paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk)
     folds = make_folds(case, pool, design) if pool else []
     held_out = tuple(compare(fold.name, fold.case, fold.truths, reserves_mw, days, risk) for fold in folds)
     weights, level = design.frontier_weights, design.cvar_level
     sampled = pool if design.gap_batches else None
-    return Programme(
+    return ExperimentPlan(
         case=case,
         pool=pool,
         paper=paper,

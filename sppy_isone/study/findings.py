@@ -32,12 +32,12 @@ def finding_rows(
 ) -> Iterator[Row]:
     samples = {IN_SAMPLE: savings, OUT_OF_SAMPLE: held_out}
     # Only the solves that the savings rest on.
-    compared = {c.stochastic.name for p in study.programmes for c in (p.paper, *p.held_out)}
+    compared = {c.stochastic.name for e in study.experiments for c in (e.paper, *e.held_out)}
     resolution = resolution_percent(solves[solves.trial.isin(compared)])
     for sample, measure in product(samples, (PAPER_MEASURE, ALL_DAYS_MEASURE)):
         if samples[sample].empty:
             continue
-        curves = [curve_of(programme.case, samples[sample], measure) for programme in study.programmes]
+        curves = [curve_of(experiment.case, samples[sample], measure) for experiment in study.experiments]
         judgements = {
             U_SHAPE: _for_all(curves, [u_shape(curve, resolution) for curve in curves]),
             RISING_RESERVE: rising_reserve(curves),

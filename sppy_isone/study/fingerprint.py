@@ -1,49 +1,107 @@
-"""What a study's results depend on, in a form that two jobs can compare."""
+"""What a study's saved steps depend on, in a form that jobs of different releases can compare.
+
+Dataclasses are hashed by field name, without the fields that are at their defaults. So adding a field with
+a default leaves earlier checkpoints valid. Renaming a field or changing its default needs a migration.
+"""
 
 import hashlib
 import json
-from dataclasses import fields, is_dataclass
+from collections.abc import Mapping, Set
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from importlib import metadata
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
+from sppy_isone.solve.settings import DEFAULT_CREATOR
 from sppy_isone.study.experiment_plan import Study
 
-_LIBRARIES = ("sppy-isone", "highspy", "pyomo", "mpi-sppy", "numpy", "scipy", "pandas")
-_STANDARD_CREATOR = "86ced630317f399a"
-"""The digest of its source in 0.1.0. Later edits to that file leave it the standard model."""
+CREATOR_CODE = "the creator's code"
+SOLVING_LIBRARIES = ("sppy-isone", "highspy")
+_LIBRARIES = (*SOLVING_LIBRARIES, "pyomo", "mpi-sppy", "numpy", "scipy", "pandas")
 
 
-def fingerprint(study: Study) -> dict[str, str]:
+@dataclass(frozen=True)
+class Fingerprint:
+    """Both parts are keyed by the names that a message gives them."""
+
+    inputs: Mapping[str, str]
+    """A checkpoint that differs in these belongs to another study."""
+    software: Mapping[str, str]
+    """These may change between jobs: costs and bounds that were saved stay true."""
+
+
+def fingerprint(study: Study) -> Fingerprint:
+    parts = (
+        case_parts(study) | study.design.model_dump(exclude_defaults=True) | changed_fields(study.settings)
+    )
+    parts.pop("verbose", None)
+    inputs = {name: digest(value) for name, value in parts.items()}
+    software = {f"the version of {name}": versions()[name] for name in SOLVING_LIBRARIES}
+    creator = study.settings.creator
+    (software if is_shipped(creator) else inputs)[CREATOR_CODE] = digest(creator_source(creator))
+    return Fingerprint(inputs, software)
+
+
+def case_parts(study: Study) -> dict[str, object]:
     parts: dict[str, object] = {}
-    for programme in study.programmes:
-        parts[f"the case {programme.case.name!r}"] = programme.case
-        parts[f"the pool of {programme.case.name!r}"] = programme.pool and programme.pool.scenarios
-    parts |= study.design.model_dump()
-    parts |= {field.name: getattr(study.settings, field.name) for field in fields(Settings)}
-    del parts["verbose"]
-    source = load_creator(study.settings.creator).__file__
-    parts["the creator's code"] = source and Path(source).read_bytes().hex()
-    installed = versions()
-    parts |= {f"the version of {name}": installed[name] for name in ("sppy-isone", "highspy")}
-    digests = {name: digest(value) for name, value in parts.items() if value is not None}
-    if study.settings.creator == DEFAULT_CREATOR:
-        digests["the creator's code"] = _STANDARD_CREATOR
-    return digests
+    for experiment in study.experiments:
+        parts[f"the case {experiment.case.name!r}"] = experiment.case
+        if experiment.pool:
+            parts[f"the pool of {experiment.case.name!r}"] = experiment.pool.scenarios
+    return parts
+
+
+def creator_source(creator: str) -> str:
+    path = load_creator(creator).__file__
+    return Path(path).read_bytes().hex() if path else ""
+
+
+def is_shipped(creator: str) -> bool:
+    """Whether the creator is a file of this package, however it was named."""
+    own, standard = (Path(load_creator(name).__file__ or "").resolve() for name in (creator, DEFAULT_CREATOR))
+    return own.parent == standard.parent and own.stem in ("scuc", "expected")
+
+
+def changed_fields(instance: Any) -> dict[str, object]:
+    """A dataclass's fields that are not at their defaults, as plain data."""
+    changed = {}
+    for field in fields(instance):
+        default = field.default if field.default_factory is MISSING else field.default_factory()
+        value = _plain(getattr(instance, field.name))
+        if default is MISSING or json.dumps(value) != json.dumps(_plain(default)):
+            changed[field.name] = value
+    return changed
 
 
 def digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(_plain(value), sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _plain(value: object) -> object:
+def _plain(value: Any) -> object:
+    """Equal values give equal data: 100 and 100.0, a list and a tuple."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
+        return [value.shape, hashlib.sha256((value + 0.0).astype("<f8").tobytes()).hexdigest()]
     if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    assert is_dataclass(value)
-    return [getattr(value, field.name) for field in fields(value)]
+        return _plain(value.tolist())
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, Real):
+        return float(value) + 0.0
+    if is_dataclass(value):
+        return changed_fields(value)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, Set):
+        return sorted(map(digest, value))
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    raise TypeError(f"a fingerprint cannot hold a {type(value).__name__}")
 
 
 def versions() -> dict[str, str]:

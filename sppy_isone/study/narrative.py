@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sppy_isone.study.curves import curve_of
-from sppy_isone.study.experiment_plan import Programme, Study
+from sppy_isone.study.experiment_plan import ExperimentPlan, Study
 from sppy_isone.study.records import INFEASIBLE
 from sppy_isone.study.result import StudyResult
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
@@ -14,13 +14,13 @@ from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
 STAND_IN = "The built-in system is a stand-in, generated from summary figures: not the published data."
 
 
-def remarks(study: Study, result: StudyResult) -> dict[str, list[str]]:
-    programmes = study.programmes
+def narrative(study: Study, result: StudyResult) -> dict[str, list[str]]:
+    experiments = study.experiments
     return {
         "cautions": _cautions(study, result),
-        "all_days": [line for p in programmes for line in _all_days(p, result.savings)],
+        "all_days": [line for e in experiments for line in _all_days(e, result.savings)],
         "information": list(map(_information, _rows(result.information))),
-        "out_of_sample": [line for p in programmes if p.pool for line in _out_of_sample(p, result)],
+        "out_of_sample": [line for e in experiments if e.pool for line in _out_of_sample(e, result)],
         "scenarios_kept": [_kept(rows) for rows in _groups(result.scenarios_kept, "case") if len(rows) > 1],
         "frontier": [_frontier(rows) for rows in _groups(result.frontier, "case", "sample") if len(rows) > 1],
         "optimality_gap": [_optimality(row, study.design.confidence) for row in _rows(result.optimality_gap)],
@@ -49,8 +49,8 @@ def _groups(frame: pd.DataFrame, *keys: str) -> list[list[Any]]:
 
 
 def _cautions(study: Study, result: StudyResult) -> list[str]:
-    lines = [STAND_IN] if any(programme.case.stand_in for programme in study.programmes) else []
-    if one_day := [programme.case.name for programme in study.programmes if programme.days == 1]:
+    lines = [STAND_IN] if any(experiment.case.stand_in for experiment in study.experiments) else []
+    if one_day := [experiment.case.name for experiment in study.experiments if experiment.days == 1]:
         lines.append(
             f"One day was run for {', '.join(one_day)}, so (33) scores day 1, not the paper's day 2."
         )
@@ -64,27 +64,28 @@ def _cautions(study: Study, result: StudyResult) -> list[str]:
         lines.append(
             f"The stochastic policy puts a weight of {risk.weight:g} on CVaR at level {risk.level:g}."
         )
-    if any(programme.case.demand_bids for programme in study.programmes):
+    if any(experiment.case.demand_bids for experiment in study.experiments):
         lines.append("Savings compare costs alone, without the worth of the demand bids that were served.")
     return lines
 
 
-def _all_days(programme: Programme, savings: pd.DataFrame) -> list[str]:
-    paper, whole = (curve_of(programme.case, savings, m) for m in (PAPER_MEASURE, ALL_DAYS_MEASURE))
-    if programme.days == 1 or not (paper.points and whole.points):
+def _all_days(experiment: ExperimentPlan, savings: pd.DataFrame) -> list[str]:
+    paper, all_days = (curve_of(experiment.case, savings, m) for m in (PAPER_MEASURE, ALL_DAYS_MEASURE))
+    if experiment.days == 1 or not (paper.points and all_days.points):
         return []
-    row = _row_at(savings, programme, paper.best.reserve_mw)
+    row = _row_at(savings, experiment, paper.best.reserve_mw)
     later_usd = row.all_days_saving_usd - row.first_day_saving_usd
     return [
         f"{row.case}: at {row.reserve_mw:,} MW, where (34) is least ({_percent(paper.best.saving_percent)}), "
         f"the stochastic policy saves {_dollars(row.first_day_saving_usd)} on day 1 and "
-        f"{_dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {programme.days} "
-        f"days. That saving is least at {whole.best.reserve_mw:,} MW ({_percent(whole.best.saving_percent)})."
+        f"{_dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {experiment.days} "
+        f"days. That saving is least at {all_days.best.reserve_mw:,} MW "
+        f"({_percent(all_days.best.saving_percent)})."
     ]
 
 
-def _row_at(savings: pd.DataFrame, programme: Programme, reserve_mw: int) -> Any:
-    return _rows(savings[(savings["case"] == programme.case.name) & (savings.reserve_mw == reserve_mw)])[0]
+def _row_at(savings: pd.DataFrame, experiment: ExperimentPlan, reserve_mw: int) -> Any:
+    return _rows(savings[(savings["case"] == experiment.case.name) & (savings.reserve_mw == reserve_mw)])[0]
 
 
 def _information(row: Any) -> str:
@@ -101,12 +102,12 @@ def _information(row: Any) -> str:
     )
 
 
-def _out_of_sample(programme: Programme, result: StudyResult) -> list[str]:
-    """The reserve is chosen in sample, as an operator would have to; the held-out best flatters it."""
-    curve = curve_of(programme.case, result.savings, ALL_DAYS_MEASURE)
+def _out_of_sample(experiment: ExperimentPlan, result: StudyResult) -> list[str]:
+    """The reserve is chosen in sample, as an operator would have to. The held-out best needs hindsight."""
+    curve = curve_of(experiment.case, result.savings, ALL_DAYS_MEASURE)
     if not curve.points:
         return []
-    row = _row_at(result.held_out_savings, programme, curve.best.reserve_mw)
+    row = _row_at(result.held_out_savings, experiment, curve.best.reserve_mw)
     costs = result.held_out_costs[result.held_out_costs["case"] == row.case]
     stochastic, deterministic = costs[costs.policy == "stochastic"], costs[costs.reserve_mw == row.reserve_mw]
     shed = [f"{rows.truth[rows.shed_mwh > 0].nunique()}" for rows in (stochastic, deterministic)]

@@ -11,14 +11,14 @@ import math
 import numpy as np
 
 from sppy_isone.study.design import Design
-from sppy_isone.study.experiment_plan import Programme
+from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
 from sppy_isone.study.statistics import Sample, percent, upper_limit
 from sppy_isone.study.steps import Steps
 from sppy_isone.study.trials import Trial
 
 
-def optimality_row(programme: Programme, candidate: Trial, steps: Steps, design: Design) -> Row:
+def optimality_row(experiment: ExperimentPlan, candidate: Trial, steps: Steps, design: Design) -> Row:
     costs_usd = steps.first_day_usd(candidate)
     by_name = {truth.name: usd for truth, usd in zip(candidate.truths, costs_usd, strict=True)}
 
@@ -27,11 +27,11 @@ def optimality_row(programme: Programme, candidate: Trial, steps: Steps, design:
         candidate_usd = sum(drawn.probability * by_name[drawn.name] for drawn in batch.case.scenarios)
         return candidate_usd - plan.bound if plan else math.nan
 
-    gaps_usd = np.array([batch_gap_usd(batch) for batch in programme.batches])
+    gaps_usd = np.array([batch_gap_usd(batch) for batch in experiment.batches])
     expected_usd = Sample(candidate.truths).mean(costs_usd)
     high_usd = upper_limit(gaps_usd, design.confidence)
     return {
-        "case": programme.case.name,
+        "case": experiment.case.name,
         "batches": design.gap_batches,
         "batch_size": design.gap_batch_size,
         "expected_usd": expected_usd,

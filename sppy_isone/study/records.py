@@ -16,12 +16,12 @@ Row: TypeAlias = dict[str, Any]
 INFEASIBLE = "infeasible"
 _MONEY = (*COST_KINDS, "total_usd")
 _FURTHER = ("shed_mwh", "spilled_mwh", "bid_value_usd")
-_WHOLE_OR_EMPTY = ("reserve_mw", "best_reserve_mw")
+_NULLABLE_INTEGERS = ("reserve_mw", "best_reserve_mw")
 
 
 def table(rows: Iterable[Row], columns: tuple[str, ...] | None = None) -> pd.DataFrame:
     frame = pd.DataFrame(list(rows), columns=columns)
-    return frame.astype({name: "Int64" for name in _WHOLE_OR_EMPTY if name in frame})
+    return frame.astype({name: "Int64" for name in _NULLABLE_INTEGERS if name in frame})
 
 
 def _days_run(trial: Trial) -> Iterator[tuple[int | None, int, int]]:
@@ -54,7 +54,7 @@ def cost_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
 
 
 def solve_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
-    """One for each day-ahead problem. A day that follows an infeasible one poses none."""
+    """One for each day-ahead problem. A day after an infeasible one is never solved, and has no row."""
     truths = range(len(trial.truths) or 1)
     for reserve_mw, day, truth in product(trial.reserves_mw, range(1, trial.days + 1), truths):
         step = steps.find(trial, reserve_mw, day, truth)

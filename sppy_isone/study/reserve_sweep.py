@@ -1,6 +1,6 @@
-"""A chain is one day of one trial, solved over rising reserve by one rank.
+"""A reserve sweep is one day of one trial, solved over rising reserve by one rank.
 
-Hints and bounds pass along a chain and never between chains. So no result depends on the number of
+Hints and bounds pass along a sweep and never between sweeps. So no result depends on the number of
 ranks, on their timing, or on where an earlier job was stopped.
 """
 
@@ -18,100 +18,100 @@ from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
-from sppy_isone.study.steps import COST_KINDS, History, Outcome, Plan, Step, Steps
+from sppy_isone.study.steps import COST_KINDS, History, Plan, RealTimeResult, Step, Steps
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Case
 
-# How times compare, roughly. They only serve to balance the ranks.
+# Rough ratios of running times, used only to balance the work between ranks.
 _DISPATCHES_IN_A_SOLVE = 40
 _SCENARIOS_IN_A_SOLVE = 8
 _SOLVES_FOR_CVAR = 3
 
 
 class Interrupted(SolveError):
-    """The study was asked to stop. The step in hand is dropped, since stopping may have changed it."""
+    """The study was asked to stop. The current step is dropped, since its solve may have been cut short."""
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class ReserveSweep:
     trial: Trial
     day: int
     truths: tuple[int, ...]
 
     @property
-    def lead(self) -> int:
-        """The truth that stands for them all, since they begin the day alike."""
+    def first_truth(self) -> int:
+        """All its truths begin the day in one state, so this one's history and steps serve for all."""
         return self.truths[0] if self.truths else 0
 
     def effort(self, steps: Steps) -> float:
         """The work that is left, in solves."""
         trial = self.trial
-        left = sum(not steps.find(trial, mw, self.day, self.lead) for mw in trial.reserves_mw)
+        left = sum(not steps.find(trial, mw, self.day, self.first_truth) for mw in trial.reserves_mw)
         scenarios = len(trial.case.scenarios) if trial.policy == "stochastic" else 1
         solve = max(scenarios / _SCENARIOS_IN_A_SOLVE, 1) * (_SOLVES_FOR_CVAR if trial.risk else 1)
         return left * (solve + len(self.truths) / _DISPATCHES_IN_A_SOLVE)
 
 
-def chains_of(trial: Trial, day: int, steps: Steps) -> list[Chain]:
-    """Truths that left the same state at every reserve share a chain. The earlier days must be done."""
+def sweeps_of(trial: Trial, day: int, steps: Steps) -> list[ReserveSweep]:
+    """Truths that left the same state at every reserve share a sweep. The earlier days must be done."""
     if day > trial.days:
         return []
     alike = defaultdict(list)
     for truth in range(len(trial.truths)):
         histories = (steps.history(trial, mw, day, truth) for mw in trial.reserves_mw)
-        alike[tuple(map(_traces, histories))].append(truth)
-    return [Chain(trial, day, tuple(truths)) for truths in list(alike.values()) or [[]]]
+        alike[tuple(map(_end_states, histories))].append(truth)
+    return [ReserveSweep(trial, day, tuple(truths)) for truths in list(alike.values()) or [[]]]
 
 
-def _traces(history: History | None) -> object:
+def _end_states(history: History | None) -> object:
     return history and tuple((plan.statuses, outcome.last_hour_mw) for plan, outcome in history)
 
 
-def solve_chain(chain: Chain, steps: Steps, settings: Settings) -> Iterator[Step]:
-    """Gives each step of the chain that `steps` lacks, as soon as it is done."""
+def solve_sweep(sweep: ReserveSweep, steps: Steps, settings: Settings) -> Iterator[Step]:
+    """Gives each step of the sweep that `steps` lacks, as soon as it is done."""
     lower: list[tuple[Case, Plan | None]] = []
-    for reserve_mw in chain.trial.reserves_mw:
-        day = _day_to_plan(chain, reserve_mw, steps)
-        step = steps.find(chain.trial, reserve_mw, chain.day, chain.lead)
+    for reserve_mw in sweep.trial.reserves_mw:
+        day = _day_to_plan(sweep, reserve_mw, steps)
+        step = steps.find(sweep.trial, reserve_mw, sweep.day, sweep.first_truth)
         if step is None:
-            step = Step(trial=chain.trial.key, reserve_mw=reserve_mw, day=chain.day, truths=chain.truths)
+            step = Step(trial=sweep.trial.key, reserve_mw=reserve_mw, day=sweep.day, truths=sweep.truths)
             if day is not None:
-                step = _completed(step, chain.trial, day, lower, settings)
+                step = _solved_step(step, sweep.trial, day, lower, settings)
             yield step
         if day is not None:
             lower.append((day, step.plan))
 
 
-def _day_to_plan(chain: Chain, reserve_mw: int | None, steps: Steps) -> Case | None:
-    history = steps.history(chain.trial, reserve_mw, chain.day, chain.lead)
+def _day_to_plan(sweep: ReserveSweep, reserve_mw: int | None, steps: Steps) -> Case | None:
+    history = steps.history(sweep.trial, reserve_mw, sweep.day, sweep.first_truth)
     if history is None:
         return None
-    day = chain.trial.case.day(chain.day)
+    day = sweep.trial.case.day(sweep.day)
     for plan, outcome in history:
         day = day.after(plan.commitment, np.array(outcome.last_hour_mw)[:, None])
     return day
 
 
-def _completed(
+def _solved_step(
     step: Step, trial: Trial, day: Case, lower: list[tuple[Case, Plan | None]], settings: Settings
 ) -> Step:
     started = time.monotonic()
-    _heed_stop()
+    _raise_if_stopped()
     try:
         solution = _commit(trial, day, step.reserve_mw, lower, settings)
-        _heed_stop()
+        _raise_if_stopped()
         plan = solution and _plan(solution)
         outcomes = tuple(_outcome(trial, step.day, t, day, plan, settings) for t in step.truths if plan)
     except SolveError as error:
-        _heed_stop()
+        _raise_if_stopped()
         reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
         where = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {step.day}"
         raise type(error)(f"{where}: {error}") from error
-    _heed_stop()
+    _raise_if_stopped()
     return step.model_copy(update={"plan": plan, "outcomes": outcomes, "seconds": time.monotonic() - started})
 
 
-def _heed_stop() -> None:
+def _raise_if_stopped() -> None:
     if stop_requested():
         raise Interrupted("the study was interrupted")
 
@@ -146,13 +146,13 @@ def _plan(solution: Solution) -> Plan:
 
 def _outcome(
     trial: Trial, number: int, truth: int, day: Case, plan: Plan, settings: Settings
-) -> Outcome | None:
+) -> RealTimeResult | None:
     scenario = trial.truths[truth].window(slice((number - 1) * day.hours, number * day.hours))
     try:
         schedule = dispatch(day, plan.commitment, scenario, settings)
     except InfeasibleError:
         return None
-    return Outcome(
+    return RealTimeResult(
         **{name: getattr(schedule, name) for name in (*COST_KINDS, "total_usd", "bid_value_usd")},
         shed_mwh=round(float(schedule.shed_mw.sum()), 6) + 0.0,
         spilled_mwh=round(float(schedule.surplus_mw.sum()), 6) + 0.0,

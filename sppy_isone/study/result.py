@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import pandas as pd
 
 from sppy_isone.study import savings
-from sppy_isone.study.experiment_plan import Programme, Study
+from sppy_isone.study.experiment_plan import ExperimentPlan, Study
 from sppy_isone.study.findings import finding_rows
 from sppy_isone.study.optimality import optimality_row
 from sppy_isone.study.records import Row, commitment_table, cost_rows, solve_rows, table
@@ -38,27 +38,27 @@ class StudyResult:
 
 
 def tabulate(study: Study, steps: Steps) -> StudyResult:
-    programmes, design = study.programmes, study.design
-    costs, saved = _compared(study, steps, [(p, [p.paper]) for p in programmes])
-    held_out_costs, held_out_saved = _compared(study, steps, [(p, p.held_out) for p in programmes if p.pool])
+    experiments, design = study.experiments, study.design
+    costs, saved = _compared(study, steps, [(e, [e.paper]) for e in experiments])
+    held_out_costs, held_out_saved = _compared(study, steps, [(e, e.held_out) for e in experiments if e.pool])
     in_sample, held_out = table(saved, savings.COLUMNS), table(held_out_saved, savings.HELD_OUT_COLUMNS)
     solves = table(row for trial in study.trials for row in solve_rows(trial, steps))
     frames = {
         "costs": table(costs),
         "savings": in_sample,
-        "commitments": commitment_table((trial for p in programmes for trial in p.paper.trials), steps),
+        "commitments": commitment_table((trial for e in experiments for trial in e.paper.trials), steps),
         "findings": table(finding_rows(study, in_sample, held_out, solves)),
-        "information": table(value_row(p, steps) for p in programmes),
+        "information": table(value_row(e, steps) for e in experiments),
         "solves": solves,
         "held_out_costs": table(held_out_costs),
         "held_out_savings": held_out,
-        "scenarios_kept": table(row for p in programmes for row in keep_rows(p, steps, design)),
-        "frontier": table(row for p in programmes for row in frontier_rows(p, steps, design)),
+        "scenarios_kept": table(row for e in experiments for row in keep_rows(e, steps, design)),
+        "frontier": table(row for e in experiments for row in frontier_rows(e, steps, design)),
         "optimality_gap": table(
-            optimality_row(p, p.candidate, steps, design) for p in programmes if p.candidate
+            optimality_row(e, e.candidate, steps, design) for e in experiments if e.candidate
         ),
     }
-    stand_ins = [programme.case.name for programme in programmes if programme.case.stand_in]
+    stand_ins = [experiment.case.name for experiment in experiments if experiment.case.stand_in]
     for frame in frames.values():
         if stand_ins and not frame.empty:
             frame["stand_in"] = frame["case"].isin(stand_ins) if "case" in frame else True
@@ -66,14 +66,14 @@ def tabulate(study: Study, steps: Steps) -> StudyResult:
 
 
 def _compared(
-    study: Study, steps: Steps, groups: Sequence[tuple[Programme, Sequence[Comparison]]]
+    study: Study, steps: Steps, groups: Sequence[tuple[ExperimentPlan, Sequence[Comparison]]]
 ) -> tuple[list[Row], list[Row]]:
     """The rows of costs and of savings. Each group's comparisons are pooled."""
     costs: list[Row] = []
     saved: list[Row] = []
-    for programme, comparisons in groups:
+    for experiment, comparisons in groups:
         rows = [row for c in comparisons for trial in c.trials for row in cost_rows(trial, steps)]
         truths = [truth for comparison in comparisons for truth in comparison.stochastic.truths]
         costs += rows
-        saved += savings.saving_rows(programme, truths, table(rows), study.design)
+        saved += savings.saving_rows(experiment, truths, table(rows), study.design)
     return costs, saved

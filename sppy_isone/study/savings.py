@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.study.design import Design
-from sppy_isone.study.experiment_plan import Programme
+from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import INFEASIBLE, Row
 from sppy_isone.study.statistics import Estimate, Sample, percent
 from sppy_isone.system.case import Floats, Scenario
@@ -33,12 +33,12 @@ def estimate_cells(measure: str, estimate: Estimate) -> Row:
 
 
 def saving_rows(
-    programme: Programme, truths: Sequence[Scenario], costs: pd.DataFrame, design: Design
+    experiment: ExperimentPlan, truths: Sequence[Scenario], costs: pd.DataFrame, design: Design
 ) -> Iterator[Row]:
     """`costs` are the case's rows for these truths. A saving is empty if it needs an infeasible day."""
     sample = Sample(truths, design.block_days, design.confidence)
     stochastic = costs[costs.policy == "stochastic"]
-    stochastic_usd, scored = _totals(stochastic, truths), programme.scored_day - 1
+    stochastic_usd, scored = _totals(stochastic, truths), experiment.scored_day - 1
     for reserve_mw in design.reserves_mw:
         deterministic = costs[costs.reserve_mw == reserve_mw]
         deterministic_usd = _totals(deterministic, truths)
@@ -47,14 +47,14 @@ def saving_rows(
         each_percent = list(map(_saving_percent, saved_usd[:, scored], deterministic_usd[:, scored]))
         all_days = sample.estimate(100 * saved_usd.sum(axis=1), per=deterministic_usd.sum(axis=1))
         yield {
-            "case": programme.case.name,
+            "case": experiment.case.name,
             "reserve_mw": reserve_mw,
-            "reserve_percent": percent(reserve_mw, max(programme.case.peak_net_load_mw, 0)),
+            "reserve_percent": percent(reserve_mw, max(experiment.case.peak_net_load_mw, 0)),
             **estimate_cells(PAPER_MEASURE, sample.estimate(each_percent)),
             **estimate_cells(ALL_DAYS_MEASURE, all_days),
             "all_days_saving_usd": sample.mean(saved_usd.sum(axis=1)),
             "first_day_saving_usd": sample.mean(saved_usd[:, 0]),
-            "scored_day": programme.scored_day,
+            "scored_day": experiment.scored_day,
             "status": min(statuses, key=_WORST_FIRST.index),
         }
 

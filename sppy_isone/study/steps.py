@@ -37,7 +37,7 @@ class Plan(_Record):
         return relative_gap(self.objective, self.bound)
 
 
-class Outcome(_Record):
+class RealTimeResult(_Record):
     """A plan's day under one truth."""
 
     start_up_usd: float
@@ -60,7 +60,7 @@ class Step(_Record):
     """The places, in the trial, of the truths that begin this day in the same state."""
     plan: Plan | None = None
     """None if no commitment is feasible, or an earlier day had none."""
-    outcomes: tuple[Outcome | None, ...] = ()
+    outcomes: tuple[RealTimeResult | None, ...] = ()
     """One for each truth if there is a plan; None where it has no feasible dispatch."""
     seconds: float = 0.0
 
@@ -70,7 +70,7 @@ class Step(_Record):
         return 1 if self.day == 1 else len(self.truths)
 
 
-History: TypeAlias = tuple[tuple[Plan, Outcome], ...]
+History: TypeAlias = tuple[tuple[Plan, RealTimeResult], ...]
 
 
 class Steps:
@@ -99,7 +99,7 @@ class Steps:
     def plan(self, trial: Trial, reserve_mw: int | None = None, day: int = 1, truth: int = 0) -> Plan | None:
         return self._index[trial.key, reserve_mw, day, truth].plan
 
-    def outcome(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> Outcome | None:
+    def outcome(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> RealTimeResult | None:
         step = self._index[trial.key, reserve_mw, day, truth]
         return step.outcomes[step.truths.index(truth)] if step.plan else None
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
+from sppy_isone.study import format1
 from sppy_isone.study.curves import curve_of
-from sppy_isone.study.experiment_plan import Programme, Study
-from sppy_isone.study.fingerprint import digest, versions
-from sppy_isone.study.narrative import remarks
+from sppy_isone.study.experiment_plan import ExperimentPlan, Study
+from sppy_isone.study.fingerprint import versions
+from sppy_isone.study.narrative import narrative
 from sppy_isone.study.records import Row
 from sppy_isone.study.result import StudyResult
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
@@ -28,7 +29,7 @@ _TABLES = (
 
 
 @dataclass(frozen=True)
-class Run:
+class JobRecord:
     title: str
     ranks: int
     seconds: float
@@ -37,17 +38,17 @@ class Run:
     """Summed over all ranks and jobs."""
 
 
-def summarise(study: Study, result: StudyResult, run: Run) -> dict[str, Any]:
+def summarise(study: Study, result: StudyResult, job: JobRecord) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        **asdict(run),
-        "stand_in": any(programme.case.stand_in for programme in study.programmes),
-        "remarks": remarks(study, result),
+        **asdict(job),
+        "stand_in": any(experiment.case.stand_in for experiment in study.experiments),
+        "remarks": narrative(study, result),
         "best_reserves": _best_reserves(study, result),
         **{name: _rows(getattr(result, name)) for name in _TABLES},
         "expected_costs": _rows(expected_costs(result.costs)),
         "solves": _rows(_solve_counts(result.solves)),
-        "cases": [_inputs(programme, study) for programme in study.programmes],
+        "cases": [_inputs(experiment, study) for experiment in study.experiments],
         "design": study.design.model_dump(),
         "settings": asdict(study.settings),
         "versions": {"python": platform.python_version(), **versions()},
@@ -90,16 +91,16 @@ def _best_reserves(study: Study, result: StudyResult) -> list[Row]:
             **asdict(curve.best),
             "edge": curve.edge,
         }
-        for sample, measure, programme in product(
-            samples, (PAPER_MEASURE, ALL_DAYS_MEASURE), study.programmes
+        for sample, measure, experiment in product(
+            samples, (PAPER_MEASURE, ALL_DAYS_MEASURE), study.experiments
         )
-        if (curve := curve_of(programme.case, samples[sample], measure)).points
+        if (curve := curve_of(experiment.case, samples[sample], measure)).points
     ]
 
 
-def _inputs(programme: Programme, study: Study) -> Row:
-    case = programme.case
-    held_out = [truth for comparison in programme.held_out for truth in comparison.stochastic.truths]
+def _inputs(experiment: ExperimentPlan, study: Study) -> Row:
+    case = experiment.case
+    held_out = [truth for comparison in experiment.held_out for truth in comparison.stochastic.truths]
     return {
         "case": case.name,
         "description": case.description,
@@ -108,11 +109,11 @@ def _inputs(programme: Programme, study: Study) -> Row:
         "zones": len(case.zones),
         "generators": len(case.generators),
         "scenarios": len(case.scenarios),
-        "days": programme.days,
+        "days": experiment.days,
         "peak_net_load_mw": case.peak_net_load_mw,
         "penalty_usd_per_mwh": case.penalty_usd_per_mwh,
-        "digest": digest(case),
-        "pool": programme.pool and programme.pool.name,
+        "digest": format1.digest(case),  # So that a case keeps its digest from release to release.
+        "pool": experiment.pool and experiment.pool.name,
         "held_out_scenarios": len(held_out),
         "blocks": Sample(held_out, study.design.block_days).block_count if held_out else 0,
     }

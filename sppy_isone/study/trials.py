@@ -28,7 +28,7 @@ class Trial:
 
     @property
     def solves(self) -> int:
-        """At most: the first day does not depend on the truth, and each later one may."""
+        """An upper limit: at each reserve, day 1 needs one solve, and each later day one for each truth."""
         return len(self.reserves_mw) * (1 + (self.days - 1) * len(self.truths))
 
 

@@ -5,20 +5,20 @@ Only on that day does every plan start from the same state, which the textbook d
 
 import math
 
-from sppy_isone.study.experiment_plan import Programme
+from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
 from sppy_isone.study.statistics import Sample, percent
 from sppy_isone.study.steps import Steps
 
 
-def value_row(programme: Programme, steps: Steps) -> Row:
+def value_row(experiment: ExperimentPlan, steps: Steps) -> Row:
     """Each low and high is what the solves' bounds prove. With CVaR, the bound is not on expected cost."""
-    sample, paper = Sample(programme.case.scenarios), programme.paper
+    sample, paper = Sample(experiment.case.scenarios), experiment.paper
     plan = steps.plan(paper.stochastic)
     stochastic_usd = sample.mean(steps.first_day_usd(paper.stochastic))
     bound_usd = min(plan.bound, stochastic_usd) if plan and not paper.stochastic.risk else math.nan
-    expected_value_usd = sample.mean(steps.first_day_usd(programme.expected_value))
-    informed = [steps.plan(trial) for trial in programme.perfect_information]
+    expected_value_usd = sample.mean(steps.first_day_usd(experiment.expected_value))
+    informed = [steps.plan(trial) for trial in experiment.perfect_information]
     informed_usd = float(sample.probabilities @ [p.objective if p else math.nan for p in informed])
     informed_bound_usd = float(sample.probabilities @ [p.bound if p else math.nan for p in informed])
     by_reserve = (
@@ -29,7 +29,7 @@ def value_row(programme: Programme, steps: Steps) -> Row:
         (pair for pair in by_reserve if not math.isnan(pair[0])), default=(math.nan, None)
     )
     return {
-        "case": programme.case.name,
+        "case": experiment.case.name,
         "stochastic_usd": stochastic_usd,
         "expected_value_plan_usd": expected_value_usd,
         "perfect_information_usd": informed_usd,

@@ -7,7 +7,7 @@ import numpy as np
 
 from sppy_isone.solve.risk import tail_cost
 from sppy_isone.study.design import Design
-from sppy_isone.study.experiment_plan import Programme
+from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
 from sppy_isone.study.savings import estimate_cells
 from sppy_isone.study.statistics import Sample
@@ -18,14 +18,14 @@ from sppy_isone.system.case import Floats
 IN_SAMPLE, OUT_OF_SAMPLE = "in sample", "out of sample"
 
 
-def keep_rows(programme: Programme, steps: Steps, design: Design) -> Iterator[Row]:
-    """The excess is over the largest number kept, truth by truth, which takes out the days' own spread."""
-    for count, trials in programme.held_out_by_keep.items():
+def keep_rows(experiment: ExperimentPlan, steps: Steps, design: Design) -> Iterator[Row]:
+    """The excess is over the plan that keeps most. Pairing the costs by truth narrows its interval."""
+    for count, trials in experiment.held_out_by_keep.items():
         sample, costs_usd = _sample(trials, design), _costs_usd(trials, steps)
-        most_usd = _costs_usd(programme.held_out_by_keep[design.keep[-1]], steps)
+        most_usd = _costs_usd(experiment.held_out_by_keep[design.keep[-1]], steps)
         shares = [sum(truth.probability for truth in trial.truths) for trial in trials]
         yield {
-            "case": programme.case.name,
+            "case": experiment.case.name,
             "kept": count,
             "planned_usd": float(np.dot(shares, [_planned_usd(trial, steps) for trial in trials])),
             **estimate_cells("expected_usd", sample.estimate(costs_usd)),
@@ -34,15 +34,15 @@ def keep_rows(programme: Programme, steps: Steps, design: Design) -> Iterator[Ro
         }
 
 
-def frontier_rows(programme: Programme, steps: Steps, design: Design) -> Iterator[Row]:
+def frontier_rows(experiment: ExperimentPlan, steps: Steps, design: Design) -> Iterator[Row]:
     points: list[tuple[str, float, Sequence[Trial]]] = [
-        *((IN_SAMPLE, weight, [trial]) for weight, trial in programme.frontier.items()),
-        *((OUT_OF_SAMPLE, weight, trials) for weight, trials in programme.held_out_frontier.items()),
+        *((IN_SAMPLE, weight, [trial]) for weight, trial in experiment.frontier.items()),
+        *((OUT_OF_SAMPLE, weight, trials) for weight, trials in experiment.held_out_frontier.items()),
     ]
     for name, weight, trials in points:
         sample, costs_usd = _sample(trials, design), _costs_usd(trials, steps)
         yield {
-            "case": programme.case.name,
+            "case": experiment.case.name,
             "sample": name,
             "cvar_weight": weight,
             "cvar_level": design.cvar_level,

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 from sppy_isone.benchmark.definition import read_definition
-from sppy_isone.benchmark.runs import Lap, mean_speed_ups
+from sppy_isone.benchmark.runs import BenchmarkRun, mean_speed_ups
 from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
 from tests.enumeration import optimum, random_case
 from tests.support import ROOT, run_cli
 
-RACE = """
+BENCHMARK = """
 baseline = "slow"
 [defaults]
 gap = 0
@@ -31,10 +31,10 @@ no_merit_order = true
 @pytest.fixture
 def arguments(tmp_path):
     write_case(random_case(3), tmp_path / "case")
-    (tmp_path / "race.toml").write_text(RACE)
+    (tmp_path / "benchmark.toml").write_text(BENCHMARK)
     return [
         "compare",
-        str(tmp_path / "race.toml"),
+        str(tmp_path / "benchmark.toml"),
         "--case",
         str(tmp_path / "case"),
         "--out",
@@ -42,7 +42,7 @@ def arguments(tmp_path):
     ]
 
 
-def test_a_race_writes_its_table_and_plot(arguments, tmp_path):
+def test_a_benchmark_writes_its_table_and_plot(arguments, tmp_path):
     ended = run_cli(*arguments, ranks=2)
     assert (ended.returncode, ended.stderr) == (0, "")
     table = pd.read_csv(tmp_path / "out" / "compare.csv")
@@ -54,9 +54,9 @@ def test_a_race_writes_its_table_and_plot(arguments, tmp_path):
 
 def test_an_entry_can_be_timed_as_a_whole_command(arguments, tmp_path):
     assert main([*arguments, "--only", "2", "--launch", "env"]) == 0
-    (lap,) = json.loads((tmp_path / "out" / "summary.json").read_text())["laps"]
-    assert (lap["entry"], lap["status"]) == ("$fast$", "converged")
-    assert lap["peak_memory_mb"] > 0
+    (run,) = json.loads((tmp_path / "out" / "summary.json").read_text())["laps"]
+    assert (run["entry"], run["status"]) == ("$fast$", "converged")
+    assert run["peak_memory_mb"] > 0
 
 
 @pytest.mark.parametrize(
@@ -71,16 +71,16 @@ def test_an_entry_can_be_timed_as_a_whole_command(arguments, tmp_path):
     ],
 )
 def test_a_bad_definition_is_refused_before_any_solve(arguments, tmp_path, capsys, old, new, cause):
-    (tmp_path / "race.toml").write_text(RACE.replace(old, new))
+    (tmp_path / "benchmark.toml").write_text(BENCHMARK.replace(old, new))
     assert main(arguments) == 2
     output = capsys.readouterr()
-    assert "race.toml" in output.err and cause in output.err and not output.out
+    assert "benchmark.toml" in output.err and cause in output.err and not output.out
 
 
-def test_the_mean_speed_up_is_geometric_and_counts_only_certified_laps():
+def test_the_mean_speed_up_is_geometric_and_counts_only_certified_runs():
     seconds = {("a", "base"): 100, ("a", "new"): 50, ("b", "base"): 80, ("b", "new"): 10}
-    laps = [Lap(case, entry, 1, "converged", value) for (case, entry), value in seconds.items()]
-    means = mean_speed_ups([*laps, Lap("a", "stopped", 1, "time_limit", 1)], "base")
+    runs = [BenchmarkRun(case, entry, 1, "converged", value) for (case, entry), value in seconds.items()]
+    means = mean_speed_ups([*runs, BenchmarkRun("a", "stopped", 1, "time_limit", 1)], "base")
     assert means["new"] == pytest.approx(4)
     assert pd.isna(means["stopped"])
 

@@ -8,7 +8,7 @@ import pytest
 # These must still be there, but their values depend on the machine, the solver's path or the wording.
 FREE_VALUES = {
     *("seconds", "solve_seconds", "speed_up", "mean_speed_up", "iterations", "peak_memory_mb"),
-    *("peak_memory_mb_per_rank", "machine", "versions", "digest"),
+    *("peak_memory_mb_per_rank", "machine", "versions"),
     *("remarks", "evidence", "message"),
 }
 

@@ -63,7 +63,7 @@ def test_the_optimality_gap_is_the_multiple_replications_estimate():
     pool, options = dated_pool(), {"gap_batches": 6, "gap_batch_size": 5, "seed": 1, "reserves_mw": []}
     case = case_of(pool, 0, 1)
     gaps = []
-    for batch in plan_study([case], [pool], Design(**options), Settings()).programmes[0].batches:
+    for batch in plan_study([case], [pool], Design(**options), Settings()).experiments[0].batches:
         drawn = batch.case.scenarios
         assert [5 * s.probability for s in drawn] == pytest.approx([round(5 * s.probability) for s in drawn])
         without, with_spare = (

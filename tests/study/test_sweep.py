@@ -12,7 +12,7 @@ from sppy_isone.notices import InputWarning
 from sppy_isone.runtime.clock import request_stop, stopping_on_signals
 from sppy_isone.study import reserve_sweep
 from sppy_isone.study.api import run_study
-from sppy_isone.study.distribution import deal
+from sppy_isone.study.distribution import assign_sweeps
 from sppy_isone.study.steps import Steps
 from sppy_isone.study.trials import Trial
 from tests.study.direct import toy_case
@@ -112,11 +112,11 @@ def test_on_a_network_the_values_are_ordered_and_gaps_certified():
     assert (result.solves.gap <= 0.01).all()
 
 
-def test_chains_are_dealt_evenly():
+def test_sweeps_are_dealt_evenly():
     case = simple_case([1])
     trials = [Trial(str(n), case, "deterministic", reserves_mw=tuple(range(n))) for n in (1, 1, 1, 2, 5)]
-    shares = deal([reserve_sweep.Chain(trial, 1, ()) for trial in trials], Steps(), 2)
-    assert [sum(chain.effort(Steps()) for chain in share) for share in shares] == [5, 5]
+    shares = assign_sweeps([reserve_sweep.ReserveSweep(trial, 1, ()) for trial in trials], Steps(), 2)
+    assert [sum(sweep.effort(Steps()) for sweep in share) for share in shares] == [5, 5]
 
 
 class TestCheckpoint:
@@ -152,7 +152,7 @@ class TestCheckpoint:
         assert path.read_bytes() == before
 
     @pytest.mark.parametrize(
-        ("text", "message"), [('{"format": 2}', "has format 2"), ("notes", "not a study's")]
+        ("text", "message"), [('{"format": 3}', "has format 3"), ("notes", "not a study's")]
     )
     def test_other_files_are_refused(self, path, text, message):
         path.write_text(text)

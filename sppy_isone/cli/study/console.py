@@ -52,7 +52,7 @@ class _Display:
 def progress_display(study: Study, ranks: Ranks, out: Path) -> Iterator[Listener]:
     console = Console(stderr=True)
     is_live = ranks.is_root and console.is_terminal and not study.settings.verbose
-    names = listing(programme.case.name for programme in study.programmes)
+    names = listing(experiment.case.name for experiment in study.experiments)
     heading = f"Studying {names} on {ranks.size} rank(s), into {out}."
     bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, disable=not is_live)
     if is_live:

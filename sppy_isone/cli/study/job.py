@@ -1,4 +1,4 @@
-"""The course of `sppy-isone study`: options to a study, then the sweep, then the files."""
+"""The course of `sppy-isone study`: options to a study, then the solves, then the files."""
 
 import argparse
 import time
@@ -13,19 +13,20 @@ from sppy_isone.runtime.ranks import Ranks, world
 from sppy_isone.solve.settings import Settings
 from sppy_isone.study.api import builtin_cases, load_cases
 from sppy_isone.study.checkpoint import FILE_NAME, Checkpoint
-from sppy_isone.study.design import Definition, Design, make_design, read_definition
-from sppy_isone.study.distribution import sweep
+from sppy_isone.study.design import Design, StudyDefinition, make_design, read_definition
+from sppy_isone.study.distribution import solve_trials
 from sppy_isone.study.experiment_plan import Study, plan_study
-from sppy_isone.study.fingerprint import fingerprint
 from sppy_isone.study.result import tabulate
 from sppy_isone.study.steps import Steps
-from sppy_isone.study.summary import SUMMARY_FILE, Run, summarise
+from sppy_isone.study.summary import SUMMARY_FILE, JobRecord, summarise
 from sppy_isone.system.case import Case
 
 
 def run_job(args: argparse.Namespace) -> None:
     started, ranks = time.monotonic(), world()
-    definition = ranks.on_root(lambda: read_definition(args.definition) if args.definition else Definition())
+    definition = ranks.on_root(
+        lambda: read_definition(args.definition) if args.definition else StudyDefinition()
+    )
     given = {name: value for name in Design.model_fields if (value := getattr(args, name)) is not None}
     design = make_design(definition.design_values() | given)
     settings = _settings(args, definition, design)
@@ -35,21 +36,23 @@ def run_job(args: argparse.Namespace) -> None:
         from sppy_isone.report.study.files import write_study  # Only the root needs matplotlib.
 
         result = tabulate(study, steps)
-        run = Run(definition.title, ranks.size, time.monotonic() - started, sum(s.seconds for s in steps))
-        summary = summarise(study, result, run)
+        job = JobRecord(
+            definition.title, ranks.size, time.monotonic() - started, sum(s.seconds for s in steps)
+        )
+        summary = summarise(study, result, job)
         write_study(study, result, summary, folder)
         summaries.append(summary)
 
     summaries: list[dict] = []
     with output_folder(args, "study", ranks, resume=True) as folder:
         ranks.on_root(lambda: _require_resumable(folder, args.out))
-        steps = _swept(study, folder, args, ranks)
+        steps = _solved(study, folder, args, ranks)
         ranks.on_root(lambda: finish(folder, steps))
     if ranks.is_root:
         print_result(summaries[0], args.out)
 
 
-def _settings(args: argparse.Namespace, definition: Definition, design: Design) -> Settings:
+def _settings(args: argparse.Namespace, definition: StudyDefinition, design: Design) -> Settings:
     defined = {
         "method": definition.chosen_method,
         "gap": definition.gap,
@@ -62,7 +65,7 @@ def _settings(args: argparse.Namespace, definition: Definition, design: Design) 
     return settings_from(argparse.Namespace(**options))
 
 
-def _cases_and_pools(args: argparse.Namespace, definition: Definition) -> tuple[list[Case], list[Case]]:
+def _cases_and_pools(args: argparse.Namespace, definition: StudyDefinition) -> tuple[list[Case], list[Case]]:
     if args.data and not (definition.cases or definition.pools):
         raise InputError("--data says where a definition's cases are, and none is named; use --case DIR")
 
@@ -87,11 +90,11 @@ def _require_resumable(folder: Path, shown: Path) -> None:
         raise InputError(f"{shown}: the folder holds {what}; choose another --out, or add --overwrite")
 
 
-def _swept(study: Study, folder: Path, args: argparse.Namespace, ranks: Ranks) -> Steps:
-    checkpoint = Checkpoint(folder / FILE_NAME, fingerprint(study))
+def _solved(study: Study, folder: Path, args: argparse.Namespace, ranks: Ranks) -> Steps:
+    checkpoint = Checkpoint(folder / FILE_NAME, study)
     try:
         with progress_display(study, ranks, args.out) as listener:
-            return sweep(study.trials, study.settings, ranks, checkpoint, listener)
+            return solve_trials(study.trials, study.settings, ranks, checkpoint, listener)
     except SolveError as error:
         without = " and without --overwrite" if args.overwrite else ""
         raise SolveError(

@@ -28,7 +28,7 @@ _RING: dict[str, Any] = {"marker": "o", "markersize": 12, "markerfacecolor": "no
 
 
 def draw_figures(study: Study, result: StudyResult) -> dict[str, Picture]:
-    cases = [programme.case for programme in study.programmes]
+    cases = [experiment.case for experiment in study.experiments]
     figures = {}
     if study.design.reserves_mw:
         expected = expected_costs(result.costs)
@@ -82,8 +82,8 @@ def _measures(cases: Sequence[Case], savings: pd.DataFrame) -> Figure:
     figure, panels = case_panels(cases, _RESERVE_SHARE, ["Saving, %"])
     for case, (panel,) in zip(cases, panels, strict=True):
         _draw_curve(panel, curve_of(case, savings, PAPER_MEASURE), style.BLUE, "The paper's saving (34)")
-        whole = curve_of(case, savings, ALL_DAYS_MEASURE)
-        _draw_curve(panel, whole, style.RED, "Saving in expected cost, all days", "s")
+        all_days = curve_of(case, savings, ALL_DAYS_MEASURE)
+        _draw_curve(panel, all_days, style.RED, "Saving in expected cost, all days", "s")
     add_legend(figure)
     return figure
 
