@@ -1,4 +1,4 @@
-"""What started this process: mpiexec, srun or nothing, and which MPI library and cores that leaves it."""
+"""What started this process: mpiexec, srun or nothing, and which MPI library that leaves it."""
 
 import os
 import sys
@@ -26,11 +26,26 @@ def launched_rank() -> int:
 
 def _launched() -> tuple[int, int]:
     for size, rank in _LAUNCHERS:
-        # A command typed in the shell of `srun --pty` inherits the step's size, but runs alone.
-        is_typed = size.startswith("SLURM") and "SLURM_PTY_PORT" in os.environ
-        if os.environ.get(size) and not is_typed:
+        if os.environ.get(size) and not (size.startswith("SLURM") and _is_typed_in_slurm_shell()):
             return int(os.environ[size]), int(os.environ.get(rank, 0))
     return 1, 0
+
+
+def _is_typed_in_slurm_shell() -> bool:
+    """A command typed in the shell of `srun --pty` inherits the step's size, but runs alone.
+
+    The tasks of an `srun` that is typed there inherit the shell's variables too, but not its terminal.
+    """
+    is_task = os.environ.get("SLURM_TASK_PID") == str(os.getpid())
+    return "SLURM_PTY_PORT" in os.environ and not is_task and _has_terminal()
+
+
+def _has_terminal() -> bool:
+    try:
+        os.close(os.open(os.ctermid(), os.O_RDONLY))
+    except OSError:
+        return False
+    return True
 
 
 def connect() -> Any:
@@ -69,20 +84,3 @@ def _mpich_package_meets_pmix() -> bool:
     from importlib.metadata import distributions
 
     return any(True for _ in distributions(name="mpich"))
-
-
-def cores_for_rank(comm: Any) -> int:
-    """The cores that the ranks on this node may use, divided among them; at least 1. All ranks call this."""
-    own = _allowed_cores()
-    if comm is None:
-        return len(own)
-    from mpi4py import MPI
-
-    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    allowed = node.allgather(own)
-    node.Free()
-    return max(1, min(len(own), len(set().union(*allowed)) // len(allowed)))
-
-
-def _allowed_cores() -> set[int]:
-    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))

@@ -11,7 +11,8 @@ from types import TracebackType
 from typing import Any, TypeVar
 
 from sppy_isone.errors import InputError, SolveError
-from sppy_isone.runtime.launcher import connect, cores_for_rank
+from sppy_isone.runtime.cores import cores_for_rank
+from sppy_isone.runtime.launcher import connect
 
 T = TypeVar("T")
 
