@@ -40,6 +40,12 @@ def inparser_adder(cfg: Any) -> None:
 
 
 def kw_creator(cfg: Any) -> dict[str, Any]:
+    if any(cfg.get(f"mmw_{option}") is not None for option in ("num_batches", "batch_size", "start")):
+        raise InputError(
+            "the --mmw options need fresh samples, but a case's scenarios are its whole distribution, on "
+            "which the bounds already give the gap; to estimate the gap on a larger pool of scenarios by "
+            "the same method, use `sppy-isone study --gap-batches`"
+        )
     case = first_day(cfg)
     if cfg.num_scens != len(case.scenarios):
         raise InputError(
@@ -60,4 +66,6 @@ def scenario_denouement(rank: int, scenario_name: str, scenario: pyo.ConcreteMod
 
 
 def _rho_setter(scenario: pyo.ConcreteModel, **kwargs: Any) -> list[tuple[int, float]]:
-    return fixed_cost_rho(scenario)
+    # A bundle holds its scenarios as blocks, and hedges the statuses of the first.
+    names = getattr(scenario, "_ef_scenario_names", [])
+    return fixed_cost_rho(scenario.component(names[0]) if len(names) > 1 else scenario)
