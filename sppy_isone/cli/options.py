@@ -37,7 +37,7 @@ def add_solver_options(parser: argparse.ArgumentParser, default_method: str | No
         "--solver",
         default=defaults.DEFAULT_SOLVER,
         metavar="NAME",
-        help="highs, or any Pyomo solver for ph and ef",
+        help="highs or, for ph and ef, scip, gurobi, cplex, xpress, cbc, glpk or any Pyomo solver",
     )
     add(
         "--creator",

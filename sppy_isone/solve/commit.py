@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sppy_isone.errors import CheckError, InfeasibleError
+from sppy_isone.errors import CheckError, InfeasibleError, InputError
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import load_creator
 from sppy_isone.solve.dispatch import Dispatcher
@@ -17,6 +17,7 @@ from sppy_isone.solve.lshaped.method import open_pool, solve_lshaped
 from sppy_isone.solve.lshaped.search import Search, refusal
 from sppy_isone.solve.matrices import highs
 from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.other_solvers import find_interface
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment, Floats
@@ -29,9 +30,7 @@ def require_usable(settings: Settings) -> None:
     """Refuses a missing creator or solver, before any work starts."""
     load_creator(settings.creator)
     if settings.solver != DEFAULT_SOLVER:
-        from sppy_isone.solve.pyomo_solvers import require_solver
-
-        require_solver(settings)
+        find_interface(settings.solver)
 
 
 def commit_stochastic(
@@ -113,7 +112,11 @@ def _solve(
     hints: Sequence[Commitment],
 ) -> Solution:
     highs.configure(settings.threads or ranks.cores, settings.verbose)
+    if not matrices.is_standard:
+        _require_same_decisions(matrices, settings, ranks, incumbent)
     method(matrices, settings, ranks, incumbent, hints)
+    if ranks.is_root and settings.solver != DEFAULT_SOLVER:
+        _note_early_stop(settings, incumbent)
     if ranks.broadcast(incumbent.decisions is None or math.isinf(incumbent.bound)):
         _answer_quickly(matrices, settings, ranks, incumbent)
     solution = ranks.on_root(incumbent.solution)
@@ -128,6 +131,35 @@ def _solve(
         )
         warnings.warn(message, stacklevel=2)
     return replace(solution, is_checked=not findings)
+
+
+def _require_same_decisions(
+    matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent
+) -> None:
+    """Compiles every scenario, so that a fault in any of them is also refused before the solve."""
+
+    def count_owned() -> set[int]:
+        owned = ranks.share(len(matrices.day.scenarios))
+        return {matrices.form(scenario).decisions for scenario in owned if not incumbent.clock.expired}
+
+    if len(set().union(*ranks.on_each(count_owned))) > 1:
+        raise InputError(
+            f"the creator {settings.creator!r} gives its scenarios different first-stage variables"
+        )
+
+
+def _note_early_stop(settings: Settings, incumbent: Incumbent) -> None:
+    """Says why a solve that met no limit is not certified by the chosen solver."""
+    if incumbent.finished:
+        return
+    if incumbent.decisions is None or math.isinf(incumbent.bound):
+        missing = "commitment" if incumbent.decisions is None else "bound"
+        message = f"gave no usable {missing}, so the L-shaped method on HiGHS takes over where it applies"
+    elif settings.method == "ef":
+        message = "stopped before its bound proved the gap, so the status is iteration_limit"
+    else:
+        return
+    warnings.warn(f"the solver {settings.solver!r} {message}", stacklevel=2)
 
 
 def _answer_quickly(matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:

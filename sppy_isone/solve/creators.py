@@ -4,9 +4,9 @@ import contextlib
 import functools
 import gc
 import importlib
+import importlib.util
 import inspect
 import io
-import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +15,8 @@ from typing import Any
 
 from sppy_isone.errors import InputError
 from sppy_isone.runtime.ranks import world
-from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.creator_models import admit_model
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings, names_a_file
 from sppy_isone.system.case import Case
 
 
@@ -38,13 +39,8 @@ def import_mpisppy() -> ModuleType:
 def load_creator(name: str) -> ModuleType:
     """A module given by its dotted name or its file's path. The current folder is searched too."""
     import_mpisppy()
-    path = Path(name)
-    is_file = path.suffix == ".py" or os.sep in name
-    folder, module_name = (path.parent.resolve(), path.stem) if is_file else (Path.cwd(), name)
-    if str(folder) not in sys.path:
-        sys.path.insert(0 if is_file else len(sys.path), str(folder))
     try:
-        module = importlib.import_module(module_name)
+        module = _import_file(Path(name)) if names_a_file(name) else _import_module(name)
     except (ImportError, SyntaxError, TypeError, ValueError) as error:
         raise InputError(f"the creator {name!r} cannot be imported: {error}") from error
     if not callable(getattr(module, "scenario_creator", None)):
@@ -59,6 +55,36 @@ def load_creator(name: str) -> ModuleType:
     return module
 
 
+def _import_module(name: str) -> ModuleType:
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    return importlib.import_module(name)
+
+
+def _import_file(path: Path) -> ModuleType:
+    """This very file, even if another module has its name. It may import its neighbours."""
+    path = path.parent.resolve() / path.stem
+    source = path / "__init__.py" if (path / "__init__.py").is_file() else path.with_name(f"{path.name}.py")
+    if not source.is_file():
+        raise ImportError("there is no such file")
+    if str(path.parent) not in sys.path:
+        sys.path.insert(0, str(path.parent))
+    name = path.name
+    while name in sys.modules:
+        if getattr(sys.modules[name], "__file__", None) == str(source):
+            return sys.modules[name]
+        name += "_"
+    spec = importlib.util.spec_from_file_location(name, source)
+    assert spec and spec.loader
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
+
+
 def create_model(name: str, day: Case, settings: Settings, reserve_mw: float | None = None) -> Any:
     create = load_creator(settings.creator).scenario_creator
     with without_garbage_collection():
@@ -68,6 +94,12 @@ def create_model(name: str, day: Case, settings: Settings, reserve_mw: float | N
             f"the creator {settings.creator!r} must return a model with the statuses on[unit, hour] "
             "and a root node (mpisppy.utils.sputils.attach_root_node)"
         )
+    if settings.creator != DEFAULT_CREATOR:
+        scenario = day.scenarios[int(name.removeprefix("scen"))]
+        try:
+            admit_model(model, day, scenario.probability)
+        except InputError as error:
+            raise InputError(f"the model of {settings.creator!r} for {scenario.name!r}: {error}") from error
     return model
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
-from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.runtime.interruptible import InterruptibleSolve
@@ -15,12 +14,11 @@ from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.pyomo_solvers import CompiledHighs, factory_name, set_limits, usable_bound
+from sppy_isone.solve.other_solvers import usable_bound
+from sppy_isone.solve.pyomo_solvers import CompiledHighs, factory_name, set_limits
 from sppy_isone.solve.scenario_models import joined_model
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
-
-_INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
 def solve_extensive_form(
@@ -38,8 +36,9 @@ def _solve(
         # The MIP's own objective may rest on a dispatch that is not the cheapest.
         incumbent.offer(decisions, dispatcher.costs(decisions, alone))
 
+    first_stage = dispatcher.first_stage()  # This also refuses a model that is not linear, before any solve.
     for hint in hints:
-        offer(dispatcher.first_stage().nearest(hint.astype(float)))
+        offer(first_stage.nearest(hint.astype(float)))
     if incumbent.finished:
         return
     model = joined_model(
@@ -61,15 +60,18 @@ def _solve(
             return incumbent.converged
 
         task = InterruptibleSolve()
-        solver.on_solution = task.guard(lambda values, _: offer(values[solver.columns(model._decisions)]))
+        solver.on_solution = task.guard(lambda values, _: offer(solver.values_of(model._decisions, values)))
         solver.should_stop = task.guard(should_stop)
-        if (results := task.run(lambda: _run(solver, model, settings.verbose))) is None:
+        if (results := task.run(lambda: solver.solve(model))) is None:
             return
     else:
-        results = _run(solver, model, settings.verbose)
-    if results.solver.termination_condition in _INFEASIBLE:
+        results = solver.solve(model, tee=settings.verbose)
+    if solver.failure:
+        raise solver.failure
+    if results.solver.termination_condition == TerminationCondition.infeasible:
         raise InfeasibleError("no commitment meets the constraints")
-    if all(variable.value is not None for variable in model._decisions):
+    if len(results.solution):
+        solver.load_vars()
         offer(np.array([variable.value for variable in model._decisions]))
     incumbent.raise_bound(usable_bound(results.problem[0].lower_bound))
 
@@ -80,13 +82,3 @@ def _add_cvar(settings: Settings, model: Any) -> None:
     assert settings.risk
     weight = settings.risk.weight
     add_cvar(model, cvar_weight=weight, cvar_alpha=settings.risk.level, cvar_mean_weight=1 - weight)
-
-
-def _run(solver: Any, model: Any, verbose: bool) -> Any:
-    is_persistent = isinstance(solver, PersistentSolver)
-    if is_persistent:
-        solver.set_instance(model)
-    results = solver.solve(model, tee=verbose, load_solutions=False)
-    if len(results.solution) and results.solver.termination_condition not in _INFEASIBLE:
-        solver.load_vars() if is_persistent else model.solutions.load_from(results)
-    return results

@@ -1,7 +1,11 @@
 """How to solve: the method and its limits. Checked when made, and quick to import."""
 
+import importlib.util
 import math
+import os
+import sys
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from sppy_isone.errors import InputError
 
@@ -10,6 +14,8 @@ FASTEST_METHOD = "lshaped"
 FORMULATIONS = ("tight", "paper")
 RHO_RULES = ("fixed-cost", "production-cost", "uniform")
 DEFAULT_CREATOR = "scenario_creators.scuc"
+_OWN_CREATORS = (DEFAULT_CREATOR, "scenario_creators.expected")
+"""They share one `scenario_creator`, and differ only under mpi-sppy's own driver."""
 DEFAULT_SOLVER = "highs"
 DEFAULT_RESERVES_MW = (0, 2500, 3500, 5000)
 
@@ -21,6 +27,26 @@ def _require(holds: bool, message: str) -> None:
 
 def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     _require(value in choices, f"{name} is {value!r}; choose from {', '.join(choices)}")
+
+
+def names_a_file(creator: str) -> bool:
+    return creator.endswith(".py") or os.sep in creator
+
+
+def _is_standard(creator: str) -> bool:
+    """Whether this name or path leads to one of our own creators, or to an unchanged copy.
+
+    Copies count because a checkout's file is not the one that `pip install .` runs.
+    """
+    if names_a_file(creator):
+        places = [f"{creator.removesuffix('.py')}.py"]
+    else:
+        places = [os.path.join(folder, *creator.split(".")) + ".py" for folder in (*sys.path, "")]
+    source = next(filter(os.path.isfile, places), None)
+    specs = [importlib.util.find_spec(name) for name in _OWN_CREATORS]
+    if source is None or not os.access(source, os.R_OK):
+        return creator in _OWN_CREATORS
+    return any(Path(source).read_bytes() == Path(s.origin).read_bytes() for s in specs if s and s.origin)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +92,7 @@ class Settings:
     max_iterations: int | None = None
     solver: str = DEFAULT_SOLVER
     creator: str = DEFAULT_CREATOR
+    """Any spelling of the standard creator becomes `DEFAULT_CREATOR`."""
     formulation: str = "tight"
     threads: int | None = None
     """For each solver. None means the node's cores divided by its ranks."""
@@ -75,6 +102,9 @@ class Settings:
     hedging: Hedging = field(default_factory=Hedging)
 
     def __post_init__(self) -> None:
+        creator = os.fspath(self.creator)
+        is_standard = creator == DEFAULT_CREATOR or _is_standard(creator)
+        object.__setattr__(self, "creator", DEFAULT_CREATOR if is_standard else creator)
         _require_choice("the method", self.method, METHODS)
         _require_choice("the formulation", self.formulation, FORMULATIONS)
         _require(

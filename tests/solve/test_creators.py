@@ -1,37 +1,22 @@
 """Plugged-in creators, and mpi-sppy's own driver on ours."""
 
 import re
-import textwrap
+import shutil
 from dataclasses import replace
 
 import pytest
 
+from scenario_creators import scuc
 from sppy_isone.casefiles.folder import write_case
 from sppy_isone.errors import InputError
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, require_usable
-from sppy_isone.solve.settings import Hedging, Settings
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Hedging, Settings
 from tests.enumeration import optimum, random_case
-from tests.support import run_python, tiny_case, unit
+from tests.solve.plugged import CASE, creator
+from tests.support import ROOT, run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore:the creator departs")
 
-CASE = tiny_case(
-    [
-        unit("coal", p_min_mw=30, ramp_up_mw=40, no_load_usd_per_h=100),
-        unit(
-            "gas", a_usd_per_mwh=45, no_load_usd_per_h=300, hot_start_usd=50, cold_start_usd=50, initial_h=-1
-        ),
-    ],
-    [40, 70, 130],
-    [20, 110, 60],
-)
-HEAD = """
-import pyomo.environ as pyo
-from scenario_creators import scuc
-
-def scenario_creator(name, **keywords):
-    m = scuc.scenario_creator(name, **keywords)
-"""
 STORAGE = """
 m.release = pyo.Var(m.hours, bounds=(-25, 25))
 m.stored = pyo.Constraint(expr=sum(m.release.values()) == 0)
@@ -64,12 +49,6 @@ for t in m.hours:
     m.power_balance["A", t].set_value(m.power_balance["A", t].body + 35 * m.block[t] == 0)
 m.total_usd.expr += 900 * sum(m.block.values())
 """
-
-
-def creator(folder, name, change):
-    path = folder / f"plugged_{name}.py"
-    path.write_text(HEAD + textwrap.indent(change, "    ") + "\n    return m\n")
-    return str(path)
 
 
 @pytest.mark.parametrize("name", CHANGES)
@@ -116,6 +95,31 @@ def test_a_bad_creator_is_named(name, cause):
         require_usable(Settings(creator=name))
 
 
+def test_every_spelling_of_the_standard_creator_is_the_standard_model(tmp_path, monkeypatch):
+    source = ROOT / "scenario_creators" / "scuc.py"
+    monkeypatch.chdir(ROOT)
+    (tmp_path / "link.py").symlink_to(source)
+    paths = ["scenario_creators/scuc.py", "./scenario_creators/scuc", "tests/../scenario_creators/scuc.py"]
+    for name in (*paths, source, tmp_path / "link.py", "scenario_creators.expected"):
+        assert Settings(creator=name).creator == DEFAULT_CREATOR
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(source, "scuc.py")
+    assert Settings(creator="scuc").creator == Settings(creator="scuc.py").creator == DEFAULT_CREATOR
+    (tmp_path / "scuc.py").write_text(source.read_text().replace("reserve_mw)", "None)"))
+    assert Settings(creator="scuc.py").creator == "scuc.py"
+
+
+def test_files_of_one_name_are_different_creators(tmp_path):
+    costs = []
+    for folder, usd in (("first", 1000), ("second", 2000)):
+        (tmp_path / folder).mkdir()
+        path = creator(tmp_path / folder, "twin", f"m.total_usd.expr += {usd}")
+        costs.append(commit_stochastic(CASE, Settings(method="lshaped", gap=0, creator=path)).objective)
+    assert costs == pytest.approx([optimum(CASE) + 1000, optimum(CASE) + 2000])
+    with pytest.raises(InputError, match="no such file"):
+        require_usable(Settings(creator=str(tmp_path / "plugged_twin.py")))
+
+
 @pytest.fixture
 def stock_driver(tmp_path):
     case = random_case(3)
@@ -157,3 +161,22 @@ def test_the_stock_driver_runs_a_hub_and_spokes(stock_driver):
     last_row = output.split("Statistics at termination")[1].splitlines()[2]
     bound, cost = map(float, re.findall(r"-?\d+\.\d{4}\b", last_row)[:2])
     assert bound - 0.01 <= optimum(case) <= cost + 0.01
+
+
+def test_the_stock_driver_hedges_bundles(stock_driver, tmp_path):
+    _, run = stock_driver
+    halves = [replace(s, name=f"{s.name}{copy}", probability=0.25) for s in CASE.scenarios for copy in "ab"]
+    write_case(replace(CASE, scenarios=tuple(halves)), tmp_path / "four")
+    output = run(
+        *("scuc", "--case", "four", "--num-scens", 4, "--scenarios-per-bundle", 2, "--max-iterations", 2),
+        *("--solver-name", "appsi_highs", "--default-rho", 100, "--linearize-proximal-terms"),
+    )
+    bound = float(
+        re.search(r"-?\d+\.\d{4}\b", output.split("Statistics at termination")[1].splitlines()[2])[0]
+    )
+    assert 0 < bound <= optimum(CASE) + 0.01
+
+
+def test_the_stock_drivers_sampling_options_are_refused_with_the_reason():
+    with pytest.raises(InputError, match=r"whole distribution.*--gap-batches"):
+        scuc.kw_creator({"mmw_num_batches": 2, "mmw_batch_size": 1, "mmw_start": 3})

@@ -39,7 +39,8 @@ def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callabl
     """`ranks` must number no more than `usable_ranks` allows."""
     # Built here, since mpi-sppy's constructor cannot be stopped and many models take minutes.
     names = [subproblems.names[number] for number in ranks.share(len(subproblems.names))]
-    models = {name: subproblems.create(name, clock) for name in names}
+    models: dict[str, Any] = {}
+    ranks.on_each(lambda: models.update({name: subproblems.create(name, clock) for name in names}))
     if any(ranks.all_gather(clock.expired)):
         return
     limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
@@ -54,7 +55,15 @@ def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callabl
     # Without an MPI library, mpi-sppy's stand-in for the world is this process alone.
     comm = ranks.comm or getattr(mpisppy.MPI, "COMM_SELF", mpisppy.MPI.COMM_WORLD)
     with _quiet(subproblems.settings.verbose):
-        _PH(**arguments, mpicomm=comm, rho_setter=subproblems.rho).ph_main()
+        hedging = _PH(**arguments, mpicomm=comm, rho_setter=subproblems.rho)
+        hedging.ph_main()
+    ranks.on_each(lambda: _raise_failure(hedging))
+
+
+def _raise_failure(optimiser: Any) -> None:
+    for model in optimiser.local_scenarios.values():
+        if failure := model._solver_plugin.failure:
+            raise failure
 
 
 def wheel_layout(ranks: int, subproblems: int) -> tuple[int, int]:
@@ -98,6 +107,7 @@ def hedge_with_spokes(
     wheel = WheelSpinner(hub, spokes[: wheel_layout(ranks.size, len(subproblems.names))[0] - 1])
     with _quiet(subproblems.settings.verbose):
         wheel.spin(comm_world=ranks.comm)
+    ranks.on_each(lambda: _raise_failure(wheel.spcomm.opt))
     if wheel.strata_rank == 0:
         return wheel.BestOuterBound, None
     opt = wheel.spcomm.opt

@@ -13,7 +13,8 @@ from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import import_mpisppy
 from sppy_isone.solve.hedging.risk_weights import update_risk_weights
 from sppy_isone.solve.hedging.subproblems import Subproblems
-from sppy_isone.solve.pyomo_solvers import CompiledHighs, set_limits, usable_bound
+from sppy_isone.solve.other_solvers import usable_bound
+from sppy_isone.solve.pyomo_solvers import CompiledHighs, set_limits
 from sppy_isone.system.case import Floats
 
 import_mpisppy()

@@ -1,5 +1,7 @@
 """Reads the matrices out of a Pyomo model."""
 
+import math
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,9 +10,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn.linear import LinearRepnVisitor
+from pyomo.repn.util import InvalidNumber
 from scipy.sparse import csr_array
 
 from sppy_isone.errors import InputError
+from sppy_isone.solve.creator_models import all_variables
 from sppy_isone.solve.creators import without_garbage_collection
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.system.case import Floats
@@ -29,17 +33,25 @@ class Compiler:
     def rows(self, named_expressions: Iterable[tuple[Any, Any]]) -> tuple[csr_array, Floats]:
         """The coefficients and the constant of each (component, expression)."""
         visitor = LinearRepnVisitor({})
-        starts, keys, values, constants = [0], [], [], []
+        starts, keys, values, constants, components = [0], [], [], [], []
         with without_garbage_collection():
             for component, expression in named_expressions:
                 terms = visitor.walk_expression(expression)
                 if terms.nonlinear is not None:
-                    raise InputError(f"{component.name} is not linear, and HiGHS solves linear models only")
+                    raise InputError(f"{component.name} is not linear, and every method needs a linear model")
+                if not _is_finite(terms):
+                    raise InputError(f"{component.name} holds a number that is missing or not finite")
                 keys.extend(terms.linear)
                 values.extend(terms.linear.values())
                 starts.append(len(keys))
                 constants.append(terms.constant)
-        columns = np.array([self._column[key] for key in keys], dtype=np.int32)
+                components.append(component)
+        try:
+            columns = np.array([self._column[key] for key in keys], dtype=np.int32)
+        except KeyError as error:
+            user = components[bisect_right(starts, keys.index(error.args[0])) - 1]
+            stray = visitor.var_map[error.args[0]]
+            raise InputError(f"{user.name} uses {stray.name}, which is not part of the model") from error
         shape = (len(constants), len(self.variables))
         matrix = csr_array(
             (np.array(values, dtype=float), columns, np.array(starts, dtype=np.int32)), shape=shape
@@ -63,7 +75,7 @@ class Compiler:
         return np.array([variable.is_integer() for variable in self.variables], dtype=bool)
 
     def program(self, model: Any, constraints: Sequence[Any]) -> MatrixLP:
-        sides = [constraint.to_bounded_expression(True) for constraint in constraints]
+        sides = [_sides(constraint) for constraint in constraints]
         matrix, constant = self.rows(zip(constraints, (body for _, body, _ in sides), strict=True))
         row_lower, row_upper = _limits([(low, high) for low, _, high in sides])
         return MatrixLP(
@@ -103,10 +115,6 @@ class CompiledModel:
         return replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper)
 
 
-def all_variables(model: Any) -> list[Any]:
-    return [variable for part in model.component_objects(pyo.Var) for variable in part.values()]
-
-
 def active_constraints(model: Any) -> list[Any]:
     return list(model.component_data_objects(pyo.Constraint, active=True))
 
@@ -122,6 +130,19 @@ def unfixed(variables: Iterable[Any]) -> Iterator[None]:
     finally:
         for variable in fixed:
             variable.fixed = True
+
+
+def _sides(constraint: Any) -> tuple[float | None, Any, float | None]:
+    try:
+        return constraint.to_bounded_expression(True)
+    except ValueError as error:
+        raise InputError(f"{constraint.name} needs limits that are plain numbers: {error}") from error
+
+
+def _is_finite(terms: Any) -> bool:
+    """Pyomo gives an `InvalidNumber` for a NaN or a missing value, and a sum that holds one is one too."""
+    total = sum(terms.linear.values(), terms.constant)
+    return not isinstance(total, InvalidNumber) and math.isfinite(total)
 
 
 def _limits(pairs: Sequence[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
