@@ -58,7 +58,8 @@ def fingerprints(header: Mapping[str, str], study: Study) -> tuple[Fingerprint, 
     parts[CREATOR_CODE] = creator_source(creator) or None
     inputs = {name: digest(value) for name, value in parts.items() if value is not None}
     if is_shipped(creator) and header.get(CREATOR_CODE) in _SHIPPED_CREATORS:
-        inputs[CREATOR_CODE] = header[CREATOR_CODE]
+        # That release hashed the creator's name as it was spelled, which may have been a path.
+        inputs |= {name: header[name] for name in (CREATOR_CODE, "creator") if name in header}
     software = {f"the version of {name}": digest(versions()[name]) for name in SOLVING_LIBRARIES}
     saved = Fingerprint(
         {name: value for name, value in header.items() if name not in software},

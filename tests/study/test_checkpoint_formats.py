@@ -109,6 +109,16 @@ def test_a_later_standard_creator_is_still_the_standard_one(path, monkeypatch):
     assert fingerprint.is_shipped(str(ROOT / "scenario_creators/scuc.py"))
 
 
+@pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
+def test_a_released_study_that_named_the_standard_creator_by_its_path_resumes(tmp_path):
+    spelling, path = str(ROOT / "scenario_creators/scuc.py"), tmp_path / "checkpoint.jsonl"
+    saved = (STORED / "unfinished/study/checkpoint.jsonl").read_text()
+    usual = format1.digest("scenario_creators.scuc")
+    assert usual in saved
+    path.write_text(saved.replace(usual, format1.digest(spelling)))
+    assert len(Checkpoint(path, study_of(creator=spelling)).open()) == SAVED_STEPS
+
+
 def test_an_edit_to_a_creator_of_ones_own_is_refused(tmp_path):
     creator, path = tmp_path / "edited_between_jobs.py", tmp_path / "checkpoint.jsonl"
     creator.write_text("from scenario_creators.scuc import scenario_creator\n")
