@@ -49,7 +49,9 @@ class Plans:
 
     def saving_percent(self, plan: DeterministicPlan) -> float:
         cost = self.expected_usd(plan.scenario_usd)
-        return 100 * (cost - self.expected_usd(self.stochastic.scenario_usd)) / cost if cost else math.nan
+        saved = cost - self.expected_usd(self.stochastic.scenario_usd)
+        # Demand bids and negative prices can make a cost negative, which must not flip the sign.
+        return 100 * saved / abs(cost) if cost else math.nan
 
 
 def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:

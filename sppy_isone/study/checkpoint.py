@@ -29,9 +29,8 @@ class Checkpoint:
         """The steps that an earlier job saved, if any. The file is rewritten in today's format."""
         now = fingerprint(self.study)
         lines = self.path.read_bytes().splitlines() if self.path.exists() else []
-        if lines:
-            self._require_same_study(lines[0], now)
-        steps = [_parsed(line) for line in lines[1:]]
+        number = self._checked_format(lines[0], now) if lines else FORMAT
+        steps = [_parsed(line, number) for line in lines[1:]]
         if None in steps:
             # Later steps may rest on the lost one. A kill can only cut the last line, which needs no notice.
             sound = steps.index(None)
@@ -39,6 +38,8 @@ class Checkpoint:
                 warn_input(f"{self.path}, line {sound + 2} is damaged, so the steps from there are redone")
             steps = steps[:sound]
         kept = [step for step in steps if step]
+        if number == 1:
+            kept = format1.corrected(kept, self.study)
         header = json.dumps({"format": FORMAT, "fingerprint": now.inputs, "software": now.software})
         write_bytes(self.path, b"".join([header.encode() + b"\n", *map(_line, kept)]))
         return kept
@@ -52,7 +53,8 @@ class Checkpoint:
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(self.path)) from None
 
-    def _require_same_study(self, line: bytes, now: Fingerprint) -> None:
+    def _checked_format(self, line: bytes, now: Fingerprint) -> int:
+        """The format that the header line states. Raises `InputError` unless it is of this study."""
         try:
             header = json.loads(line)
             number = header["format"]
@@ -78,6 +80,7 @@ class Checkpoint:
                 f"{self.path}: since these solves were saved, {listing(changed)} changed. They are kept with "
                 "their costs and bounds, though a fresh study may find other plans within the gap"
             )
+        return int(number)
 
 
 def _differences(saved: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
@@ -90,9 +93,10 @@ def _line(step: Step) -> bytes:
     return b"[%d,%b]\n" % (zlib.crc32(content), content)
 
 
-def _parsed(line: bytes) -> Step | None:
+def _parsed(line: bytes, format_number: int) -> Step | None:
     checksum, _, content = line[1:-1].partition(b",")
+    parse = format1.parse_step if format_number == 1 else Step.model_validate_json
     try:
-        return Step.model_validate_json(content) if int(checksum) == zlib.crc32(content) else None
+        return parse(content) if int(checksum) == zlib.crc32(content) else None
     except ValueError:
         return None

@@ -26,6 +26,10 @@ class Curve:
     case: Case
     points: tuple[Point, ...]
     """The feasible reserves, rising."""
+    missing_mw: tuple[int, ...] = ()
+    """The reserves that were asked for and have no saving."""
+    is_held_out: bool = False
+    """True if the savings are estimates from a sample, which need an interval to count as evidence."""
 
     @property
     def best(self) -> Point:
@@ -38,9 +42,32 @@ class Curve:
         """The end of the feasible range that the best reserve lies at, if any."""
         return "upper" if self.best is self.points[-1] else "lower" if self.best is self.points[0] else None
 
+    @property
+    def lacks_intervals(self) -> bool:
+        return self.is_held_out and any(math.isnan(point.low_percent) for point in self.points)
+
+    def near_best(self, resolution_percent: float) -> list[Point]:
+        """The points that the solver gaps or the intervals cannot tell from the best, and the best itself."""
+        best = self.best
+        return [
+            point
+            for point in self.points
+            if point.saving_percent - best.saving_percent <= resolution_percent
+            or point.low_percent <= best.high_percent
+            or self.lacks_intervals
+        ]
+
+    def borders_missing(self, point: Point) -> bool:
+        """Whether the next reserve above or below it has no saving, so that the curve is unknown there."""
+        levels = sorted([*self.missing_mw, *(other.reserve_mw for other in self.points)])
+        place = levels.index(point.reserve_mw)
+        return any(level in self.missing_mw for level in levels[max(place - 1, 0) : place + 2])
+
 
 def curve_of(case: Case, savings: pd.DataFrame, measure: str) -> Curve:
-    rows = savings[(savings["case"] == case.name) & savings[measure].notna()]
+    rows = savings[savings["case"] == case.name]
+    known = rows[measure].notna()
     limits = [name for name in interval_columns(measure) if name in rows]
-    cells = rows[["reserve_mw", "reserve_percent", measure, *limits]].itertuples(index=False)
-    return Curve(case, tuple(Point(int(reserve_mw), *others) for reserve_mw, *others in cells))
+    cells = rows[known][["reserve_mw", "reserve_percent", measure, *limits]].itertuples(index=False)
+    points = tuple(Point(int(reserve_mw), *others) for reserve_mw, *others in cells)
+    return Curve(case, points, tuple(map(int, rows.reserve_mw[~known])), is_held_out=bool(limits))

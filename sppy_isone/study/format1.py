@@ -6,7 +6,7 @@ it is at its default. Otherwise it is hashed too, so that the study is refused a
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,9 @@ from sppy_isone.study.fingerprint import (
     is_shipped,
     versions,
 )
+from sppy_isone.study.real_time import evaluate_plan
+from sppy_isone.study.reserve_sweep import day_to_plan
+from sppy_isone.study.steps import RealTimeResult, Step, Steps
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator, Line
 
@@ -66,6 +69,40 @@ def fingerprints(header: Mapping[str, str], study: Study) -> tuple[Fingerprint, 
         {name: value for name, value in header.items() if name in software},
     )
     return saved, Fingerprint(inputs, software)
+
+
+def parse_step(content: bytes) -> Step:
+    """Its spilled wind and total are still the release's: see `corrected`."""
+    saved = json.loads(content)
+    for outcome in filter(None, saved["outcomes"]):
+        outcome["surplus_mwh"] = outcome["spilled_mwh"]
+    return Step.model_validate(saved)
+
+
+def corrected(saved: Sequence[Step], study: Study) -> list[Step]:
+    """Release 0.1.0 saved the surplus as spilled wind, and left out the costs that a creator adds.
+
+    Where that can matter, the saved plan is dispatched again. No commitment is solved again.
+    """
+    trials, steps = {trial.key: trial for trial in study.trials}, Steps(saved)
+
+    def corrected_outcome(step: Step, place: int, old: RealTimeResult | None) -> RealTimeResult | None:
+        trial = trials[step.trial]
+        truth = trial.truth_on(step.day, place)
+        can_curtail = truth.curtailable_mw is not None and truth.curtailable_mw.any()
+        if not (old and (old.surplus_mwh or can_curtail or not is_shipped(study.settings.creator))):
+            return old
+        day = day_to_plan(trial, step.reserve_mw, step.day, place, steps)
+        assert day and step.plan
+        new = evaluate_plan(day, step.plan, truth, study.settings)
+        # The later days were planned from the saved state, which a tie in the dispatch must not move.
+        return new and new.model_copy(update={"last_hour_mw": old.last_hour_mw})
+
+    def corrected_step(step: Step) -> Step:
+        outcomes = (corrected_outcome(step, *pair) for pair in zip(step.truths, step.outcomes, strict=False))
+        return step.model_copy(update={"outcomes": tuple(outcomes)})
+
+    return list(map(corrected_step, saved))
 
 
 def digest(value: object) -> str:

@@ -54,6 +54,11 @@ def _cautions(study: Study, result: StudyResult) -> list[str]:
         lines.append(
             f"One day was run for {', '.join(one_day)}, so (33) scores day 1, not the paper's day 2."
         )
+    if longer := [experiment.case.name for experiment in study.experiments if experiment.days > 2]:
+        lines.append(
+            f"More than two days were run for {', '.join(longer)}, and the paper's saving (34) scores day 2 "
+            "alone. For the whole period, read the saving over all days."
+        )
     if stopped := int((~result.solves.status.isin(["converged", INFEASIBLE])).sum()):
         lines.append(f"{stopped} solve(s) stopped at a limit before they reached the gap asked for.")
     for sample, savings in (("", result.savings), (" out of sample", result.held_out_savings)):
@@ -76,7 +81,8 @@ def _all_days(experiment: ExperimentPlan, savings: pd.DataFrame) -> list[str]:
     row = _row_at(savings, experiment, paper.best.reserve_mw)
     later_usd = row.all_days_saving_usd - row.first_day_saving_usd
     return [
-        f"{row.case}: at {row.reserve_mw:,} MW, where (34) is least ({_percent(paper.best.saving_percent)}), "
+        f"{row.case}: at {row.reserve_mw:,} MW, where day 2's saving (34) is least "
+        f"({_percent(paper.best.saving_percent)}), "
         f"the stochastic policy saves {_dollars(row.first_day_saving_usd)} on day 1 and "
         f"{_dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {experiment.days} "
         f"days. That saving is least at {all_days.best.reserve_mw:,} MW "

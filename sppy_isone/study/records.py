@@ -15,7 +15,7 @@ Row: TypeAlias = dict[str, Any]
 
 INFEASIBLE = "infeasible"
 _MONEY = (*COST_KINDS, "total_usd")
-_FURTHER = ("shed_mwh", "spilled_mwh", "bid_value_usd")
+_FURTHER = ("shed_mwh", "spilled_mwh", "bid_value_usd", "surplus_mwh", "other_usd")
 _NULLABLE_INTEGERS = ("reserve_mw", "best_reserve_mw")
 
 

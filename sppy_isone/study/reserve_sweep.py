@@ -15,10 +15,10 @@ import numpy as np
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
-from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
-from sppy_isone.study.steps import COST_KINDS, History, Plan, RealTimeResult, Step, Steps
+from sppy_isone.study.real_time import evaluate_plan
+from sppy_isone.study.steps import History, Plan, Step, Steps
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Case
 
@@ -71,7 +71,7 @@ def solve_sweep(sweep: ReserveSweep, steps: Steps, settings: Settings) -> Iterat
     """Gives each step of the sweep that `steps` lacks, as soon as it is done."""
     lower: list[tuple[Case, Plan | None]] = []
     for reserve_mw in sweep.trial.reserves_mw:
-        day = _day_to_plan(sweep, reserve_mw, steps)
+        day = day_to_plan(sweep.trial, reserve_mw, sweep.day, sweep.first_truth, steps)
         step = steps.find(sweep.trial, reserve_mw, sweep.day, sweep.first_truth)
         if step is None:
             step = Step(trial=sweep.trial.key, reserve_mw=reserve_mw, day=sweep.day, truths=sweep.truths)
@@ -82,11 +82,12 @@ def solve_sweep(sweep: ReserveSweep, steps: Steps, settings: Settings) -> Iterat
             lower.append((day, step.plan))
 
 
-def _day_to_plan(sweep: ReserveSweep, reserve_mw: int | None, steps: Steps) -> Case | None:
-    history = steps.history(sweep.trial, reserve_mw, sweep.day, sweep.first_truth)
+def day_to_plan(trial: Trial, reserve_mw: int | None, number: int, truth: int, steps: Steps) -> Case | None:
+    """Day `number` from the state that the earlier days left, or None if one of them was infeasible."""
+    history = steps.history(trial, reserve_mw, number, truth)
     if history is None:
         return None
-    day = sweep.trial.case.day(sweep.day)
+    day = trial.case.day(number)
     for plan, outcome in history:
         day = day.after(plan.commitment, np.array(outcome.last_hour_mw)[:, None])
     return day
@@ -95,13 +96,13 @@ def _day_to_plan(sweep: ReserveSweep, reserve_mw: int | None, steps: Steps) -> C
 def _solved_step(
     step: Step, trial: Trial, day: Case, lower: list[tuple[Case, Plan | None]], settings: Settings
 ) -> Step:
-    started = time.monotonic()
+    started, truths = time.monotonic(), [trial.truth_on(step.day, place) for place in step.truths]
     _raise_if_stopped()
     try:
         solution = _commit(trial, day, step.reserve_mw, lower, settings)
         _raise_if_stopped()
         plan = solution and _plan(solution)
-        outcomes = tuple(_outcome(trial, step.day, t, day, plan, settings) for t in step.truths if plan)
+        outcomes = tuple(evaluate_plan(day, plan, truth, settings) for truth in truths if plan)
     except SolveError as error:
         _raise_if_stopped()
         reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
@@ -137,25 +138,9 @@ def _plan(solution: Solution) -> Plan:
     assert solution.status != "interrupted"
     return Plan(
         statuses=tuple("".join(map(str, hours)) for hours in solution.commitment.tolist()),
+        other_decisions=solution.decisions[solution.commitment.size :].tolist(),
         objective=solution.objective,
         bound=solution.bound,
         status=solution.status,
         scenario_usd=solution.scenario_usd.tolist(),
-    )
-
-
-def _outcome(
-    trial: Trial, number: int, truth: int, day: Case, plan: Plan, settings: Settings
-) -> RealTimeResult | None:
-    scenario = trial.truths[truth].window(slice((number - 1) * day.hours, number * day.hours))
-    try:
-        schedule = dispatch(day, plan.commitment, scenario, settings)
-    except InfeasibleError:
-        return None
-    return RealTimeResult(
-        **{name: getattr(schedule, name) for name in (*COST_KINDS, "total_usd", "bid_value_usd")},
-        shed_mwh=round(float(schedule.shed_mw.sum()), 6) + 0.0,
-        spilled_mwh=round(float(schedule.surplus_mw.sum()), 6) + 0.0,
-        # Rounded as `Case.after` rounds, so that truths which leave the same state are seen to.
-        last_hour_mw=tuple(round(mw, 8) for mw in schedule.output_mw[:, -1].tolist()),
     )

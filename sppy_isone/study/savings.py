@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.study.design import Design
-from sppy_isone.study.experiment_plan import ExperimentPlan
+from sppy_isone.study.experiment_plan import ExperimentPlan, Study
 from sppy_isone.study.records import INFEASIBLE, Row
 from sppy_isone.study.statistics import Estimate, Sample, percent
 from sppy_isone.system.case import Floats, Scenario
@@ -26,6 +26,21 @@ def interval_columns(measure: str) -> tuple[str, str]:
 
 
 HELD_OUT_COLUMNS = (*COLUMNS, *interval_columns(PAPER_MEASURE), *interval_columns(ALL_DAYS_MEASURE))
+
+
+def days_covered(study: Study, measure: str) -> str:
+    """Such as "day 2 of 7" or "all 7 days". Where the cases differ, each is named."""
+
+    def covered(experiment: ExperimentPlan) -> str:
+        days = experiment.days
+        if days == 1:
+            return "day 1, the only day run"
+        return f"day {experiment.scored_day} of {days}" if measure == PAPER_MEASURE else f"all {days} days"
+
+    by_case = {experiment.case.name: covered(experiment) for experiment in study.experiments}
+    if len(set(by_case.values())) == 1:
+        return covered(study.experiments[0])
+    return "; ".join(f"{days} for {name}" for name, days in by_case.items())
 
 
 def estimate_cells(measure: str, estimate: Estimate) -> Row:

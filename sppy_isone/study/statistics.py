@@ -36,20 +36,21 @@ class Sample:
         return float(self.probabilities @ self.possible(values))
 
     def estimate(self, values: ArrayLike, per: ArrayLike | None = None) -> Estimate:
-        """The mean of `values`, or its ratio to the mean of `per`, with a batch-means interval.
+        """The mean of `values`, or its ratio to |the mean of `per`|, with a batch-means interval.
 
         Windows a day apart share hours and weather, so only whole blocks count as independent. The
         variance is that of the blocks' residuals, and Student's t has one degree fewer than there are blocks.
         """
         above = self.probabilities * self.possible(values)
         below = self.probabilities * (1.0 if per is None else self.possible(per))
+        below *= np.sign(below.sum())
         if below.sum() == 0:
             return Estimate(math.nan, math.nan, math.nan)
         value, count = float(above.sum() / below.sum()), self.block_count
         if count < 2:
             return Estimate(value, math.nan, math.nan)
         residuals = np.bincount(self._blocks, above - value * below)
-        error = math.sqrt(count / (count - 1) * residuals @ residuals) / abs(below.sum())
+        error = math.sqrt(count / (count - 1) * residuals @ residuals) / below.sum()
         margin = float(stats.t.ppf((1 + self._confidence) / 2, count - 1) * error)
         return Estimate(value, value - margin, value + margin)
 
@@ -74,4 +75,5 @@ def upper_limit(draws: Floats, confidence: float) -> float:
 
 
 def percent(part: float, whole: float) -> float:
-    return 100 * part / whole if whole else math.nan
+    """It has the sign of `part`, even where `whole` is a negative cost."""
+    return 100 * part / abs(whole) if whole else math.nan

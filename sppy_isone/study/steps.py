@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.study.trials import Trial
-from sppy_isone.system.case import Commitment
+from sppy_isone.system.case import Commitment, Floats
 
 COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd")
 
@@ -21,6 +21,8 @@ class _Record(BaseModel):
 class Plan(_Record):
     statuses: tuple[str, ...]
     """A 0 or 1 an hour, for each unit."""
+    other_decisions: tuple[float, ...] = ()
+    """The values of the first-stage variables that a creator adds."""
     objective: float
     bound: float
     status: Literal["converged", "time_limit", "iteration_limit"]
@@ -31,6 +33,11 @@ class Plan(_Record):
     def commitment(self) -> Commitment:
         digits = np.frombuffer("".join(self.statuses).encode(), np.int8)
         return (digits - ord("0")).astype(np.int8).reshape(len(self.statuses), -1)
+
+    @property
+    def decisions(self) -> Floats:
+        """As `Solution.decisions` holds them."""
+        return np.concatenate([self.commitment.ravel(), self.other_decisions], dtype=float)
 
     @property
     def gap(self) -> float:
@@ -45,10 +52,14 @@ class RealTimeResult(_Record):
     shutdown_usd: float
     dispatch_usd: float
     penalty_usd: float
+    other_usd: float = 0.0
+    """What a creator adds to the objective."""
     total_usd: float
     bid_value_usd: float
     shed_mwh: float
+    surplus_mwh: float
     spilled_mwh: float
+    """Wind that was curtailed, or taken off as a surplus."""
     last_hour_mw: tuple[float, ...]
 
 

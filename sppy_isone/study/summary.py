@@ -14,7 +14,7 @@ from sppy_isone.study.fingerprint import versions
 from sppy_isone.study.narrative import narrative
 from sppy_isone.study.records import Row
 from sppy_isone.study.result import StudyResult
-from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
+from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE, days_covered
 from sppy_isone.study.statistics import Sample
 from sppy_isone.study.steps import COST_KINDS
 from sppy_isone.study.variants import IN_SAMPLE, OUT_OF_SAMPLE
@@ -44,6 +44,7 @@ def summarise(study: Study, result: StudyResult, job: JobRecord) -> dict[str, An
         **asdict(job),
         "stand_in": any(experiment.case.stand_in for experiment in study.experiments),
         "remarks": narrative(study, result),
+        "covers": {measure: days_covered(study, measure) for measure in (PAPER_MEASURE, ALL_DAYS_MEASURE)},
         "best_reserves": _best_reserves(study, result),
         **{name: _rows(getattr(result, name)) for name in _TABLES},
         "expected_costs": _rows(expected_costs(result.costs)),
@@ -60,7 +61,7 @@ def expected_costs(costs: pd.DataFrame) -> pd.DataFrame:
 
     They are missing for a policy with an infeasible day.
     """
-    amounts = [*COST_KINDS, "total_usd", "shed_mwh", "spilled_mwh"]
+    amounts = [*COST_KINDS, "total_usd", "shed_mwh", "spilled_mwh", "surplus_mwh", "other_usd"]
     possible = costs[costs.probability > 0]
     weighted = possible[amounts].mul(possible.probability, axis=0)
     keys = [possible[name] for name in ("case", "policy", "reserve_mw")]

@@ -26,6 +26,10 @@ class Trial:
     def key(self) -> str:
         return json.dumps([self.case.name, self.name, self.policy])
 
+    def truth_on(self, day: int, place: int) -> Scenario:
+        hours = self.case.hours_per_day
+        return self.truths[place].window(slice((day - 1) * hours, day * hours))
+
     @property
     def solves(self) -> int:
         """An upper limit: at each reserve, day 1 needs one solve, and each later day one for each truth."""

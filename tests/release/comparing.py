@@ -11,11 +11,16 @@ FREE_VALUES = {
     *("peak_memory_mb_per_rank", "machine", "versions"),
     *("remarks", "evidence", "message"),
 }
+# The release gave verdicts that the data did not bear out; tests/study/test_findings.py has today's rules.
+FREE_VALUES |= {"verdict"}
 
 
 def assert_same_data(old, new, where, is_free=False):
     if isinstance(old, dict):
         assert set(old) - set(new) == set(), where
+        if "spilled_mwh" in old:
+            # The release's study gave the surplus as spilled wind. That number now has its right name.
+            new = new | {"spilled_mwh": new["surplus_mwh"]}
         for key, value in old.items():
             assert_same_data(value, new[key], f"{where}.{key}", is_free or key in FREE_VALUES)
     elif is_free:

@@ -77,7 +77,7 @@ def test_costs(alone):
     ]
     assert (costs.reserve_mw.isna() == (costs.policy == "stochastic")).all()
     assert_costs_are_direct(costs)
-    unserved_usd = direct.PENALTY * (costs.shed_mwh + costs.spilled_mwh)
+    unserved_usd = direct.PENALTY * (costs.shed_mwh + costs.surplus_mwh)
     assert list(unserved_usd) == pytest.approx(list(costs.penalty_usd), abs=1e-3, nan_ok=True)
 
 

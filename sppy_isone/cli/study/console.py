@@ -16,7 +16,7 @@ from sppy_isone.notices import listing
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.study.distribution import Listener
 from sppy_isone.study.experiment_plan import Study
-from sppy_isone.study.savings import PAPER_MEASURE
+from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
 
 _LOG_EVERY_S = 15.0
 _BAR_WIDTH = 20
@@ -65,24 +65,34 @@ def progress_display(study: Study, ranks: Ranks, out: Path) -> Iterator[Listener
 
 
 def print_result(summary: dict[str, Any], out: Path) -> None:
+    days = max(case["days"] for case in summary["cases"])
     if summary["savings"]:
-        _print_savings(summary["savings"])
-    for finding in summary["findings"]:
-        if finding["measure"] == PAPER_MEASURE:
-            print(f"{finding['finding']}, {finding['sample']}: {finding['verdict']}")
-            print(textwrap.indent(finding["evidence"], "  "))
+        _print_savings(summary, PAPER_MEASURE)
+        if days > 1:
+            _print_savings(summary, ALL_DAYS_MEASURE)
+        _print_findings(summary, PAPER_MEASURE)
+        if days > 2:
+            _print_findings(summary, ALL_DAYS_MEASURE)
     remarks = summary["remarks"]
     print("", *remarks["solves"], *remarks["cautions"], sep="\n")
     print(f"The report is {out / 'report.html'}")
 
 
-def _print_savings(rows: list[dict[str, Any]]) -> None:
-    savings = {(row["case"], row["reserve_mw"]): row[PAPER_MEASURE] for row in rows}
+def _print_findings(summary: dict[str, Any], measure: str) -> None:
+    print(f"\nThe paper's findings, judged on {summary['covers'][measure]}")
+    for finding in summary["findings"]:
+        if finding["measure"] == measure:
+            print(f"{finding['finding']}, {finding['sample']}: {finding['verdict']}")
+            print(textwrap.indent(finding["evidence"], "  "))
+
+
+def _print_savings(summary: dict[str, Any], measure: str) -> None:
+    savings = {(row["case"], row["reserve_mw"]): row[measure] for row in summary["savings"]}
     widths = {case: max(len(case), 10) + 2 for case, _ in savings}
-    print("\nExpected saving (34) of stochastic over deterministic commitment")
+    name = "Expected saving (34)" if measure == PAPER_MEASURE else "Saving in expected cost"
+    print(f"\n{name} of stochastic over deterministic commitment, on {summary['covers'][measure]}")
     print("Reserve, MW" + "".join(case.rjust(width) for case, width in widths.items()))
     for reserve_mw in dict.fromkeys(reserve_mw for _, reserve_mw in savings):
         cells = ((savings[case, reserve_mw], width) for case, width in widths.items())
         texts = (("n/a" if saving is None else f"{saving:z.2f}%").rjust(width) for saving, width in cells)
         print(f"{reserve_mw:>11,}" + "".join(texts))
-    print()

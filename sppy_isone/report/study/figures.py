@@ -17,13 +17,18 @@ from sppy_isone.study.curves import Curve, curve_of
 from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.result import StudyResult
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
-from sppy_isone.study.steps import COST_KINDS
 from sppy_isone.study.summary import expected_costs
 from sppy_isone.system.case import Case
 
 _RESERVE_SHARE = "Reserve, % of peak net load"
-_KIND_NAMES = ("Start-up", "No-load", "Shut-down", "Dispatch", "Penalty")
-_KIND_COLOURS = (style.BLUE, style.SKY, style.GREEN, style.ORANGE, style.RED)
+_KINDS = {
+    "start_up_usd": ("Start-up", style.BLUE),
+    "no_load_usd": ("No-load", style.SKY),
+    "shutdown_usd": ("Shut-down", style.GREEN),
+    "dispatch_usd": ("Dispatch", style.ORANGE),
+    "penalty_usd": ("Penalty", style.RED),
+    "other_usd": ("Other", style.GREY),
+}
 _RING: dict[str, Any] = {"marker": "o", "markersize": 12, "markerfacecolor": "none", "linestyle": "none"}
 
 
@@ -113,7 +118,9 @@ def _costs(cases: Sequence[Case], expected: pd.DataFrame) -> Figure:
         reserves_mw = deterministic.reserve_mw.to_numpy(float)
         width_mw = 0.75 * min(np.diff(reserves_mw), default=1)
         above, below = np.zeros((2, len(reserves_mw)))
-        for kind, name, colour in zip(COST_KINDS, _KIND_NAMES, _KIND_COLOURS, strict=True):
+        for kind, (name, colour) in _KINDS.items():
+            if kind == "other_usd" and not expected[kind].any():
+                continue
             extra = np.nan_to_num((deterministic[kind] - stochastic[kind]).to_numpy(float)) / 1000
             panel.bar(
                 reserves_mw, extra, width_mw, np.where(extra > 0, above, below), color=colour, label=name
