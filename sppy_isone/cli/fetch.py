@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sppy_isone.errors import InputError
 
 if TYPE_CHECKING:
-    from sppy_isone.sources.download import Download, Outcome
+    from sppy_isone.sources.download import Download, DownloadResult
 
 SUMMARY = "Download the published files that a recipe needs; by default, the paper's."
 EXAMPLE = "sppy-isone fetch runs/paper.toml --data data"
@@ -46,12 +46,12 @@ def execute(args: argparse.Namespace) -> None:
     if args.list:
         print("\n".join(map(_instruction, downloads)))
         return
-    outcomes = []
-    for outcome in Downloader(read_data_file, _show_progress).fetch(downloads, again=args.again):
-        outcomes.append(outcome)
+    results = []
+    for result in Downloader(read_data_file, _show_progress).fetch(downloads, again=args.again):
+        results.append(result)
         _rewrite_line("")
-        print(f"[{len(outcomes)}/{len(downloads)}] {outcome.status:<10} {outcome.download.path}", flush=True)
-    if failed := [outcome for outcome in outcomes if outcome.status == "failed"]:
+        print(f"[{len(results)}/{len(downloads)}] {result.status:<10} {result.download.path}", flush=True)
+    if failed := [result for result in results if result.status == "failed"]:
         raise OSError(_advice(failed))
     print(f"All files are in place. Next:\n  sppy-isone build {recipe} --data {args.data}")
 
@@ -67,8 +67,8 @@ def _instruction(download: "Download") -> str:
     return f"{download.path}\n  from {download.url}"
 
 
-def _advice(failed: Sequence["Outcome"]) -> str:
-    steps = (f"{_instruction(outcome.download)}\n  ({outcome.cause})" for outcome in failed)
+def _advice(failed: Sequence["DownloadResult"]) -> str:
+    steps = (f"{_instruction(result.download)}\n  ({result.cause})" for result in failed)
     opening = f"{len(failed)} file(s) could not be fetched. Try again later, or save each one yourself as:"
     return "\n".join((opening, *steps))
 

@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-zone",
         metavar="ZONE",
-        help="of times that state none (default: America/New_York for load and output, UTC for wind speed)",
+        help="of times that state none, such as Europe/Oslo, or EST or UTC-5 for standard time all year "
+        "(default: America/New_York for load and output, UTC for wind speed)",
     )
     parser.add_argument(
         "--curves",
@@ -35,8 +36,8 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.errors import InputError
     from sppy_isone.sources.curves import Curves
     from sppy_isone.sources.files import Context, read_as
-    from sppy_isone.sources.hourly.clock import checked_zone
     from sppy_isone.sources.hourly.series import TIDY_COLUMNS, HourlySeries
+    from sppy_isone.sources.time_zones import checked_zone
     from sppy_isone.tables.spelling import guard_formula
     from sppy_isone.wind.catalogue import Catalogue
 
@@ -45,7 +46,10 @@ def execute(args: argparse.Namespace) -> None:
     if args.csv:
         if args.path.is_dir():
             raise InputError(f"{args.path}: --csv is for a file of hourly data, and this is a folder")
-        rows = read_as(HourlySeries, args.path, context).tidy_rows()
+        series = read_as(HourlySeries, args.path, context)
+        for note in series.notes:
+            print(f"note: {args.path}: {note}", file=sys.stderr)
+        rows = series.tidy_rows()
         _print_csv(TIDY_COLUMNS, ((time, guard_formula(name), *rest) for time, name, *rest in rows))
         return
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing
+from sppy_isone.recipes.leap_day import with_leap_days
 from sppy_isone.recipes.periods import united, year_hours
 from sppy_isone.recipes.recipe import Recipe
 from sppy_isone.sources.files import Context, read_series
@@ -32,10 +33,13 @@ class Load:
 
 def read_load(recipe: Recipe, data: Path, scenario_hours: pd.DatetimeIndex) -> Load:
     shares = recipe.load.zone_shares
-    context = Context(recipe.time_zone, recipe.system.zones)
-    known = joined([read_series("load_mw", data / file, context) for file in recipe.load.files])
+    context = Context(recipe.load.time_zone or recipe.stated_time_zone, recipe.system.zones)
+    files = [read_series("load_mw", data / file, context) for file in recipe.load.files]
+    known = joined(files)
     where = listing((data / file for file in recipe.load.files), 3)
     if shares:
+        if len(known.columns) == 1 and known.columns[0] not in shares:  # A system under its own name.
+            known = known.set_axis([SYSTEM], axis=1)
         if SYSTEM not in known:
             raise InputError(f"{where}: load.zone_shares splits the system's load, and there is none here")
         known = pd.DataFrame({z: known[SYSTEM] * share / sum(shares.values()) for z, share in shares.items()})
@@ -46,7 +50,11 @@ def read_load(recipe: Recipe, data: Path, scenario_hours: pd.DatetimeIndex) -> L
     if absent := [zone for zone in zones if zone not in found]:
         raise InputError(f"{where}: there is no load for zone {listing(absent)}")
     year = year_hours([recipe.penetration_load_year], recipe.time_zone)
-    complete, notes = _completed(known[zones], united([year, scenario_hours]), where)
+    hours = united([year, scenario_hours])
+    known, leap_days = with_leap_days(known[zones], hours)
+    complete, notes = _completed(known, hours, where)
+    notes += [f"in the load, {note}" for note in leap_days]
+    notes += [f"{Path(file.source).name}: {note}" for file in files for note in file.notes]
     if unused := [zone for zone in found if zone not in zones]:
         notes.append(f"the load of {listing(unused)} is left out, since system.zones does not list it")
     complete = (complete * recipe.load.scale).round(1)

@@ -19,8 +19,8 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted
 from sppy_isone.sources import assumptions
 from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR
-from sppy_isone.sources.hourly.clock import checked_zone
 from sppy_isone.sources.new_england import TIME_ZONE, zone_name
+from sppy_isone.sources.time_zones import checked_zone
 from sppy_isone.tables.decoding import FilePath, read_toml
 from sppy_isone.wind.catalogue import DEFAULT_OFFSHORE_TURBINE, DEFAULT_ONSHORE_TURBINE
 from sppy_isone.wind.gaps import GapRules
@@ -80,6 +80,7 @@ class SystemSection(_Section):
 class LoadSection(_Section):
     files: Some[File] = Field(min_length=1)
     scale: float = Field(assumptions.LOAD_SCALE, gt=0)
+    time_zone: TimeZone | None = None
     zone_shares: Mapping[Zone, Annotated[float, Field(ge=0)]] = {}
 
     @model_validator(mode="after")
@@ -165,6 +166,11 @@ class Recipe(_Section):
     scenarios: ScenarioSection
     wind: WindSection
     downloads: tuple[DownloadSection, ...] = ()
+
+    @property
+    def stated_time_zone(self) -> str | None:
+        """None if the recipe leaves it out, so that the default does not overrule a publisher's own clock."""
+        return self.time_zone if "time_zone" in self.model_fields_set else None
 
     @property
     def wind_years(self) -> tuple[int, ...]:

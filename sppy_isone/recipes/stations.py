@@ -10,10 +10,11 @@ import pandas as pd
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
+from sppy_isone.recipes.leap_day import with_leap_days
 from sppy_isone.recipes.periods import unbroken_runs
 from sppy_isone.recipes.recipe import StationSection, WindSection
 from sppy_isone.sources.files import Context, read_series
-from sppy_isone.sources.hourly.series import HourlySeries, joined
+from sppy_isone.sources.hourly.series import SPEED, HourlySeries, joined
 from sppy_isone.wind.gaps import FilledGap, fill_gaps
 from sppy_isone.wind.sites import Position
 from sppy_isone.wind.weather import Station, Weather
@@ -24,10 +25,12 @@ def read_weather(
 ) -> tuple[Weather, tuple[FilledGap, ...]]:
     @cache  # One file may hold every station.
     def read(file: str, time_zone: str | None) -> HourlySeries:
-        return read_series("wind_speed_m_per_s", data / file, Context(time_zone))
+        return read_series(SPEED, data / file, Context(time_zone))
 
     speeds = {s.name: _record(s, [read(file, s.time_zone) for file in s.files]) for s in wind.stations}
-    readings = pd.concat(speeds, axis=1, sort=True)
+    readings, leap_days = with_leap_days(pd.concat(speeds, axis=1, sort=True), hours)
+    for note in leap_days:
+        warn_input(f"in the wind speeds, {note}")
     stations = tuple(
         Station(s.name, Position(s.latitude, s.longitude), s.height_m, s.offshore) for s in wind.stations
     )
@@ -43,7 +46,7 @@ def _record(station: StationSection, files: Sequence[HourlySeries]) -> pd.Series
             f"the files of station {station.name} name different stations: {listing(sorted(set(columns)))}"
         )
     parts = [
-        replace(file, values=file.values[column].to_frame(station.name))
+        replace(file, by_quantity={SPEED: file.values[column].to_frame(station.name)})
         for file, column in zip(files, columns, strict=True)
     ]
     return joined(parts)[station.name]

@@ -60,7 +60,7 @@ def model_wind(
     if wind.metered is None:
         return WindModel(weather, gaps, mapping, None)
 
-    meter = _read_meter(wind.metered, data, time_zone)
+    meter = _read_meter(wind.metered, data, recipe.stated_time_zone)
     unseen = weather.during(year_hours(unseen_years, time_zone))
     unseen_mw = _metered_mw(meter, unseen, unseen_years)
     if isinstance(mapping, HubMapping) and fit_years:
@@ -70,7 +70,7 @@ def model_wind(
     )
 
 
-def _read_meter(metered: MeteredSection, data: Path, time_zone: str) -> pd.Series:
+def _read_meter(metered: MeteredSection, data: Path, time_zone: str | None) -> pd.Series:
     """The whole fleet's output, named after its files."""
     output = joined([read_series("wind_mw", data / file, Context(time_zone)) for file in metered.files])
     total = output[SYSTEM] if SYSTEM in output else output.sum(axis=1, skipna=False)

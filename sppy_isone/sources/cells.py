@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,12 +12,19 @@ from sppy_isone.notices import quoted
 from sppy_isone.system.case import Floats
 from sppy_isone.tables.reading import Table
 
-MISSING = ("m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-")
+MISSING = ("m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "n/e", "n.a.", "missing", "?")
 
 
 def require_rows(table: Table) -> None:
     if not len(table):
         raise InputError(f"{table.source}: the table has a header but no rows")
+
+
+def only_rows(table: Table, rows: np.ndarray) -> Table:
+    """The records that a mask or indices pick. They keep their row numbers."""
+    chosen = np.arange(len(table))[rows].tolist()
+    cells = {column: [texts[row] for row in chosen] for column, texts in table.cells.items()}
+    return replace(table, cells=cells, row_numbers=[table.row_numbers[row] for row in chosen])
 
 
 def measurements(table: Table, column: str) -> Floats:

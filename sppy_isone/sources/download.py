@@ -2,6 +2,7 @@
 
 import hashlib
 import http.client
+import ssl
 import tempfile
 import urllib.error
 import urllib.request
@@ -15,7 +16,8 @@ from urllib.parse import urlsplit
 from sppy_isone.errors import InputError
 from sppy_isone.limits import MAX_FILE_BYTES
 
-_BUSY_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+_TRANSIENT_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+_BROKEN_CONNECTION = (ConnectionResetError, ConnectionAbortedError, BrokenPipeError, ssl.SSLEOFError)
 _LONGEST_WAIT_S = 120.0
 _CHUNK_BYTES = 1 << 16
 
@@ -28,7 +30,7 @@ class Download:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DownloadResult:
     download: Download
     status: Literal["cached", "downloaded", "failed"]
     cause: str = ""
@@ -43,7 +45,7 @@ class RetryPolicy:
     timeout_s: float = 120.0
 
 
-Progress = Callable[[Download, int, int | None], None]
+ProgressCallback = Callable[[Download, int, int | None], None]
 """Called with the bytes received so far, and the total if the host gives it."""
 
 
@@ -55,7 +57,9 @@ class _Unreachable(_Failure):
     """Nor would trying the host's other files."""
 
 
-class _Busy(_Failure):
+class _Transient(_Failure):
+    """A busy host or a broken connection, which is tried again."""
+
     def __init__(self, cause: str, wait_s: float = 0.0) -> None:
         super().__init__(cause)
         self.wait_s = wait_s
@@ -65,10 +69,10 @@ class _Busy(_Failure):
 class Downloader:
     check: Callable[[Path], object]
     """Raises InputError for a file that is not usable data, such as an error page sent with status 200."""
-    progress: Progress = lambda download, received, total: None
-    manners: RetryPolicy = RetryPolicy()
+    progress: ProgressCallback = lambda download, received, total: None
+    retry_policy: RetryPolicy = RetryPolicy()
 
-    def fetch(self, downloads: Sequence[Download], again: bool = False) -> Iterator[Outcome]:
+    def fetch(self, downloads: Sequence[Download], again: bool = False) -> Iterator[DownloadResult]:
         """Tries every file, whatever became of the others. One that is in place is kept unless `again`."""
         visited: set[str] = set()
         unreachable: dict[str, str] = {}
@@ -81,35 +85,35 @@ class Downloader:
                 if host in unreachable:
                     raise _Unreachable(unreachable[host])
                 if host in visited:
-                    sleep(self.manners.pause_s)
+                    sleep(self.retry_policy.pause_s)
                 visited.add(host)
                 self._with_retries(download)
             except _Failure as failure:
                 if isinstance(failure, _Unreachable):
                     unreachable[host] = str(failure)
-                yield Outcome(download, "failed", str(failure))
+                yield DownloadResult(download, "failed", str(failure))
             else:
-                yield Outcome(download, "downloaded")
+                yield DownloadResult(download, "downloaded")
 
-    def _cached(self, download: Download) -> Outcome:
+    def _cached(self, download: Download) -> DownloadResult:
         try:
             self._verify(download, download.path)
         except _Failure as failure:
-            return Outcome(download, "failed", f"the file in place was kept, but {failure}")
-        return Outcome(download, "cached")
+            return DownloadResult(download, "failed", f"the file in place was kept, but {failure}")
+        return DownloadResult(download, "cached")
 
     def _with_retries(self, download: Download) -> None:
         download.path.parent.mkdir(parents=True, exist_ok=True)
-        for attempt in range(1, self.manners.attempts + 1):
+        for attempt in range(1, self.retry_policy.attempts + 1):
             # A folder beside the target keeps the file's own name for the check, and the move atomic.
             with tempfile.TemporaryDirectory(dir=download.path.parent, prefix=".partial-") as folder:
                 partial = Path(folder) / download.path.name
                 try:
                     self._receive(download, partial)
-                except _Busy as busy:
-                    if attempt == self.manners.attempts or busy.wait_s > _LONGEST_WAIT_S:
-                        raise _Failure(f"{busy}, after {attempt} attempt(s)") from None
-                    wait_s = max(busy.wait_s, self.manners.pause_s * 2**attempt)
+                except _Transient as failure:
+                    if attempt == self.retry_policy.attempts or failure.wait_s > _LONGEST_WAIT_S:
+                        raise _Failure(f"{failure}, after {attempt} attempt(s)") from None
+                    wait_s = max(failure.wait_s, self.retry_policy.pause_s * 2**attempt)
                 else:
                     self._verify(download, partial)
                     partial.replace(download.path)
@@ -121,7 +125,7 @@ class Downloader:
         received = 0
         try:
             with (
-                urllib.request.urlopen(request, timeout=self.manners.timeout_s) as response,
+                urllib.request.urlopen(request, timeout=self.retry_policy.timeout_s) as response,
                 partial.open("wb") as file,
             ):
                 total = response.length
@@ -135,11 +139,14 @@ class Downloader:
             with error:
                 raise _refusal(error) from None
         except urllib.error.URLError as error:
+            # urllib wraps what goes wrong while connecting or sending. A host that hung up was there.
+            if isinstance(error.reason, _BROKEN_CONNECTION):
+                raise _Transient(f"the connection broke: {error.reason}") from None
             raise _Unreachable(f"the host cannot be reached: {error.reason}") from None
-        except (http.client.HTTPException, ConnectionError, TimeoutError) as error:
-            raise _Busy(f"the connection broke: {error}") from None
+        except (http.client.HTTPException, ConnectionError, TimeoutError, ssl.SSLError) as error:
+            raise _Transient(f"the connection broke: {error}") from None
         if total is not None and received < total:
-            raise _Busy(f"only {received:,} of {total:,} bytes arrived")
+            raise _Transient(f"only {received:,} of {total:,} bytes arrived")
 
     def _verify(self, download: Download, path: Path) -> None:
         if download.sha256 and hashlib.sha256(path.read_bytes()).hexdigest() != download.sha256.lower():
@@ -152,7 +159,7 @@ class Downloader:
 
 def _refusal(error: urllib.error.HTTPError) -> _Failure:
     cause = f"the host answered {error.code} {error.reason}"
-    if error.code not in _BUSY_STATUSES:
+    if error.code not in _TRANSIENT_STATUSES:
         return _Failure(cause)
     retry_after = error.headers.get("Retry-After", "")
-    return _Busy(cause, float(retry_after) if retry_after.isdecimal() else 0.0)
+    return _Transient(cause, float(retry_after) if retry_after.isdecimal() else 0.0)

@@ -1,21 +1,20 @@
 """Reads any data file, telling its format from its content."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 from sppy_isone.errors import InputError
-from sppy_isone.notices import quoted, warn_input
+from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.sources import curves, grid_tables
 from sppy_isone.sources.assumptions import LINE_LIMIT_MW
 from sppy_isone.sources.curves import Curves
 from sppy_isone.sources.grid_tables import FleetTable, LineTable
-from sppy_isone.sources.hourly import iem, noaa, tidy
-from sppy_isone.sources.hourly.power import read_power
+from sppy_isone.sources.hourly import iem, noaa
+from sppy_isone.sources.hourly.layout import find_hourly_header
 from sppy_isone.sources.hourly.series import HourlySeries, Quantity
-from sppy_isone.sources.hourly.timing import find_time_columns
-from sppy_isone.sources.new_england import TIME_ZONE
+from sppy_isone.sources.hourly.table import read_hourly
 from sppy_isone.sources.plants import eia, iso_ne, own
 from sppy_isone.sources.plants.plant_list import PlantList
 from sppy_isone.tables.decoding import FilePath, decode, read_bytes
@@ -46,9 +45,8 @@ class Context:
 
 
 _Reader: TypeAlias = Callable[[Sheet, Path, Context], DataFile]
-# The first test that a sheet passes picks its reader. Hourly power, the least marked, is tried last.
+# The first test that a sheet passes picks its reader. Plain hourly tables, the least marked, are tried last.
 _TABLE_FORMATS: tuple[tuple[Callable[[Sheet], bool], _Reader], ...] = (
-    (tidy.is_tidy, lambda sheet, path, context: tidy.read_tidy(sheet)),
     (iem.is_iem, lambda sheet, path, context: iem.read_iem(sheet, context.time_zone)),
     (noaa.is_ndbc, lambda sheet, path, context: noaa.read_ndbc(sheet, path)),
     (noaa.is_isd_lite, lambda sheet, path, context: noaa.read_isd_lite(sheet, path)),
@@ -65,7 +63,7 @@ _TABLE_FORMATS: tuple[tuple[Callable[[Sheet], bool], _Reader], ...] = (
 
 
 def read_data_file(path: FilePath, context: Context | None = None) -> DataFile:
-    """Hourly load, wind output or wind speed; a fleet or line table; turbine curves; or wind plants."""
+    """Hourly load, output or wind speed; a fleet or line table; turbine curves; or wind plants."""
     path, context = Path(path), context or Context()
     data = read_bytes(path)
     if is_workbook(data):
@@ -89,9 +87,12 @@ def read_as(kind: type[_Kind], path: FilePath, context: Context | None = None) -
 
 def read_series(quantity: Quantity, path: FilePath, context: Context | None = None) -> HourlySeries:
     series = read_as(HourlySeries, path, context)
-    if series.quantity != quantity:
-        raise InputError(f"{path}: this holds {series.quantity}, where {quantity} should be")
-    return series
+    if quantity not in series.by_quantity:
+        raise InputError(f"{path}: this holds {listing(series.by_quantity)}, where {quantity} should be")
+    notes = series.notes
+    if others := [other for other in series.by_quantity if other != quantity]:
+        notes += (f"only its {quantity} is used here, and not its {listing(others)}",)
+    return replace(series, by_quantity={quantity: series.by_quantity[quantity]}, notes=notes)
 
 
 def _read_text(text: str, path: Path, context: Context) -> DataFile | None:
@@ -109,7 +110,7 @@ def _read_text(text: str, path: Path, context: Context) -> DataFile | None:
     for separator in separators:
         top = Sheet(str(path), "", head_rows(text, separator), separator)
         # Split at its spaces, any prose with the words "day" and "hour" would pass for a header.
-        is_hourly = find_time_columns(top) and (separator != SPACES or len(separators) == 1)
+        is_hourly = find_hourly_header(top) is not None and (separator != SPACES or len(separators) == 1)
         if is_hourly or any(recognises(top) for recognises, _ in _TABLE_FORMATS):
             return _read_sheets([split_text(text, path, separator)], path, context)
     return None
@@ -118,10 +119,10 @@ def _read_text(text: str, path: Path, context: Context) -> DataFile | None:
 def _read_sheets(sheets: Sequence[Sheet], path: Path, context: Context) -> DataFile | None:
     for recognises, read in _TABLE_FORMATS:
         if matching := list(filter(recognises, sheets)):
-            if len(matching) > 1:
-                warn_input(
-                    f"{path}: several sheets hold such a table; only {quoted(matching[0].name)} is read"
-                )
+            if others := [s.name for s in sheets if s is not matching[0] and any(map(any, s.rows))]:
+                skipped = listing(map(quoted, others))
+                warn_input(f"{path}: only sheet {quoted(matching[0].name)} is read, and not {skipped}")
             return read(matching[0], path, context)
-    hourly = [sheet for sheet in sheets if find_time_columns(sheet)]
-    return read_power(hourly, context.time_zone or TIME_ZONE, context.zones) if hourly else None
+    if any(find_hourly_header(sheet) is not None for sheet in sheets):
+        return read_hourly(sheets, context.time_zone, context.zones)
+    return None

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sppy_isone.errors import InputError
-from sppy_isone.notices import listing, quoted
+from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.tables.numerals import TWO_READINGS, StoredNumber, decimal_marks, readings
 from sppy_isone.tables.spelling import clean_cell, is_unit_of, match_names
 
@@ -131,6 +131,9 @@ class Table:
         marks = self._marks_by_column.get(column) or set().union(*self._marks_by_column.values())
         if marks:
             return next(iter(marks)) if len(marks) == 1 else None
+        if self.separator == "," and not cell_has_point:
+            warn_input(f"{self.source}: commas separate the fields, so one inside a number groups thousands")
+            return "."
         return "." if cell_has_point and self.separator not in _EUROPEAN_SEPARATORS else None
 
     @cached_property

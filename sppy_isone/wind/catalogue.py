@@ -10,7 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from sppy_isone.errors import InputError
-from sppy_isone.wind.turbines import TurbineType, curve_from_points
+from sppy_isone.wind.published_curves import curve_from_points
+from sppy_isone.wind.turbines import TurbineType
 
 DEFAULT_ONSHORE_TURBINE = "V126/3450"
 DEFAULT_OFFSHORE_TURBINE = "V164/9500"

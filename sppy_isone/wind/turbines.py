@@ -80,23 +80,3 @@ def _known(speed_m_per_s: ArrayLike) -> Floats:
     if np.isnan(speed).any():
         raise InputError("a wind speed is missing, and missing wind is never taken as calm")
     return speed
-
-
-def curve_from_points(
-    name: str, speeds_m_per_s: ArrayLike, powers_mw: ArrayLike, rotor_diameter_m: float | None = None
-) -> TurbineType:
-    """A type that cuts in at the last zero before its power starts, and out at its last point with power."""
-    speeds, powers = np.asarray(speeds_m_per_s, dtype=float), np.asarray(powers_mw, dtype=float)
-    running = np.flatnonzero(powers > 0)
-    if not running.size:
-        raise InputError(f"the curve of turbine {name!r} has no power above 0")
-    kept = slice(max(running[0] - 1, 0), running[-1] + 1)
-    return TurbineType(
-        name=name,
-        rated_mw=float(powers.max()),
-        cut_in_m_per_s=float(speeds[kept][0]),
-        cut_out_m_per_s=float(speeds[kept][-1]),
-        speeds_m_per_s=tuple(speeds[kept].tolist()),
-        powers_mw=tuple(powers[kept].tolist()),
-        rotor_diameter_m=rotor_diameter_m,
-    )

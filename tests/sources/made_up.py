@@ -50,7 +50,7 @@ def write_system(folder):
     hour = np.tile(np.arange(24), 365)
     dates, swing = days.strftime("%Y-%m-%d"), np.where(days.month == 2, days.day - 14.5, 0)
     load = pd.DataFrame({"date": dates, "hour_ending": hour + 1, "Nord": 600 + 2 * swing, "Sud": 400})
-    times = dates + [f" {h:02}:54" for h in hour]
+    times = dates + [f" {h:02}:00" for h in hour]
     wind = pd.DataFrame({"station": "HIL", "valid": times, "wind_speed_m_per_s": 8 + swing / 5})
     files = {
         "fleet.csv": FLEET,

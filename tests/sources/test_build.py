@@ -63,6 +63,30 @@ def test_gaps_are_filled_and_reported(data):
     )
 
 
+@pytest.mark.parametrize("absent", ["02-29", "12-31"])
+def test_a_leap_year_of_8760_hours_builds_as_the_whole_year_does(data, absent):
+    hours = pd.date_range("2020-01-01", "2020-12-31 23:00", freq="h")
+    hours = hours[hours.strftime("%m-%d") != absent]
+    table = pd.DataFrame({"time_utc": hours, "Nord": 600, "Sud": 400, "wind_speed_m_per_s": 8})
+    for name in ("load.csv", "wind.csv"):
+        table.to_csv(data / name, index=False)
+    edit(data / "recipe.toml", "2021", "2020")
+    with pytest.warns(UserWarning) as caught:
+        result = build(data)
+    assert [t.build_out.turbines for t in result.treatments] == [10, 25, 110]
+    assert len(result.cases["wind02.5-all"].scenarios) == 27
+    assert f"in the load, the leap year lacks 2020-{absent}" in result.notes[0]
+    assert any(f"in the wind speeds, the leap year lacks 2020-{absent}" in str(w.message) for w in caught)
+
+
+def test_load_files_may_keep_another_clock_than_the_days(data):
+    edit(data / "recipe.toml", 'time_zone = "UTC"', 'time_zone = "Europe/London"')
+    edit(data / "recipe.toml", "scale = 1", 'scale = 1\ntime_zone = "GMT"')
+    assert not any("filler" in note for note in build(data).notes)
+    edit(data / "recipe.toml", 'time_zone = "GMT"', "")
+    assert "load.csv: 2021-03-28: hour 1 is a filler and is dropped" in build(data).notes
+
+
 def test_system_load_is_split_by_shares(data):
     edit(data / "load.csv", "Nord,Sud", "Total Load,other")
     edit(data / "recipe.toml", "scale = 1", "scale = 2\nzone_shares = { Nord = 0.25, Sud = 0.75 }")

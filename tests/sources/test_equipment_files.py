@@ -126,7 +126,7 @@ def test_a_cases_turbine_table_reads_back(read, tmp_path):
         ("f.csv", FLEET.replace("Fuel Type", "Kind"), "lacks the column Fuel Type"),
         ("f.csv", "From Zone,To Zone,Reactance (per unit)\nME,Maine,0.1\n", "row 2.* where the line starts"),
         ("f.csv", "speed,power\n3,0\n10,2\n", "the power column needs its unit"),
-        ("f.csv", "speed,power_mw\n3,0\n10,2\n10,1\n", "row 4, column speed: '10' m/s is given twice"),
+        ("f.csv", "speed,power_mw\n3,0\n10,2\n10,1\n", "row 4, column power_mw: .* given twice"),
         ("f.csv", f"{SITES}\nHill,ME,Acme,3,80\n", "row 2, column turbine: there is no turbine type 'Acme'"),
         ("f.csv", f"{SITES}\nHill,ME,G87/2000,2.5,80\n", "row 2, column count: '2.5' is not a whole number"),
         ("f.csv", f"{SITES}\nHill,Nord,G87/2000,3,80\n", "row 2, column latitude: .* needs its position"),

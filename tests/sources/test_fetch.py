@@ -1,6 +1,7 @@
 """Downloads, against a server on this machine's loopback address only."""
 
 import hashlib
+import http.client
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -48,9 +49,9 @@ def server():
 
 
 def fetch(server, path, sha256=None, again=False):
-    downloader = Downloader(read_data_file, manners=RetryPolicy(attempts=3))
-    (outcome,) = downloader.fetch([Download(f"{server.url}/a", path, sha256)], again)
-    return outcome
+    downloader = Downloader(read_data_file, retry_policy=RetryPolicy(attempts=3))
+    (result,) = downloader.fetch([Download(f"{server.url}/a", path, sha256)], again)
+    return result
 
 
 def recipe_for(folder, url, *files):
@@ -97,8 +98,8 @@ def test_a_busy_host_and_a_cut_answer_are_retried_after_a_wait(server, tmp_path,
 def test_a_failed_download_leaves_the_earlier_file_and_nothing_else(server, tmp_path, answers, sha256, cause):
     server.answers = list(answers)
     (tmp_path / "a.csv").write_text("earlier")
-    outcome = fetch(server, tmp_path / "a.csv", sha256, again=True)
-    assert outcome.status == "failed" and cause in outcome.cause
+    result = fetch(server, tmp_path / "a.csv", sha256, again=True)
+    assert result.status == "failed" and cause in result.cause
     assert len(server.asked) == len(answers)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
@@ -117,6 +118,21 @@ def test_offline_it_says_what_to_get_and_where_to_put_it(tmp_path, waits, capsys
     message = capsys.readouterr().err
     assert f"{tmp_path / 'data/b.csv'}\n  from {url}/1\n  (the host cannot be reached" in message
     assert "a.csv" in message and waits == []
+
+
+def test_a_connection_reset_is_retried(server, tmp_path, monkeypatch):
+    # A reset while the request is being sent cannot be timed from the server's side.
+    send, resets = http.client.HTTPConnection.send, [ConnectionResetError(104, "Connection reset by peer")]
+
+    def reset_once(connection, data):
+        if resets:
+            raise resets.pop()
+        send(connection, data)
+
+    monkeypatch.setattr(http.client.HTTPConnection, "send", reset_once)
+    server.answers = [(200, {}, GOOD)]
+    assert fetch(server, tmp_path / "a.csv").status == "downloaded"
+    assert (resets, (tmp_path / "a.csv").read_bytes()) == ([], GOOD)
 
 
 def test_listing_asks_the_host_for_nothing(server, tmp_path, capsys):

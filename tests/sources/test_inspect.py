@@ -28,6 +28,26 @@ def test_csv_output_is_tidy_and_reads_back_to_itself(tmp_path, capsys):
     assert "2013-07-01T00:00:00Z" in inspect(capsys, tmp_path / "load.csv", "--csv", "--time-zone", "UTC")
 
 
+def test_notes_go_to_standard_error_beside_the_csv(tmp_path, capsys):
+    rows = "".join(f"2023-03-12,{hour},{3000 + hour},40,\n" for hour in range(1, 25))
+    (tmp_path / "load.csv").write_text("Date,Hour,CT,price,VT\n" + rows)
+    assert main(["inspect", str(tmp_path / "load.csv"), "--csv"]) == 0
+    printed = capsys.readouterr()
+    assert len(printed.out.splitlines()) == 1 + 23
+    assert all(note in printed.err for note in ("hour 2 is a filler", "ignored 'price'", "left out VT"))
+
+
+def test_several_quantities_are_printed_and_read_back(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("time_utc,load_mw,wind_mw,solar_mw\n2020-01-01 10:00,500,20,35\n")
+    printed = inspect(capsys, tmp_path / "a.csv", "--csv")
+    assert [line.split(",", 1)[1] for line in printed.splitlines()[1:]] == [
+        *("system,load_mw,500.0", "system,wind_mw,20.0", "system,solar_mw,35.0")
+    ]
+    (tmp_path / "again.csv").write_text(printed)
+    assert inspect(capsys, tmp_path / "again.csv", "--csv") == printed
+    assert "solar_mw for the 1 hours" in inspect(capsys, tmp_path / "a.csv")
+
+
 def test_a_stations_name_never_becomes_a_formula(tmp_path, capsys):
     (tmp_path / "wind.csv").write_text("station,valid,sknt\n=1+1,2020-01-31 00:54,0\n")
     assert ",'=1+1," in inspect(capsys, tmp_path / "wind.csv", "--csv")

@@ -123,8 +123,8 @@ def test_other_layouts_of_one_hour(read, text):
 
 def test_another_systems_zones_and_clock(read):
     text = "date,hour_ending,Nord,price\n2013-07-01,1,5,40\n"
-    with pytest.warns(InputWarning, match="ignored 'price'"):
-        series = read(text, time_zone="Europe/Oslo", zones=("Nord",))
+    series = read(text, time_zone="Europe/Oslo", zones=("Nord",))
+    assert "ignored 'price'" in series.notes[0]
     assert list(series.tidy_rows()) == [("2013-06-30T22:00:00Z", "Nord", "load_mw", 5)]
 
 

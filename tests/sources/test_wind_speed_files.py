@@ -9,6 +9,8 @@ from sppy_isone.notices import InputWarning
 from sppy_isone.sources.files import Context, read_data_file
 from tests.support import shared
 
+pytestmark = pytest.mark.filterwarnings("error::sppy_isone.notices.InputWarning")
+
 KNOT_M_PER_S = 1852 / 3600
 BUOY_HEADER = "#YY  MM DD hh mm WDIR WSPD GST\n#yr  mo dy hr mn degT m/s  m/s\n"
 
@@ -30,7 +32,7 @@ def test_reports_are_averaged_by_station_and_hour_and_missing_ones_left_out(read
 
 
 def test_sped_is_miles_an_hour(read):
-    assert read("station\tvalid\tsped\nA\t1/31/2020 3:54 PM\t10\n") == {"A 01-31T15": 4.4704}
+    assert read("station\tvalid\tsped\nA\t1/31/2020 3:24 PM\t10\n") == {"A 01-31T15": 4.4704}
 
 
 def test_a_stated_local_zone_is_followed_through_the_repeated_hour(read):
@@ -47,6 +49,28 @@ def test_an_impossible_speed_counts_as_missing_and_is_reported(read):
         assert read("station,valid,sknt\nA,2020-01-31 00:00,999\nA,2020-01-31 01:00,0") == {"A 01-31T01": 0}
 
 
+def test_a_routine_report_falls_in_the_same_hour_as_in_isd_lite(read):
+    mesonet = read("station,valid,wind_speed_m_per_s\nA,2020-01-31 11:54,4.5\nA,2020-01-31 23:54,5\n")
+    isd_lite = read("2020 01 31 12 1 1 1 90 45 0 0 0\n2020 02 01 00 1 1 1 90 50 0 0 0\n", "A.txt")
+    assert mesonet == isd_lite == {"A 01-31T12": 4.5, "A 02-01T00": 5}
+
+
+def test_a_silent_station_is_named(read):
+    with pytest.warns(InputWarning, match="left out B, for which every reading"):
+        assert read("station,valid,sknt\nA,2020-01-31 00:00,0\nB,2020-01-31 00:00,M\n") == {"A 01-31T00": 0}
+
+
+def test_a_buoys_columns_may_change_within_a_file(read):
+    year_2000 = "YYYY MM DD hh WD WSPD GST TIDE\n2000 01 01 00 200 5.1 6.0\n2000 08 01 01 200 6.1 7.0 99.00\n"
+    expected = {"b 01-01T00": 5.1, "b 08-01T01": 6.1}
+    assert read(year_2000, "b.txt") == expected
+    assert read(year_2000 + BUOY_HEADER + "2007 09 01 02 50 90 4.5 9\n", "b.txt") == expected | {
+        "b 09-01T02": 4.5
+    }
+    with pytest.raises(InputError, match="row 4: 7 values where 8 are due"):
+        read(year_2000 + "2000 08 01 02 6.1 7.0 99.00\n")
+
+
 def test_isd_lite_is_in_tenths_and_named_by_its_file(read):
     text = "2020 01 31 00 1 1 1 90 45 0 0 0\n2020 01 31 01 1 1 1 90 -9999 0 0 0\n"
     assert read(text, "123456-99999-2020") == {"123456 01-31T00": 4.5}
@@ -57,6 +81,8 @@ def test_isd_lite_is_in_tenths_and_named_by_its_file(read):
     [
         BUOY_HEADER + "1998 01 31 00 50 999 4.5 9\n1998 01 31 01 50 999 99.0 9\n1998 01 31 02 50 MM MM MM\n",
         "YY MM DD hh WD WSPD GST\n98 01 31 00 90 4.5 9\n",
+        "YYYY MM DD hh mm WD WSPD GST\n1998 01 31 00 00 90 4.5 9\n",
+        "YY MM DD hh mm DIR SPD GDR GSP GMN\n98 01 31 00 00 90 4 999 99 99\n98 01 31 00 10 90 5 999 99 99\n",
     ],
 )
 def test_buoy_files_old_and_new(read, text):

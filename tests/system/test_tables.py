@@ -99,7 +99,7 @@ HEADER = "name,p_max_mw,cost_usd\n"
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (HEADER + 'G,"1,250",3\n', "row 2, column p_max_mw: '1,250' may be 1.25 or 1250"),
+        (HEADER.replace(",", ";") + "G;1,250;3\n", "row 2, column p_max_mw: '1,250' may be 1.25 or 1250"),
         ("name;p_max_mw;cost_usd\nG;1.250;3\n", "row 2, column p_max_mw: '1.250' may be"),
         (HEADER + "G,1,5,3\n", "row 2: '3' lies beyond the header's 3 columns"),
         (HEADER + "\nG,nan,3\n", "row 3, column p_max_mw: 'nan' is not a finite number"),

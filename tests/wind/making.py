@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from sppy_isone.wind.published_curves import curve_from_points
 from sppy_isone.wind.sites import Position, Site
-from sppy_isone.wind.turbines import curve_from_points
 from sppy_isone.wind.weather import Station, Weather
 
 SIMPLE = curve_from_points("simple", [3, 13, 25], [0, 2, 2], rotor_diameter_m=90)

@@ -5,7 +5,7 @@ from windpowerlib import WindTurbine
 from sppy_isone.errors import InputError
 from sppy_isone.sources.files import read_data_file
 from sppy_isone.wind.catalogue import GAMESA_G87, GE_SLE, Catalogue
-from sppy_isone.wind.turbines import curve_from_points
+from sppy_isone.wind.published_curves import curve_from_points
 from tests.support import shared
 from tests.wind.making import SIMPLE, WEST, weather
 
@@ -21,6 +21,12 @@ def test_a_curve_with_no_final_zero_still_cuts_out():
         assert turbine.output_mw(turbine.cut_out_m_per_s) > 0
         assert turbine.output_mw(turbine.cut_out_m_per_s + 0.01) == 0
         assert turbine.farm_output_mw(200) == 0
+
+
+def test_no_library_type_cuts_out_where_its_table_happens_to_stop():
+    assert Catalogue().named("V90/2000").output_mw([20, 25, 25.1]) == pytest.approx([2, 2, 0], abs=0.01)
+    assert Catalogue().named("V100/1800").cut_out_m_per_s == 20  # As in the maker's own .wtg file.
+    assert min(turbine.cut_out_m_per_s for turbine in Catalogue().types) == 20
 
 
 def test_a_missing_speed_is_refused_with_its_time():

@@ -1,1 +1,1 @@
-"""Readers of hourly load, wind output and wind speed, all brought to UTC."""
+"""Readers of hourly load, wind and solar output, and wind speed, all brought to UTC."""

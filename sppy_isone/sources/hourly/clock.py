@@ -1,33 +1,30 @@
 """From times on a local clock to UTC."""
 
 from collections.abc import Sequence
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
-from sppy_isone.errors import InputError
-from sppy_isone.notices import quoted
 from sppy_isone.sources.cells import refuse_where
 from sppy_isone.sources.dates import read_times
 from sppy_isone.tables.reading import Table
 
 
-def checked_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"{quoted(name)} is not a time zone such as UTC or America/New_York") from None
-    return name
-
-
 def utc_times(table: Table, column: str, time_zone: str, series_of: Sequence[str] = ()) -> pd.DatetimeIndex:
     """A column of timestamps. Those that state no offset are in `time_zone`."""
     clock, offset = read_times(table, column)
+    times = instants(clock, offset, time_zone, series_of)
+    refuse_where(table, column, np.asarray(times.isna()), f"does not exist in {time_zone}")
+    return times
+
+
+def instants(
+    clock: pd.DatetimeIndex, offset: pd.TimedeltaIndex, time_zone: str, series_of: Sequence[str] = ()
+) -> pd.DatetimeIndex:
+    """In UTC, by each row's own offset or else by `time_zone`. NaT for a time that the clocks skip."""
     summer, winter = both_instants(clock, time_zone)
     is_local = np.asarray(offset.isna())
-    refuse_where(table, column, np.asarray(summer.isna()) & is_local, f"does not exist in {time_zone}")
-    local = summer.where(~second_pass(clock, (summer != winter) & is_local, series_of), winter)
+    local = summer.where(~second_pass(clock, (summer < winter) & is_local, series_of), winter)
     return pd.DatetimeIndex(local.where(is_local, (clock - offset).tz_localize("UTC")))
 
 

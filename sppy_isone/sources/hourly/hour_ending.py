@@ -1,6 +1,5 @@
 """From days and hours ending to UTC, through both daylight-saving days."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,44 +9,26 @@ import pandas as pd
 from sppy_isone.notices import warn_input
 from sppy_isone.sources.cells import refuse_where
 from sppy_isone.sources.hourly.clock import both_instants, midnights, second_pass
+from sppy_isone.sources.time_zones import standard_time
 from sppy_isone.system.case import Floats
-from sppy_isone.tables.numerals import readings
 from sppy_isone.tables.reading import Table
 
 _HOUR = pd.Timedelta(hours=1)
-_HOUR_LABEL = re.compile(r"(?:he\s*)?(\d\d?)(?::00(?::00)?)?\s*([x*])?")
 _SUM_RATIO = 1.5
 """A row this many times its neighbours holds the sum of two hours, not their mean."""
+_FILLER_TOLERANCE = 1e-3
+"""How far rounding may take a filler from the mean of its neighbours."""
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Which rows give which UTC hours, and with what share of their value. A row may give two, or none."""
+    """Which rows give which UTC times, and with what share of their load. A row may give two, or none."""
 
     rows: np.ndarray
     times: pd.DatetimeIndex
     shares: Floats
-    notes: tuple[str, ...] = ()
-
-
-def read_hours_ending(table: Table, column: str, counted_from: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's hour ending, and whether it is marked as the repeated hour, as 02X is."""
-    texts = table.texts(column)
-    known = {text: _hour(text.casefold(), counted_from) for text in set(texts)}
-    hours, marked = np.array([known[text] for text in texts]).T
-    refuse_where(table, column, hours == 0, "is no hour ending; call a column of 0 to 23 hour_beginning")
-    allowed = f"{counted_from} to {23 + counted_from}"
-    refuse_where(table, column, (hours < 0) | (hours > 25), f"is not an hour from {allowed}")
-    return hours, marked.astype(bool)
-
-
-def _hour(text: str, counted_from: int) -> tuple[int, bool]:
-    """-1 for text that is no hour."""
-    label = _HOUR_LABEL.fullmatch(text)
-    number = float(label[1]) if label else next(iter(readings(text).values()), -1.0)
-    if not (number.is_integer() and 0 <= number < 100):
-        return -1, False
-    return int(number) + 1 - counted_from, bool(label and label[2])
+    notes: tuple[tuple[str, str], ...] = ()
+    """Days on which the clocks change, each with what was done."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +63,8 @@ class LocalHours:
         times = times.where(~counted, midnights(self.days, time_zone) + (self.clock - self.days))
 
         fillers = self._fillers(skipped)
+        for row in fillers:
+            self._warn_if_real(row, time_zone)
         kept = np.flatnonzero(~self.clock.isin(self.clock[fillers]))
         doubled = np.flatnonzero(repeated & ~self.days.isin(self.days[second])).tolist()
         sums = [row for row in doubled if may_hold_sums and self._holds_sum(row)]
@@ -120,17 +103,31 @@ class LocalHours:
     def _is_made_up(self, row: int) -> bool:
         return not self.totals[row] > 0 or abs(self.totals[row] / self._around(row) - 1) < 1e-4
 
+    def _warn_if_real(self, row: int, time_zone: str) -> None:
+        """A file in standard time all year has 24 rows on the spring day too, but all of them are real."""
+        total = self.totals[row]
+        is_copy = total in self._beside(row)
+        if total > 0 and not is_copy and not abs(total / self._around(row) - 1) < _FILLER_TOLERANCE:
+            warn_input(
+                f"{self.table.source}: {self.days[row]:%Y-%m-%d} has 23 hours in {time_zone}, so hour "
+                f"{self.hours[row]} is dropped as a filler, but it looks like a real reading. If the file "
+                f"keeps standard time all year, give its time zone as {standard_time(time_zone)}"
+            )
+
     def _holds_sum(self, row: int) -> bool:
         return bool(self.totals[row] > _SUM_RATIO * self._around(row))
 
     def _around(self, row: int) -> float:
-        """The mean total of the hours before and after, or NaN."""
-        is_beside = self.clock.isin([self.clock[row] - _HOUR, self.clock[row] + _HOUR])
-        beside = self.totals[is_beside & (self.totals > 0)]
+        beside = self._beside(row)
         return float(beside.mean()) if beside.size else np.nan
 
-    def _note(self, row: int, what: str) -> str:
-        return f"{self.days[row]:%Y-%m-%d}: hour {self.hours[row]} {what}"
+    def _beside(self, row: int) -> Floats:
+        """The totals of the hours before and after."""
+        is_beside = self.clock.isin([self.clock[row] - _HOUR, self.clock[row] + _HOUR])
+        return self.totals[is_beside & (self.totals > 0)]
+
+    def _note(self, row: int, what: str) -> tuple[str, str]:
+        return f"{self.days[row]:%Y-%m-%d}", f"hour {self.hours[row]} {what}"
 
     def _refuse(self, faulty: np.ndarray, cause: str) -> None:
         if faulty.any():

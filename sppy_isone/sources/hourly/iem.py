@@ -8,22 +8,34 @@ import pandas as pd
 
 from sppy_isone.errors import InputError
 from sppy_isone.sources.cells import categories, measurements, require_rows
-from sppy_isone.sources.headings import has_columns, open_table
-from sppy_isone.sources.hourly.clock import checked_zone, utc_times
-from sppy_isone.sources.hourly.series import HourlySeries
+from sppy_isone.sources.headings import find_header, heading_of, open_table
+from sppy_isone.sources.hourly.clock import utc_times
+from sppy_isone.sources.hourly.quantities import meaning_of
+from sppy_isone.sources.hourly.series import HourlySeries, rows_by_name
 from sppy_isone.sources.hourly.speed import station_hours
+from sppy_isone.sources.time_zones import checked_zone
+from sppy_isone.sources.units import KNOT, MPH
 from sppy_isone.tables.reading import Sheet, Table
 from sppy_isone.tables.sheets import HEAD_ROWS
 
-_M_PER_S_BY_COLUMN = {"sknt": 1852 / 3600, "sped": 0.44704, "wind_speed_m_per_s": 1.0}
+_M_PER_S_BY_COLUMN = {"sknt": KNOT.scale, "sped": MPH.scale, "wind_speed_m_per_s": 1.0}
 _STATION = ("station",)
 _TIME = ("valid", "valid(UTC)", "time_utc")
 _STATED_ZONE = re.compile(r"#\s*DEBUG:\s*Time Zone\s*->\s*([\w/+-]+)", re.IGNORECASE)
 _REPORT_TIME = re.compile(r"\b\d\d(\d\d)\d\dZ\b")
+_ROUTINE_MINUTE = 50
+"""A routine report is made in the last ten minutes before the hour for which it is filed."""
 
 
 def is_iem(sheet: Sheet) -> bool:
-    return has_columns(sheet, _STATION, _TIME)
+    """A table of stations with some other column of readings is left to the reader of plain tables."""
+    header = find_header(sheet, _STATION, _TIME)
+    if header is None:
+        return False
+    row = sheet.rows[header]
+    meanings = map(meaning_of, row)
+    has_others = any(meaning.quantity and meaning.role != "other" for meaning in meanings)
+    return heading_of(row, tuple(_M_PER_S_BY_COLUMN)) is not None or not has_others
 
 
 def read_iem(sheet: Sheet, time_zone: str | None = None) -> HourlySeries:
@@ -50,13 +62,23 @@ def read_iem(sheet: Sheet, time_zone: str | None = None) -> HourlySeries:
     if "metar" in headings:
         _check_against_reports(table, headings, times, zone)
     speed = measurements(table, headings[column]) * _M_PER_S_BY_COLUMN[column]
-    values = station_hours(table, headings[column], stations, times, speed)
     notes = [f"times are read as {zone}" + ("" if stated else ", since the file states no zone")]
-    if silent := sorted(set(stations) - set(values.columns)):
-        notes.append(f"no wind speed at all from {', '.join(silent)}")
-    return HourlySeries(
-        sheet.source, "Iowa Environmental Mesonet reports", "wind_speed_m_per_s", values, tuple(notes)
-    )
+    if (routine := _routine_reports(stations, times, sheet.source)).any():
+        times = times.where(~routine, times.ceil("h"))
+        notes.append("each routine report counts for the hour that it is filed for: 11:54 for 12:00")
+    values = station_hours(table, headings[column], stations, times, speed)
+    return HourlySeries(sheet.source, "Iowa Environmental Mesonet reports", values, tuple(notes))
+
+
+def _routine_reports(stations: list[str], times: pd.DatetimeIndex, source: str) -> np.ndarray:
+    """The rows of stations that have just their hourly reports, which is what ISD-Lite holds too.
+
+    A station with readings all through the hour has its own hourly mean, and keeps it.
+    """
+    routine = np.asarray(times.minute >= _ROUTINE_MINUTE)
+    for rows in rows_by_name(stations, source).values():
+        routine[rows] &= routine[rows].mean() >= 0.99
+    return routine
 
 
 def _check_against_reports(

@@ -1,16 +1,16 @@
 """NOAA's station files: ISD-Lite for airports, and the National Data Buoy Center's standard records."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, measurements, refuse_where, require_rows
-from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR, full_year
-from sppy_isone.sources.headings import find_header, has_columns
+from sppy_isone.sources.cells import bounded, measurements, require_rows
+from sppy_isone.sources.dates import dates_from_parts
+from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.hourly.series import HourlySeries
 from sppy_isone.sources.hourly.speed import station_hours
 from sppy_isone.tables.reading import Sheet, Table, heading_key
@@ -22,7 +22,8 @@ _ISD_COLUMNS = (
 )
 _ISD_ROW = re.compile(r"\d{4}( \d\d?){3}( -?\d+){8}")
 _ISD_MISSING = -9999
-_NDBC_COLUMNS = (("YY", "YYYY"), ("DD",), ("hh",), ("WSPD",))
+_NDBC_COLUMNS = (("YY", "YYYY"), ("DD",), ("hh",), ("WSPD", "SPD"))
+_NDBC_TIME = ("year", "month", "day", "hour")
 _NDBC_MISSING = 99
 
 
@@ -31,14 +32,14 @@ def is_isd_lite(sheet: Sheet) -> bool:
 
 
 def read_isd_lite(sheet: Sheet, path: Path) -> HourlySeries:
-    table = _positional_table(sheet, _ISD_COLUMNS, first=0)
+    table = _table(sheet, _ISD_COLUMNS, _isd_records(sheet))
     tenths = table.numbers("speed")
     speed = np.where(tenths == _ISD_MISSING, np.nan, tenths / 10)
     # Files are named USAF-WBAN-year, and nines stand for a number that the station lacks.
     numbers = re.search(r"(\w{6})-(\d{5})", path.name)
     station = numbers[2 if numbers[1] == "999999" else 1] if numbers else path.name.split(".")[0]
     values = station_hours(table, "speed", [station] * len(table), _times(table), speed)
-    return HourlySeries(sheet.source, "NOAA ISD-Lite station record", "wind_speed_m_per_s", values)
+    return HourlySeries(sheet.source, "NOAA ISD-Lite station record", values)
 
 
 def is_ndbc(sheet: Sheet) -> bool:
@@ -46,46 +47,62 @@ def is_ndbc(sheet: Sheet) -> bool:
 
 
 def read_ndbc(sheet: Sheet, path: Path) -> HourlySeries:
-    header = find_header(sheet, *_NDBC_COLUMNS) or 0
-    keys = [heading_key(cell) for cell in _cells(sheet.rows[header])]
-    if keys[1:4] != ["mm", "dd", "hh"]:  # Month and minute differ only in case, so their place decides.
-        raise InputError(f"{sheet.source}, row {header + 1}: the columns must start with YY MM DD hh")
-    columns = ["year", "month", "day", "hour", *(key.upper() for key in keys[4:])]
-    table = _positional_table(sheet, columns, first=header + 1)
+    table = _table(sheet, (*_NDBC_TIME, "WSPD"), _ndbc_records(sheet))
     speed = measurements(table, "WSPD")
     speed[speed == _NDBC_MISSING] = np.nan
     station = re.sub(r"h\d{4}$", "", path.name.split(".")[0])
     values = station_hours(table, "WSPD", [station] * len(table), _times(table), speed)
-    return HourlySeries(sheet.source, "NOAA NDBC buoy record", "wind_speed_m_per_s", values)
+    return HourlySeries(sheet.source, "NOAA NDBC buoy record", values)
 
 
 def _cells(row: Sequence[str]) -> list[str]:
     return [text for cell in row if (text := cell.strip())]
 
 
-def _positional_table(sheet: Sheet, columns: Sequence[str], first: int) -> Table:
-    numbers: list[int] = []
-    rows: list[list[str]] = []
-    for number, row in enumerate(map(_cells, sheet.rows[first:]), first + 1):
-        if not row or row[0].startswith("#") or (not rows and not row[0].isdecimal()):
-            continue
-        if len(row) != len(columns):
-            cause = f"{len(row)} values where {len(columns)} are due; is the file cut short?"
-            raise InputError(f"{sheet.source}, row {number}: {cause}")
-        numbers.append(number)
-        rows.append(row)
-    table = Table(sheet.source, {name: [row[i] for row in rows] for i, name in enumerate(columns)}, numbers)
+def _isd_records(sheet: Sheet) -> Iterator[tuple[int, Sequence[str]]]:
+    has_begun = False
+    for number, row in enumerate(map(_cells, sheet.rows), 1):
+        if row and not row[0].startswith("#") and (has_begun := has_begun or row[0].isdecimal()):
+            if len(row) != len(_ISD_COLUMNS):
+                raise _miscount(sheet, number, len(row), len(_ISD_COLUMNS))
+            yield number, row
+
+
+def _ndbc_records(sheet: Sheet) -> Iterator[tuple[int, Sequence[str]]]:
+    """Each row's time and speed. Files of several years that were joined have a header for each layout."""
+    keys: list[str] = []
+    speed = width = 0
+    for number, row in enumerate(map(_cells, sheet.rows), 1):
+        if row and heading_key(row[0]) in ("yy", "yyyy"):
+            keys, width = list(map(heading_key, row)), 0
+            speed = next((place for place, key in enumerate(keys) if key in ("wspd", "spd")), 0)
+            # Month and minute differ only in case, so their place decides.
+            if keys[1:4] != ["mm", "dd", "hh"] or not speed:
+                raise InputError(
+                    f"{sheet.source}, row {number}: the columns must be YY MM DD hh, and then WSPD"
+                )
+        elif keys and row and not row[0].startswith("#") and (width or row[0].isdecimal()):
+            # A last column may begin in mid-year, as TIDE did in 2000, so rows may grow but never shrink.
+            if not max(width, len(keys) - 1, speed + 1) <= len(row) <= len(keys):
+                raise _miscount(sheet, number, len(row), len(keys))
+            width = len(row)
+            yield number, (*row[: len(_NDBC_TIME)], row[speed])
+
+
+def _miscount(sheet: Sheet, number: int, found: int, due: int) -> InputError:
+    return InputError(
+        f"{sheet.source}, row {number}: {found} values where {due} are due; is the file cut short?"
+    )
+
+
+def _table(sheet: Sheet, columns: Sequence[str], records: Iterable[tuple[int, Sequence[str]]]) -> Table:
+    rows = dict(records)
+    cells = {name: [row[place] for row in rows.values()] for place, name in enumerate(columns)}
+    table = Table(sheet.source, cells, list(rows))
     require_rows(table)
     return table
 
 
 def _times(table: Table) -> pd.DatetimeIndex:
-    years = np.array([full_year(year) for year in table.integers("year").tolist()])
-    refuse_where(table, "year", (years < FIRST_YEAR) | (years > LAST_YEAR), "is not a year")
-    parts = {"month": bounded(table, "month", 1, 12), "day": bounded(table, "day", 1, 31)}
-    parts["hour"] = bounded(table, "hour", 0, 23)
-    times = pd.DatetimeIndex(
-        pd.to_datetime(pd.DataFrame({"year": years, **parts}), utc=True, errors="coerce")
-    )
-    refuse_where(table, "day", np.asarray(times.isna()), "is not a day of that month")
-    return times
+    hours = pd.to_timedelta(bounded(table, "hour", 0, 23), unit="h")
+    return (dates_from_parts(table, "year", "month", "day") + hours).tz_localize("UTC")

@@ -17,7 +17,8 @@ _HOUR = pd.Timedelta(hours=1)
 
 def describe_file(data: DataFile) -> Finding:
     if isinstance(data, HourlySeries):
-        return Finding(data.kind, tuple(_series_facts(data)), data.notes)
+        by_quantity = (fact for pair in data.by_quantity.items() for fact in _series_facts(*pair))
+        return Finding(data.kind, tuple(by_quantity), data.notes)
     if isinstance(data, Curves):
         return Finding(data.kind, tuple(map(_curve_fact, data.turbines)), data.notes)
     if isinstance(data, FleetTable):
@@ -43,11 +44,11 @@ def totals(amounts: Iterable[tuple[str, float]]) -> str:
     return "; ".join(f"{name or 'unnamed'} {total:,.1f}" for name, total in sorted(sums.items()))
 
 
-def _series_facts(series: HourlySeries) -> Iterator[str]:
-    first, last = series.values.index[[0, -1]]
+def _series_facts(quantity: str, table: pd.DataFrame) -> Iterator[str]:
+    first, last = table.index[[0, -1]]
     span = round((last - first) / _HOUR) + 1
-    yield f"{series.quantity} for the {span:,} hours from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC"
-    for name, column in series.values.items():
+    yield f"{quantity} for the {span:,} hours from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC"
+    for name, column in table.items():
         values = column.dropna()
         fact = f"{name}: mean {values.mean():,.2f}, from {values.min():,.2f} to {values.max():,.2f}"
         if len(values) < span:

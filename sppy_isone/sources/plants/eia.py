@@ -7,11 +7,11 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, labels, positive, refuse_where, require_rows
+from sppy_isone.sources.cells import bounded, labels, only_rows, positive, refuse_where, require_rows
 from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.plants.counties import STATES, locate
-from sppy_isone.sources.plants.plant_list import HUB_HEIGHTS_M, MAX_SITES, PlantList, only_rows, read_counts
+from sppy_isone.sources.plants.plant_list import HUB_HEIGHTS_M, MAX_SITES, PlantList, read_counts
 from sppy_isone.tables.reading import Sheet, Table, heading_key, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site

@@ -6,14 +6,13 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.notices import listing
-from sppy_isone.sources.cells import MISSING, bounded, labels, positive, require_rows
+from sppy_isone.sources.cells import MISSING, bounded, labels, only_rows, positive, require_rows
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, ZONES, is_on_land, zone_name
 from sppy_isone.sources.plants.plant_list import (
     HUB_HEIGHTS_M,
     MAX_SITES,
     PlantList,
-    only_rows,
     read_positions,
 )
 from sppy_isone.tables.reading import Sheet, table_from

@@ -8,7 +8,7 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, categories, labels, positive, require_rows
+from sppy_isone.sources.cells import bounded, categories, labels, only_rows, positive, require_rows
 from sppy_isone.sources.dates import read_dates
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, is_on_land, zone_name
@@ -16,7 +16,6 @@ from sppy_isone.sources.plants.plant_list import (
     HUB_HEIGHTS_M,
     MAX_SITES,
     PlantList,
-    only_rows,
     read_counts,
     read_positions,
 )

@@ -34,10 +34,3 @@ def read_positions(table: Table, latitude: str, longitude: str) -> list[Position
 def read_counts(table: Table, column: str) -> list[int]:
     bounded(table, column, 1, 1e6)
     return table.integers(column).tolist()
-
-
-def only_rows(table: Table, kept: np.ndarray) -> Table:
-    rows = np.flatnonzero(kept).tolist()
-    cells = {column: [cells[row] for row in rows] for column, cells in table.cells.items()}
-    numbers = [table.row_numbers[row] for row in rows]
-    return Table(table.source, cells, numbers, table.separator, table.name_columns)

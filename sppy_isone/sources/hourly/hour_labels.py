@@ -1,0 +1,71 @@
+"""The labels of hours and shorter intervals within a day: 7, HE07, 02X, 0700, 7 pm or 06:00 - 07:00."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sppy_isone.sources.cells import refuse_where
+from sppy_isone.tables.numerals import readings
+from sppy_isone.tables.reading import Table
+
+Edge = Literal["start", "end"]
+"""Which end of a reading's interval its time marks."""
+DAY_MIN = 24 * 60
+
+_LABEL = re.compile(
+    r"(?P<prefix>he|hb|h|hr|hour(?: ?ending)?)?[ _]*(?P<hour>\d\d?)"
+    r"(?:[:h](?P<minute>[0-5]\d)(?::00(?:\.0+)?)?|(?P<compact>[0-5]\d)|h)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?:(?P<repeat>[x*b]|dst)|a)?"
+    r"(?P<span> ?(?:[-–]|to) ?\d\d?(?::?[0-5]\d)*(?: ?[ap]m)?)?"
+)
+_SPREADSHEET_MIDNIGHT = "1 day, 0:00:00"
+
+
+@dataclass(frozen=True, eq=False)
+class HourLabels:
+    minutes: np.ndarray
+    """Since midnight, as each label says."""
+    marked: np.ndarray
+    """As the second of two hours with one label."""
+    edge: Edge | None
+    """What the labels themselves show."""
+    are_clock_times: bool
+
+
+def label_minutes(text: str) -> int:
+    """-1 for text that is no label."""
+    text = text.strip().casefold()
+    if text == _SPREADSHEET_MIDNIGHT:
+        return DAY_MIN
+    if not (label := _LABEL.fullmatch(text)):
+        number = next(iter(readings(text).values()), -1.0)
+        return 60 * int(number) if number.is_integer() and 0 <= number < 100 else -1
+    hour = int(label["hour"])
+    if label["half"]:
+        hour = hour % 12 + 12 * (label["half"] == "p")
+    return 60 * hour + int(label["minute"] or label["compact"] or 0)
+
+
+def read_hour_labels(table: Table, column: str) -> HourLabels:
+    texts = table.texts(column)
+    spelling = {text: text.casefold() for text in set(texts)}
+    if any(len(text) > 2 and text.isdecimal() and int(text) >= 100 for text in spelling):
+        # A spreadsheet drops the zeros of 0015, which must not then pass for 15 o'clock.
+        spelling = {
+            text: folded.zfill(4) if text.isdecimal() else folded for text, folded in spelling.items()
+        }
+    minutes_of = {text: label_minutes(folded) for text, folded in spelling.items()}
+    minutes = np.array([minutes_of[text] for text in texts])
+    refuse_where(table, column, (minutes < 0) | (minutes > DAY_MIN + 60), "is not an hour from 1 to 24")
+
+    labels = {text: label for text, folded in spelling.items() if (label := _LABEL.fullmatch(folded))}
+    repeats = {text for text, label in labels.items() if label["repeat"]}
+    edge: Edge | None = None
+    if any(label["span"] or label["prefix"] == "hb" for label in labels.values()):
+        edge = "start"
+    elif any(label["prefix"] == "he" for label in labels.values()):
+        edge = "end"
+    on_clock = any(label["minute"] or label["compact"] or label["half"] for label in labels.values())
+    return HourLabels(minutes, np.array([text in repeats for text in texts]), edge, on_clock)
