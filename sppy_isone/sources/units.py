@@ -18,7 +18,7 @@ KNOT = Unit("speed", 1852 / 3600)
 MPH = Unit("speed", 0.44704)
 
 _MW_BY_PREFIX = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
-_PER = r"(?: ?/ ?|[ _]per[ _]|_)"
+_PER = r"(?: ?/ ?|[ _]per[ _]|[ _])"
 _HOUR = r"h(?:r|our)?"
 _SECOND = r"s(?:ec(?:ond)?)?"
 _SPEEDS = {
@@ -33,8 +33,8 @@ _SPEEDS = {
 _START, _END = r"(?:(?<![^\W_])|(?-i:(?<=[a-z])(?=[kKMG]W)))", r"(?![^\W_])"
 _SPEED_PATTERNS = {re.compile(rf"{_START}(?:{text}){_END}", re.I): unit for text, unit in _SPEEDS.items()}
 _POWER = re.compile(
-    rf"{_START}a?(?P<prefix>kilo|mega|giga|tera|[kmgt])?w(?:atts?)?"
-    rf"(?:(?P<hours>[ ·-]?h(?:rs?|ours?)?)(?P<per_hour>{_PER}{_HOUR})?|el?|ac)?{_END}",
+    rf"{_START}a?(?:(?P<prefix>kilo|mega|giga|tera|[kmgt])[ _-]?)?w(?:atts?)?"
+    rf"(?:(?P<hours>[ _·-]?h(?:rs?|ours?)?)(?P<per_hour>{_PER}{_HOUR})?|el?|ac)?{_END}",
     re.I,
 )
 _NOT_AN_AMOUNT = re.compile(r"(/|\bper) ?[kmg]?wh?\b|\b[kmg]?wh? ?(/|per )? ?(m[2²^]|min)", re.I)

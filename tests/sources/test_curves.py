@@ -38,6 +38,7 @@ def test_a_curve_is_read_as_its_author_meant(reading, points, kilowatts, told):
     [
         ("Wind speed (mph),Power (W)", 1 / 0.44704, 1e6),
         ("speed_km_per_h,Output [MW]", 3.6, 1),
+        ("Wind Speed [m s],Power [K W]", 1, 1e3),
         ("Wind (knots),P (kW)", 3600 / 1852, 1e3),
         ("Wind speed at hub height (m/s),Electrical power (kW)", 1, 1e3),
         ("Wind speed,Power\nft/s,kW", 1 / 0.3048, 1e3),

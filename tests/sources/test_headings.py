@@ -16,7 +16,10 @@ def at_five(found):
 @pytest.mark.parametrize(
     ("heading", "value", "expected"),
     [
-        *((h, 5000, {"system load": 5}) for h in ("load_kw", "Load (kW)", "LoadKW", "demand [kWh]")),
+        *(
+            (h, 5000, {"system load": 5})
+            for h in ("load_kw", "Load (kW)", "LoadKW", "load_k_w", "demand [kWh]")
+        ),
         *((h, 5e6, {"system load": 5}) for h in ("load_w", "Load (W)", "Consumption in watts", "load_Wh")),
         *((h, 0.005, {"system load": 5}) for h in ("load_gw", "Demand (GWh)", "Total load, GW")),
         *((h, 5, {"system load": 5}) for h in ("load", "TOTALDEMAND", "Load (MWh/h)", "Actual Load (aMW)")),
@@ -24,7 +27,10 @@ def at_five(found):
         *((h, 5000, {"system wind": 5}) for h in ("wind_kw", "Wind Power (kW)", "WindGeneration_kWh")),
         *((h, 5, {"system solar": 5}) for h in ("solar_mw", "PV (MW)", "Solar - Actual Aggregated [MW]")),
         *((h, 5, {"file speed": 5}) for h in ("wind_speed_m_per_s", "Wind (m/s)", "windspeed_100m", "ws_ms")),
-        *((h, 18, {"file speed": 5}) for h in ("wind_speed_10m (km/h)", "speed_kmh", "Wind kph")),
+        *(
+            (h, 18, {"file speed": 5})
+            for h in ("wind_speed_10m (km/h)", "speed_kmh", "Wind kph", "Wind km h")
+        ),
         *((h, 36, {"file speed": 18.52}) for h in ("Wind Speed (knots)", "wind_kt", "WSPD [kn]", "sknt")),
         *((h, 10, {"file speed": 4.4704}) for h in ("wind_mph", "Wind speed (miles per hour)")),
         *((h, 10, {"file speed": 3.048}) for h in ("Wind Speed (ft/s)", "wind_speed_ft_per_s")),
