@@ -10,6 +10,7 @@ from typing import Any
 _HOMES = {
     "api": ("PlanComparison", "compare_plans"),
     "errors": ("InfeasibleError", "InputError", "SolveError"),
+    "importers.formats": ("import_case",),
     "market.simulation": ("Simulation", "simulate"),
     "recipes.build": ("build_cases",),
     "solve.settings": ("Hedging", "Risk", "Settings"),

@@ -1,14 +1,21 @@
-"""`sppy-isone import`: a pglib-uc file as a case folder."""
+"""`sppy-isone import`: another tool's system as a case folder."""
 
 import argparse
 from pathlib import Path
 
-SUMMARY = "Turn a pglib-uc benchmark file into a case folder."
+SUMMARY = "Turn another tool's file or folder into a case folder."
 EXAMPLE = "sppy-isone import rts_gmlc-2020-06-09.json --out cases/rts-june"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a pglib-uc JSON file, gzipped or not")
+    parser.add_argument(
+        "path", type=Path, metavar="PATH", help="a file or folder; its content tells the format"
+    )
+    parser.add_argument(
+        "--drop-unsupported",
+        action="store_true",
+        help="leave out what cannot be carried over, and list it in the case",
+    )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the case folder to write (default: a new one under results/)"
     )
@@ -17,11 +24,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from sppy_isone.casefiles.folder import write_case
+    from sppy_isone.importers.formats import read_foreign
     from sppy_isone.outputs.folders import claim_output, default_output
-    from sppy_isone.sources.pglib import read_pglib
+    from sppy_isone.sources.inspection.cases import describe_case
 
-    case = read_pglib(args.file)
+    imported = read_foreign(args.path, drop_unsupported=args.drop_unsupported)
+    case, log = imported.case, imported.log
     out = args.out or default_output("import")
     with claim_output(out, overwrite=args.overwrite) as folder:
         write_case(case, folder)
+    print(f"{args.path}: {imported.format}")
+    for label, lines in (
+        ("found", (*describe_case(case).facts[1:], *log.findings)),
+        ("assumed", log.assumptions),
+        ("left out", log.left_out),
+    ):
+        for line in lines:
+            print(f"  {label}: {line}")
     print(f"{case.name}: {len(case.generators)} units and {case.hours} hours, written to {out}")

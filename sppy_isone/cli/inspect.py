@@ -53,7 +53,7 @@ def execute(args: argparse.Namespace) -> None:
         _print_csv(TIDY_COLUMNS, ((time, guard_formula(name), *rest) for time, name, *rest in rows))
         return
 
-    from sppy_isone.sources.inspection.paths import inspect_path
+    from sppy_isone.importers.inspection import inspect_path
 
     finding = inspect_path(args.path, context)
     print(f"{args.path}: {finding.kind}")

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from sppy_isone.casefiles.folder import read_case
+from sppy_isone.importers.formats import import_case
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.settings import Settings
-from sppy_isone.sources.pglib import read_pglib
 from tests.enumeration import optimum, random_case
 from tests.support import ROOT, run_python, shared
 
@@ -98,7 +98,7 @@ def test_a_penalty_of_a_million_solves():
 @pytest.mark.parametrize("method", ["ef", "lshaped"])
 def test_an_imported_pglib_day(method):
     name = "rts_gmlc-2020-06-09"
-    day = read_pglib(shared(f"data/pglib-uc/{name}.json"))
+    day = import_case(shared(f"data/pglib-uc/{name}.json"))
     solution = commit_stochastic(day, Settings(method=method, gap=0.002, threads=1))
     assert_within_reference(name, solution.objective, solution.bound, 0.002)
 

@@ -4,7 +4,7 @@ import pytest
 
 from sppy_isone.casefiles.folder import InputWarning, read_case
 from sppy_isone.errors import InputError
-from sppy_isone.sources.pglib import read_pglib
+from sppy_isone.importers.formats import import_case, read_foreign
 from tests.support import run_cli, shared
 
 pytestmark = pytest.mark.filterwarnings("error::sppy_isone.notices.InputWarning")
@@ -49,7 +49,7 @@ def file(tmp_path):
 
 
 def test_a_day_becomes_one_zone_with_a_hard_balance(file):
-    case = read_pglib(file())
+    case = import_case(file())
     (unit,), (scenario,) = case.generators, case.scenarios
     assert (case.name, case.hours_per_day, case.hard_balance, case.spinning_reserve_mw) == (
         "day",
@@ -66,8 +66,17 @@ def test_a_day_becomes_one_zone_with_a_hard_balance(file):
     assert unit.cost_points == ((10, 100), (30, 400), (50, 900))
 
 
+def test_a_unit_that_can_restart_before_its_cold_lag_is_named(file):
+    # On in hour 1, off in hour 2, on again in hour 3: one hour off, which the library takes for nine.
+    day = {"time_periods": 3, "demand": [40, 0, 40], "reserves": [0, 0, 0], "renewable_generators": {}}
+    quick = {"time_up_minimum": 1, "time_down_minimum": 1}
+    with pytest.warns(InputWarning, match="hot start, where pglib-uc's own model charges a cold one .'G'"):
+        import_case(file(day, startup=[{"lag": 1, "cost": 5}, {"lag": 4, "cost": 9}], **quick))
+    import_case(file(day, startup=[{"lag": 1, "cost": 5}, {"lag": 3, "cost": 9}], **quick))
+
+
 def test_numbers_in_quotes_are_numbers(file):
-    assert read_pglib(file(must_run="0", ramp_up_limit="15")).generators == read_pglib(file()).generators
+    assert import_case(file(must_run="0", ramp_up_limit="15")).generators == import_case(file()).generators
 
 
 @pytest.mark.parametrize(
@@ -80,7 +89,7 @@ def test_numbers_in_quotes_are_numbers(file):
     ],
 )
 def test_single_repeated_and_rounded_cost_points(file, p_max_mw, given, kept):
-    case = read_pglib(file(power_output_maximum=p_max_mw, piecewise_production=points(*given)))
+    case = import_case(file(power_output_maximum=p_max_mw, piecewise_production=points(*given)))
     assert case.generators[0].cost_points == tuple(kept)
 
 
@@ -99,8 +108,8 @@ def test_single_repeated_and_rounded_cost_points(file, p_max_mw, given, kept):
     ],
 )
 def test_a_unit_that_had_to_be_adjusted_is_named(file, changes, field, value, notice):
-    with pytest.warns(InputWarning, match=f"unit 'G', .*{notice}"):
-        assert getattr(read_pglib(file(**changes)).generators[0], field) == value
+    with pytest.warns(InputWarning, match=f"{notice}.*'G'"):
+        assert getattr(import_case(file(**changes)).generators[0], field) == value
 
 
 @pytest.mark.parametrize(
@@ -119,17 +128,17 @@ def test_a_unit_that_had_to_be_adjusted_is_named(file, changes, field, value, no
 )
 def test_bad_input_is_refused_by_key(file, changes, message):
     with pytest.raises(InputError, match=f"day.json.*{message}"):
-        read_pglib(file(**changes))
+        import_case(file(**changes))
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"a": ', "not valid JSON"), ("{}", "no pglib-uc file"), ('{"a": 1, "a": 2}', "'a' appears twice")],
+    [('{"a": ', "not valid JSON"), ("{}", "none of the formats"), ('{"a": 1, "a": 2}', "'a' appears twice")],
 )
 def test_other_files_are_refused(tmp_path, text, message):
     (tmp_path / "day.json").write_text(text)
     with pytest.raises(InputError, match=message):
-        read_pglib(tmp_path / "day.json")
+        import_case(tmp_path / "day.json")
 
 
 def test_the_command_imports_a_published_day_and_does_not_overwrite_it(tmp_path):
@@ -138,6 +147,6 @@ def test_the_command_imports_a_published_day_and_does_not_overwrite_it(tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
     case = read_case(tmp_path)
     assert (len(case.generators), case.hours, case.days) == (73, 48, 1)
-    assert case.generators == read_pglib(source).generators
+    assert case.generators == read_foreign(source).case.generators
     again = run_cli("import", source, "--out", tmp_path)
     assert again.returncode == 2 and "--overwrite" in again.stderr

@@ -2,10 +2,12 @@
 
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,9 @@ import numpy as np
 from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted, suggestion, warn_input
 from sppy_isone.system.case import Floats
-from sppy_isone.tables.decoding import FilePath, read_text
+from sppy_isone.tables.decoding import FilePath, read_bytes, read_text
+
+_JSON_START = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,19 @@ class Fields:
         if value < least:
             raise self.error(key, f"{value:g} is below {least:g}")
         return value
+
+
+def is_json(path: Path) -> bool:
+    """Whether it is meant to be a JSON file, by its name or its first character."""
+    return path.is_file() and (
+        ".json" in map(str.lower, path.suffixes) or bool(_JSON_START.match(read_bytes(path)))
+    )
+
+
+def has_keys(path: Path, *keys: str) -> bool:
+    """Whether a JSON file has all these keys. It is not parsed, so a damaged file is recognised too."""
+    text = read_text(path) if is_json(path) else ""
+    return all(re.search(rf'"{re.escape(key)}"\s*:', text) for key in keys)
 
 
 def read_json(path: FilePath) -> Fields:

@@ -1,21 +1,16 @@
 """A day of pglib-uc (github.com/power-grid-lib/pglib-uc) as a case: one zone, one scenario, one long day."""
 
 import math
-import re
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from sppy_isone import limits
-from sppy_isone.errors import InputError
-from sppy_isone.notices import listing, warn_input
-from sppy_isone.sources.json_fields import Fields, read_json
+from sppy_isone.importers.json_fields import Fields, has_keys, read_json
+from sppy_isone.importers.log import ImportLog
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
-from sppy_isone.system.rules import CaseFault
-from sppy_isone.system.validate import validate_case
-from sppy_isone.tables.decoding import FilePath
 from sppy_isone.tables.spelling import tidy
 
 ZONE = "system"
@@ -24,15 +19,21 @@ _PENALTY_USD_PER_MWH = 10_000.0
 _ROUNDING_MW = 0.011
 """How far the first and last cost points may lie from the output limits."""
 _RESERVE_BEFORE_STOP = "the ramp-down limit also bounds reserve in the hour before a stop, unlike in pglib-uc"
+_EARLY_RESTART = (
+    "a unit that starts off, runs, stops and restarts early pays for a hot start, "
+    "where pglib-uc's own model charges a cold one"
+)
 _KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
 
 Points = tuple[tuple[float, float], ...]
 
 
-def read_pglib(path: FilePath) -> Case:
+def looks_like(path: Path) -> bool:
+    return has_keys(path, "thermal_generators")
+
+
+def convert(path: Path, log: ImportLog) -> Case:
     file = read_json(path)
-    if "thermal_generators" not in file:
-        raise InputError(f"{path}: this is no pglib-uc file, as it lacks the key thermal_generators")
     file.warn_of_unknown(_KEYS)
     hours = file.count("time_periods", limits.MAX_HOURS)
     thermal = file.members("thermal_generators")
@@ -40,8 +41,7 @@ def read_pglib(path: FilePath) -> Case:
     adjusted: dict[str, list[str]] = {}
     reserves_mw = file.series("reserves", hours) if "reserves" in file else np.zeros(hours)
     case = Case(
-        name=re.sub(r"(\.json)?(\.gz)?$", "", Path(path).name, flags=re.IGNORECASE).strip() or "pglib-uc",
-        description=f"Imported from the pglib-uc file {Path(path).name}",
+        name="",
         zones=(ZONE,),
         hours_per_day=hours,
         base_mva=100.0,
@@ -54,13 +54,13 @@ def read_pglib(path: FilePath) -> Case:
         free_units_on=False,
         spinning_reserve_mw=tuple(reserves_mw.tolist()) if reserves_mw.any() else (),
     )
-    try:
-        validate_case(case)
-    except CaseFault as fault:
-        raise InputError(f"{path}: {fault}") from None
     for change, names in adjusted.items():
         if change != _RESERVE_BEFORE_STOP or case.spinning_reserve_mw:
-            warn_input(f"{path}: for unit {listing(names, 3)}, {change}")
+            for name in names:
+                log.assumed(change, name)
+    for unit in case.generators:
+        if _may_restart_early(unit, hours):
+            log.assumed(_EARLY_RESTART, unit.name)
     return case
 
 
@@ -96,7 +96,7 @@ def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Gener
     initial_h, initial_mw = _initial_state(unit, p_min_mw, p_max_mw, changes)
     cost_points = _cost_points(unit, p_min_mw, p_max_mw, changes)
     for change in changes:
-        adjusted.setdefault(change, []).append(repr(name))
+        adjusted.setdefault(change, []).append(name)
     return Generator(
         name=tidy(name),
         zone=ZONE,
@@ -121,6 +121,18 @@ def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Gener
         must_run=unit.flag("must_run"),
         cost_points=cost_points,
         start_costs=start_costs,
+    )
+
+
+def _may_restart_early(unit: Generator, hours: int) -> bool:
+    """Whether a second start can come while the library still counts time off from before hour 1."""
+    if unit.initially_on or unit.must_run:
+        return False
+    off_h = -unit.initial_h
+    first_restart = 1 + max(unit.min_down_h - off_h, 0) + max(unit.min_up_h, 1) + max(unit.min_down_h, 1)
+    return any(
+        colder_usd > usd and max(first_restart, lag - off_h + 1) <= min(lag - 1, hours)
+        for (_, usd), (lag, colder_usd) in pairwise(unit.start_costs)
     )
 
 

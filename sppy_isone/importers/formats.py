@@ -1,0 +1,92 @@
+"""The formats that can be imported, told apart by content."""
+
+import re
+import warnings
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Protocol, cast
+
+from sppy_isone.errors import InputError
+from sppy_isone.importers.json_fields import is_json, read_json
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.notices import InputWarning, warn_input
+from sppy_isone.system.case import Case
+from sppy_isone.system.rules import CaseFault
+from sppy_isone.system.validate import validate_case
+from sppy_isone.tables.decoding import FilePath
+
+FORMATS = {
+    "pglib-uc": "pglib",
+}
+"""Each format's title, and its module in this package. The first that recognises a path gets it."""
+
+
+class Importer(Protocol):
+    """What a format's module has."""
+
+    def looks_like(self, path: Path) -> bool:
+        """By content. The path is a file or a folder that exists, and may hold anything."""
+
+    def convert(self, path: Path, log: ImportLog) -> Case:
+        """The caller validates the case, and gives it a name and a description if they are empty."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    case: Case
+    format: str
+    log: ImportLog
+
+
+def import_case(path: FilePath, *, drop_unsupported: bool = False) -> Case:
+    """Another tool's file or folder as a case. Whatever was assumed or left out is an `InputWarning`."""
+    imported = read_foreign(Path(path), drop_unsupported=drop_unsupported)
+    for text in (*imported.log.assumptions, *(f"left out: {what}" for what in imported.log.left_out)):
+        warn_input(f"{path}: {text}")
+    return imported.case
+
+
+def read_foreign(path: Path, title: str | None = None, *, drop_unsupported: bool = False) -> Imported:
+    """The case with its log. `title` is the format, if that is already known."""
+    title = title or format_of(path)
+    if title is None:
+        raise InputError(f"{path}: this is in none of the formats that can be imported: {', '.join(FORMATS)}")
+    log = ImportLog()
+    case = _importer(title).convert(path, log)
+    if log.left_out and not drop_unsupported:
+        raise InputError(
+            f"{path}: this would change the result, and cannot be carried over: {'; '.join(log.left_out)}. "
+            "To import the rest, give --drop-unsupported"
+        )
+    case = _labelled(case, path.resolve() if path.is_dir() else path, title, log)
+    try:
+        validate_case(case)
+    except CaseFault as fault:
+        raise InputError(f"{path}: {fault}") from None
+    return Imported(case, title, log)
+
+
+def format_of(path: Path) -> str | None:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder")
+    with warnings.catch_warnings():
+        # Whoever reads the file in earnest warns of its encoding.
+        warnings.simplefilter("ignore", InputWarning)
+        title = next((title for title in FORMATS if _importer(title).looks_like(path)), None)
+        if title is None and is_json(path):
+            read_json(path)  # A damaged file may have lost the keys that tell its format. This says so.
+    return title
+
+
+def _importer(title: str) -> Importer:
+    return cast(Importer, import_module(f"{__package__}.{FORMATS[title]}"))
+
+
+def _labelled(case: Case, path: Path, title: str, log: ImportLog) -> Case:
+    stem = path.name if path.is_dir() else re.sub(r"(\.(json|m|nc|dat))?(\.gz)?$", "", path.name, flags=re.I)
+    kind = "folder" if path.is_dir() else "file"
+    description = case.description or f"Imported from the {title} {kind} {path.name}"
+    if log.left_out:
+        description += f". Left out: {'; '.join(log.left_out)}"
+    return replace(case, name=case.name or stem.strip() or title, description=description)
