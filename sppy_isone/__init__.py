@@ -19,7 +19,16 @@ _HOMES = {
     "study.api": ("run_study",),
     "study.result": ("StudyResult",),
     "system.case": ("Case", "Scenario"),
-    "system.equipment": ("DemandBid", "Generator", "Line"),
+    "system.equipment": (
+        "Area",
+        "DemandBid",
+        "Generator",
+        "Interface",
+        "Line",
+        "Plant",
+        "ReserveProduct",
+        "Store",
+    ),
     "casefiles.folder": ("InputWarning", "read_case", "write_case"),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)

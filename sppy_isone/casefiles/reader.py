@@ -1,37 +1,43 @@
 """From a case folder to a checked `Case`."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sppy_isone.casefiles import layout
+from sppy_isone.casefiles.hourly import row_of, with_hourly
+from sppy_isone.casefiles.records import read_records
 from sppy_isone.casefiles.series import read_reserves, read_scenarios
 from sppy_isone.casefiles.settings import read_settings
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.case import Case
-from sppy_isone.system.equipment import DemandBid, Generator, Line
+from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.rules import CaseFault
-from sppy_isone.system.validate import check_names, check_zones, validate_case
+from sppy_isone.system.validate import check_names, check_zones, tidied, validate_case
 from sppy_isone.tables.decoding import FilePath
 from sppy_isone.tables.reading import Table, read_table
+
+_CONNECTING_TABLES = [table for table, kind in KINDS.items() if "to_zone" in kind.columns]
 
 
 def read_case(path: FilePath) -> Case:
     """Reads and checks a case folder, given as itself or as its `case.toml`."""
     settings_file = _find_settings(Path(path))
     folder = settings_file.parent
-    settings = read_settings(settings_file)
-    layout.warn_of_misnamed_tables(folder)
-    tables = {table.stem: _read(folder, table) for table in layout.TABLES}
+    case_format, settings = read_settings(settings_file)
+    layout.warn_of_unread_tables(folder, case_format)
+    tables = {table.stem: _read(folder, table, case_format) for table in layout.TABLES}
+    case = None
     try:
-        case = _assemble(settings, tables)
+        case = tidied(_assemble(settings, tables, case_format))
         validate_case(case)
     except CaseFault as fault:
-        raise InputError(f"{_locate(fault, settings_file, settings['zones'], tables)}: {fault}") from None
-    if len(case.zones) > 1 and not case.lines:
+        raise InputError(f"{_locate(fault, settings_file, case, tables)}: {fault}") from None
+    if len(case.zones) > 1 and not any(case.records(table) for table in _CONNECTING_TABLES):
         warn_input(f"{tables['lines'].source} is absent or has no rows, so each zone must balance alone")
     return case
 
@@ -55,57 +61,49 @@ def _find_settings(path: Path) -> Path:
     raise InputError(f"{path}: the folder has no {layout.SETTINGS_FILE}{hint}")
 
 
-def _read(folder: Path, table: layout.Layout) -> Table:
-    path = layout.find_table(folder, table)
+def _read(folder: Path, table: layout.Layout, case_format: int) -> Table:
+    if case_format == 1 and table.stem == "generators":
+        table = replace(table, needed=True)
+    path = layout.find_table(folder, table) if table.format <= case_format else None
     if path is None:
         return Table(str(folder / table.file_name), dict.fromkeys(table.columns, ()), ())
     content = read_table(path, table.columns, table.optional_columns, names=layout.NAME_COLUMNS)
-    if not len(content) and not table.needed and table != layout.LINES:
+    if not len(content) and not table.needed and table.stem not in layout.ALWAYS_WRITTEN:
         warn_input(f"{path} has no rows, so the case is read without it")
     return content
 
 
-def _assemble(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> Case:
+def _assemble(settings: Mapping[str, Any], tables: Mapping[str, Table], case_format: int) -> Case:
     zones = settings["zones"]
     check_zones(zones)
     # Other tables refer to these names, so a fault among them must be found first.
-    for table in (layout.GENERATORS, layout.LINES, layout.SCENARIOS):
-        check_names(table.stem, tables[table.stem].texts(table.columns[0]))
+    names = {table: tables[table].texts("name") for table, kind in KINDS.items() if "name" in kind.columns}
+    for table, own in (names | {"scenarios": tables["scenarios"].texts("scenario")}).items():
+        check_names(table, own)
     if not len(tables["series"]):
         raise InputError(f"{tables['series'].source}: the table has no rows")
-    generators = _generators(tables, zones)
+    rows = {
+        table: read_records(kind, tables[table], names | {"zones": zones}, case_format)
+        for table, kind in KINDS.items()
+    }
+    _add_steps(rows["generators"], tables)
+    records: dict[str, Any] = {
+        table: tuple(kind.record(**fields) for fields in rows[table]) for table, kind in KINDS.items()
+    }
     scenarios = read_scenarios(tables["scenarios"], tables["series"], zones)
-    return Case(
-        **settings,
-        generators=generators,
-        lines=tuple(Line(**fields) for fields in _records(tables["lines"], zones)),
-        scenarios=scenarios,
-        spinning_reserve_mw=read_reserves(tables["reserves"], scenarios[0].load_mw.shape[1]),
-        demand_bids=tuple(DemandBid(**fields) for fields in _records(tables["demand_bids"], zones)),
-    )
+    reserves_mw = read_reserves(tables["reserves"], scenarios[0].load_mw.shape[1])
+    case = Case(**settings, **records, scenarios=scenarios, spinning_reserve_mw=reserves_mw)
+    for table, hourly in layout.HOURLY.items():
+        case = with_hourly(case, KINDS[table], tables[hourly.stem])
+    return case
 
 
-def _records(table: Table, zones: Sequence[str]) -> list[dict[str, Any]]:
-    def values(column: str) -> list[Any]:
-        if column.endswith("zone"):
-            return [zones[place] for place in table.references(column, zones, "the zones of case.toml")]
-        if column in layout.NAME_COLUMNS:
-            return table.texts(column, allow_empty=column == "fuel")
-        if column == "must_run":
-            return table.flags(column)
-        return list((table.integers(column) if column == "hour" else table.numbers(column)).tolist())
-
-    return [dict(zip(table.cells, row, strict=True)) for row in zip(*map(values, table.cells), strict=True)]
-
-
-def _generators(tables: Mapping[str, Table], zones: Sequence[str]) -> tuple[Generator, ...]:
-    units = _records(tables["generators"], zones)
+def _add_steps(units: Sequence[dict[str, Any]], tables: Mapping[str, Table]) -> None:
     for steps in (layout.COST_POINTS, layout.START_COSTS):
         table = tables[steps.stem]
         levels, costs = (table.numbers(column).tolist() for column in steps.columns[1:])
         for unit, rows in zip(units, _rows_by_unit(tables, steps), strict=True):
             unit[steps.stem] = tuple((levels[row], costs[row]) for row in rows)
-    return tuple(Generator(**unit) for unit in units)
 
 
 def _rows_by_unit(tables: Mapping[str, Table], steps: layout.Layout) -> list[list[int]]:
@@ -118,26 +116,35 @@ def _rows_by_unit(tables: Mapping[str, Table], steps: layout.Layout) -> list[lis
     return rows
 
 
-def _locate(fault: CaseFault, settings_file: Path, zones: Sequence[str], tables: Mapping[str, Table]) -> str:
+def _locate(fault: CaseFault, settings_file: Path, case: Case | None, tables: Mapping[str, Table]) -> str:
     """The file, row and column that a broken rule came from."""
     if fault.place is None or fault.place.table not in tables:
         return f"{settings_file}, key {fault.column}"
     table, position = tables[fault.place.table], fault.place.position
     column = f", column {fault.column}" if fault.column else ""
-    if not position:
-        return table.source + column
+    if not position or case is None:
+        return (
+            f"{table.source}, row {table.row_numbers[position[0]]}{column}"
+            if position
+            else table.source + column
+        )
     match fault.place.table:
         case "cost_points" | "start_costs" as stem:
             steps = layout.COST_POINTS if stem == "cost_points" else layout.START_COSTS
-            index = _rows_by_unit(tables, steps)[position[0]][position[1]]
+            # A curve may have been cut to the unit's range, so its points are found by their output.
+            level = getattr(case.generators[position[0]], stem)[position[1]][0]
+            levels, rows = table.numbers(steps.columns[1]), _rows_by_unit(tables, steps)[position[0]]
+            index = min(reversed(rows), key=lambda row: abs(levels[row] - level))
         case "reserves":
             index = int(np.argmax(table.integers("hour") == position[0] + 1))
         case "series":
             scenario = table.references("scenario", tables["scenarios"].texts("scenario"), "")
             keys = np.column_stack(
-                [scenario, table.references("zone", zones, ""), table.integers("hour") - 1]
+                [scenario, table.references("zone", case.zones, ""), table.integers("hour") - 1]
             )
             index = int(np.argmax((keys == position).all(axis=1)))
+        case stem if stem.endswith("_hourly"):
+            index = row_of(case, KINDS[stem.removesuffix("_hourly")], table, position, fault.column)
         case _:
             index = position[0]
     return f"{table.source}, row {table.row_numbers[index]}{column}"

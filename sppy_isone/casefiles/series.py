@@ -43,11 +43,16 @@ def read_scenarios(scenarios: Table, series: Table, zones: Sequence[str]) -> tup
 def read_reserves(table: Table, hours: int) -> tuple[float, ...]:
     if not len(table):
         return ()
-    hour = _hours(table)
-    if hour.max() > hours:
-        raise table.error(int(hour.argmax()), "hour", f"{hour.max()} is past the case's last hour, {hours}")
+    hour = read_hours(table, hours)
     order = _one_row_each(table, hour - 1, (hours,), lambda place: f"hour {place + 1}")
     return tuple(table.numbers("reserve_mw")[order].tolist())
+
+
+def read_hours(table: Table, last: int) -> NDArray[np.int64]:
+    hour = _hours(table)
+    if hour.max() > last:
+        raise table.error(int(hour.argmax()), "hour", f"{hour.max()} is past the case's last hour, {last}")
+    return hour
 
 
 def _hours(table: Table) -> NDArray[np.int64]:

@@ -25,7 +25,9 @@ OPTIONAL_KEYS: dict[str, type] = {
     "stand_in": bool,
     "hard_balance": bool,
     "free_units_on": bool,
+    "angle_bounds": bool,
 }
+FORMAT_2_KEYS = ("angle_bounds",)
 _KINDS = {"format": int} | REQUIRED_KEYS | OPTIONAL_KEYS
 _KIND_NAMES = {
     str: "text in quotes",
@@ -36,8 +38,8 @@ _KIND_NAMES = {
 }
 
 
-def read_settings(path: Path) -> dict[str, Any]:
-    """The file's values, by the names of `Case`'s fields."""
+def read_settings(path: Path) -> tuple[int, dict[str, Any]]:
+    """The case's format, and the file's other values by the names of `Case`'s fields."""
     keys = {heading_key(key): key for key in _KINDS}
     given: dict[str, object] = {}
     unknown = []
@@ -49,24 +51,36 @@ def read_settings(path: Path) -> dict[str, Any]:
             unknown.append(spelling)
         else:
             given[key] = value
-    _check_format(path, given.pop("format", None))
+    case_format = _format(path, given.pop("format", None))
+    for key in FORMAT_2_KEYS if case_format < 2 else ():
+        if given.pop(key, None) is not None:
+            warn_input(f"{path}: the key {key} is ignored, because it needs format = 2")
     if missing := [key for key in REQUIRED_KEYS if key not in given]:
         others = f"; it has the unknown {listing(map(quoted, unknown))}" if unknown else ""
         raise InputError(f"{path}: the file lacks the key {listing(missing)}{others}")
     for spelling in unknown:
         warn_input(f"{path}: the unknown key {quoted(spelling)} is ignored{suggestion(spelling, _KINDS)}")
-    return {key: _typed(path, key, value) for key, value in given.items()}
+    return case_format, {key: _typed(path, key, value) for key, value in given.items()}
 
 
-def _check_format(path: Path, value: object) -> None:
+def stored_format(path: Path) -> int:
+    """The format of the case that `path` belongs to, or 0 if there is no readable one."""
+    try:
+        return _format(path, read_toml(path).get("format"))
+    except InputError:
+        return 0
+
+
+def _format(path: Path, value: object) -> int:
     if value is None:
         raise InputError(f"{path}: the file lacks the key format; add the line 'format = {FORMAT}'")
     number = _typed(path, "format", value)
-    if number != FORMAT:
+    if not 1 <= number <= FORMAT:
         advice = "; upgrade sppy-isone to open it" if number > FORMAT else ""
         raise InputError(
-            f"{path}: the case has format {number}, but this release reads format {FORMAT}{advice}"
+            f"{path}: the case has format {number}, but this release reads formats 1 to {FORMAT}{advice}"
         )
+    return int(number)
 
 
 def _typed(path: Path, key: str, value: object) -> Any:

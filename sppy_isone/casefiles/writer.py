@@ -1,7 +1,7 @@
 """From a `Case` to a folder that reads back as the same case."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -9,44 +9,66 @@ import tomli_w
 
 from sppy_isone import limits
 from sppy_isone.casefiles import layout
-from sppy_isone.casefiles.settings import OPTIONAL_KEYS, REQUIRED_KEYS
+from sppy_isone.casefiles.hourly import hourly_rows
+from sppy_isone.casefiles.records import record_rows
+from sppy_isone.casefiles.settings import FORMAT_2_KEYS, OPTIONAL_KEYS, REQUIRED_KEYS, stored_format
 from sppy_isone.errors import InputError
 from sppy_isone.outputs.writing import csv_bytes, write_files
 from sppy_isone.system.case import Case
-from sppy_isone.system.validate import validate_case
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.validate import tidied, validate_case
 from sppy_isone.tables.decoding import FilePath
 
 
 def write_case(case: Case, path: FilePath) -> None:
     """Checks the case and writes it, replacing any case in that folder. Other files there are left alone."""
+    case = tidied(case)
     validate_case(case)
-    folder = Path(path)
-    limits.require_at_most(
-        len(case.scenarios) * len(case.zones) * case.hours, limits.MAX_ROWS - 1, "rows", path
-    )
-    contents = {folder / name: data for name, data in _tables(case)}
-    contents[folder / layout.SETTINGS_FILE] = _settings(case)
+    folder, case_format = Path(path), oldest_format(case)
+    contents = {}
+    for table, header, rows in _tables(case):
+        limits.require_at_most(len(rows), limits.MAX_ROWS - 1, "rows", path)
+        contents[folder / table.file_name] = csv_bytes(header, (map(_cell, row) for row in rows))
+    contents[folder / layout.SETTINGS_FILE] = _settings(case, case_format)
     limits.require_at_most(max(map(len, contents.values())), limits.MAX_FILE_BYTES, "bytes in one file", path)
-    stale = _stale_tables(folder, contents)
+    stale = _stale_tables(folder, contents, case_format)
     write_files(contents)
-    for table in stale:
-        table.unlink()
+    for table_file in stale:
+        table_file.unlink()
 
 
-def _stale_tables(folder: Path, written: Iterable[Path]) -> list[Path]:
+def oldest_format(case: Case) -> int:
+    """The first format that has every part which the case uses."""
+    defaults = {field.name: field.default for field in fields(Case)}
+    formats = [
+        2 if case.hourly_keys or any(getattr(case, key) != defaults[key] for key in FORMAT_2_KEYS) else 1
+    ]
+    for table, kind in KINDS.items():
+        if records := case.records(table):
+            formats += [kind.columns[name].format for name in record_rows(kind, records)[0]]
+    return max(formats)
+
+
+def _stale_tables(folder: Path, written: Iterable[Path], case_format: int) -> list[Path]:
     """The earlier case's optional tables, which would otherwise be read as part of the new one."""
     stale = []
+    settings_file = folder / layout.SETTINGS_FILE
+    earlier_format = max(stored_format(settings_file), 1) if settings_file.exists() else 0
     for table in layout.TABLES if folder.is_dir() else ():
-        for path in () if folder / table.file_name in written else layout.table_files(folder, table):
-            if path.name != table.file_name or not (folder / layout.SETTINGS_FILE).exists():
+        # A file that the earlier case did not read is the user's own, whatever its name.
+        was_read, will_be_read = table.format <= earlier_format, table.format <= case_format
+        is_replaced = folder / table.file_name in written and (was_read or table.format == 1)
+        for path in layout.table_files(folder, table) if not is_replaced else ():
+            if was_read and path.name == table.file_name:
+                stale.append(path)
+            elif will_be_read:
                 raise InputError(f"{path} would be read as part of the case; move it or write elsewhere")
-            stale.append(path)
     return stale
 
 
-def _settings(case: Case) -> bytes:
+def _settings(case: Case, case_format: int) -> bytes:
     defaults = {field.name: field.default for field in fields(Case)}
-    settings: dict[str, object] = {"format": layout.FORMAT}
+    settings: dict[str, object] = {"format": case_format}
     for key, kind in (REQUIRED_KEYS | OPTIONAL_KEYS).items():
         value = getattr(case, key)
         if key in REQUIRED_KEYS or value != defaults[key]:
@@ -54,22 +76,29 @@ def _settings(case: Case) -> bytes:
     return tomli_w.dumps(settings).encode()
 
 
-def _tables(case: Case) -> Iterator[tuple[str, bytes]]:
-    units = case.generators
-    columns = layout.GENERATORS.columns + ("must_run",) * any(unit.must_run for unit in units)
-    yield _table(layout.GENERATORS, ([getattr(unit, c) for c in columns] for unit in units), columns)
-    yield _table(layout.LINES, map(astuple, case.lines))
-    yield _table(layout.SCENARIOS, ((scenario.name, scenario.probability) for scenario in case.scenarios))
+def _tables(case: Case) -> Iterator[tuple[layout.Layout, Sequence[str], Sequence[Iterable[object]]]]:
+    """Each table's layout, header and rows."""
+    limits.require_at_most(
+        len(case.scenarios) * len(case.zones) * case.hours, limits.MAX_ROWS - 1, "rows", "series.csv"
+    )
     curtailing = any(scenario.curtailable_mw is not None for scenario in case.scenarios)
-    columns = layout.SERIES.columns + ("curtailable_mw",) * curtailing
-    yield _table(layout.SERIES, _series_rows(case, columns[3:]), columns)
-    optional: dict[layout.Layout, Sequence[Iterable[object]]] = {
+    header: Sequence[str] = layout.SERIES.columns + ("curtailable_mw",) * curtailing
+    yield layout.SERIES, header, list(_series_rows(case, header[3:]))
+    for table, kind in KINDS.items():
+        if case.records(table) or table in layout.ALWAYS_WRITTEN:
+            header, records = record_rows(kind, case.records(table))
+            yield layout.RECORDS[table], header, list(records)
+        header, hours = hourly_rows(case, kind)
+        if hours:
+            yield layout.HOURLY[table], header, hours
+    units = case.generators
+    others: dict[layout.Layout, Sequence[Iterable[object]]] = {
+        layout.SCENARIOS: [(scenario.name, scenario.probability) for scenario in case.scenarios],
         layout.COST_POINTS: [(unit.name, *point) for unit in units for point in unit.cost_points],
         layout.START_COSTS: [(unit.name, *step) for unit in units for step in unit.start_costs],
         layout.RESERVES: list(enumerate(case.spinning_reserve_mw, 1)),
-        layout.DEMAND_BIDS: list(map(astuple, case.demand_bids)),
     }
-    yield from (_table(table, rows) for table, rows in optional.items() if rows)
+    yield from ((other, other.columns, rows) for other, rows in others.items() if rows)
 
 
 def _series_rows(case: Case, columns: Sequence[str]) -> Iterator[tuple[object, ...]]:
@@ -79,12 +108,6 @@ def _series_rows(case: Case, columns: Sequence[str]) -> Iterator[tuple[object, .
             series = [[None] * case.hours if array is None else array[place].tolist() for array in arrays]
             for hour, values in enumerate(zip(*series, strict=True), 1):
                 yield (scenario.name, zone, hour, *values)
-
-
-def _table(
-    table: layout.Layout, rows: Iterable[Iterable[object]], columns: Sequence[str] = ()
-) -> tuple[str, bytes]:
-    return table.file_name, csv_bytes(columns or table.columns, (map(_cell, row) for row in rows))
 
 
 def _cell(value: Any) -> object:

@@ -1,4 +1,4 @@
-"""The rules on a commitment alone: equations (21)-(26), and must-run units."""
+"""The rules on a commitment alone: equations (21)-(26), must-run units, outages and forced statuses."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ class Status:
     """The status one hour earlier."""
     held_h: Floats
     """How long `was_on` had lasted when the hour began."""
+    is_out: NDArray[np.bool_]
 
     @property
     def starts(self) -> NDArray[np.bool_]:
@@ -30,6 +31,11 @@ class Status:
     def stops(self) -> NDArray[np.bool_]:
         return self.was_on & ~self.on
 
+    @property
+    def planned_stops(self) -> NDArray[np.bool_]:
+        """Those that no outage forces, which alone must keep the unit's rules."""
+        return self.stops & ~self.is_out
+
 
 def status_of(day: Case, commitment: Commitment) -> Status:
     on = np.asarray(commitment) == 1
@@ -37,33 +43,45 @@ def status_of(day: Case, commitment: Commitment) -> Status:
     was_on = np.hstack([initial_h > 0, on[:, :-1]])
     hours = np.arange(on.shape[1])
     began = np.maximum.accumulate(np.where(on != was_on, hours, -np.abs(initial_h)), axis=1)
-    return Status(on, was_on, hours - np.hstack([-np.abs(initial_h), began[:, :-1]]))
+    is_out = day.values("generators", "p_min_mw") > day.values("generators", "p_max_mw")
+    is_out |= day.values("generators", "in_service") == 0
+    return Status(on, was_on, hours - np.hstack([-np.abs(initial_h), began[:, :-1]]), is_out)
 
 
 def status_findings(day: Case, status: Status) -> Iterator[str]:
     units = unit_rows(day)
     for changes, field, rule in (
-        (status.stops, "min_up_h", "minimum up time (21)-(23): stops"),
+        (status.planned_stops, "min_up_h", "minimum up time (21)-(23): stops"),
         (status.starts, "min_down_h", "minimum down time (24)-(26): starts"),
     ):
         minimum_h = by_unit(day, field)
         for row, hour in np.argwhere(changes & (status.held_h < minimum_h - HOUR_NOISE)):
             served = f"{status.held_h[row, hour]:g} h of {minimum_h[row, 0]:g} h"
             yield f"{units.label(row, hour)}: {rule} after {served}"
-    for row, hour in np.argwhere((by_unit(day, "must_run") > 0) & ~status.on):
-        yield f"{units.label(row, hour)}: must run: it is off"
+    is_resting = ~status.was_on & (status.held_h < by_unit(day, "min_down_h") - HOUR_NOISE)
+    forced = day.values("generators", "forced_status")
+    for is_broken, rule in (
+        ((by_unit(day, "must_run") > 0) & ~status.on & ~status.is_out & ~is_resting, "must run: it is off"),
+        (status.on & status.is_out, "outage: it is on"),
+        ((forced == 1) & ~status.on, "forced status: it is off"),
+        ((forced == 0) & status.on, "forced status: it is on"),
+    ):
+        yield from (f"{units.label(row, hour)}: {rule}" for row, hour in np.argwhere(is_broken))
 
 
 def unreachable_changes(day: Case, status: Status) -> Iterator[str]:
     """Starts and stops that no dispatch could make, which the slack of (14) does not mend."""
-    units, p_min_mw = unit_rows(day), by_unit(day, "p_min_mw")
+    units, p_min_mw = unit_rows(day), day.values("generators", "p_min_mw")
     for row, hour in np.argwhere(status.starts & (p_min_mw > by_unit(day, "startup_ramp_mw") + TOLERANCE_MW)):
         yield f"{units.label(row, hour)}: start-up ramp (18): it cannot reach its minimum output"
-    descent_mw = by_unit(day, "initial_mw") - by_unit(day, "ramp_down_mw") * np.arange(status.on.shape[1])
+    ramp_mw = np.minimum(by_unit(day, "ramp_down_mw"), by_unit(day, "p_max_mw"))
+    descent_mw = np.nan_to_num(by_unit(day, "initial_mw")) - ramp_mw * np.arange(status.on.shape[1])
     on_since_hour_0 = np.logical_and.accumulate(status.was_on, axis=1)
-    lowest_mw = np.maximum(p_min_mw, descent_mw * on_since_hour_0)
+    lowest_mw = np.maximum(
+        np.hstack([by_unit(day, "p_min_mw"), p_min_mw[:, :-1]]), descent_mw * on_since_hour_0
+    )
     yield from units.at_most(
-        lowest_mw * status.stops,
+        lowest_mw * status.planned_stops,
         by_unit(day, "shutdown_ramp_mw"),
         "shut-down ramp (20), from the lowest output",
     )

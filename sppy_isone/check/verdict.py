@@ -1,19 +1,29 @@
 """Every rule, applied to one commitment or one schedule."""
 
+import importlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from sppy_isone.check.costs import cost_findings
-from sppy_isone.check.findings import unit_rows
-from sppy_isone.check.network import balance_findings, flow_findings, slack_findings
-from sppy_isone.check.output import output_findings, reserve_findings
+from sppy_isone.check.audit import Audit
+from sppy_isone.check.balance import balance_findings, reserve_findings
+from sppy_isone.check.findings import RELATIVE_TOLERANCE, unit_rows
 from sppy_isone.check.status import status_findings, status_of, unreachable_changes
 from sppy_isone.errors import CheckError
 from sppy_isone.system.case import Case, Commitment, Scenario
-from sppy_isone.system.schedule import Schedule
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.schedule import ZONE_QUANTITIES, Schedule
 
+TOLERANCE_USD = 0.01
 _FINDINGS_SHOWN = 5
+
+
+class Verdict(NamedTuple):
+    findings: list[str]
+    """The broken rules and misstated costs."""
+    notes: dict[str, str]
+    """By topic: what is allowed, but what the user may not have meant."""
 
 
 def check_commitment(day: Case, commitment: Commitment) -> list[str]:
@@ -26,32 +36,37 @@ def check_commitment(day: Case, commitment: Commitment) -> list[str]:
 
 def check_schedule(
     day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: float | None = None
-) -> list[str]:
-    """The broken rules and misstated costs, if any. (29) is checked if `reserve_mw` is given."""
-    malformed = [
-        *_malformed_commitment(day, schedule.commitment),
-        *_malformed_arrays(day, scenario, schedule),
-    ]
-    if malformed:
-        return malformed
-    status = status_of(day, schedule.commitment)
-    return [
-        *status_findings(day, status),
-        *output_findings(day, status, schedule.output_mw),
-        *balance_findings(day, scenario, schedule),
-        *slack_findings(day, scenario, schedule),
-        *flow_findings(day, schedule),
-        *reserve_findings(day, scenario, status, schedule.output_mw, reserve_mw),
-        *cost_findings(day, status, schedule),
-    ]
+) -> Verdict:
+    """(29) is checked if `reserve_mw` is given."""
+    audit = Audit(day, scenario, schedule)
+    if findings := [*_malformed_commitment(day, schedule.commitment), *_malformed_arrays(audit)]:
+        return Verdict(findings, {})
+    for table, kind in KINDS.items():
+        if kind.quantities and day.records(table):
+            # Each kind's check is in the module that is named after its table.
+            findings += importlib.import_module(f"{__package__}.{table}").findings(audit)
+    findings += balance_findings(audit)
+    if reserve_mw is not None:
+        findings += reserve_findings(audit, reserve_mw)
+    for account, cost_usd in audit.costs_usd.items():
+        stated_usd = schedule.usd(account)
+        if not abs(stated_usd - cost_usd) <= TOLERANCE_USD + RELATIVE_TOLERANCE * abs(cost_usd):
+            findings.append(
+                f"cost {account}: stated as {stated_usd:.2f}, but the schedule gives {cost_usd:.2f}"
+            )
+    return Verdict(findings, audit.notes)
 
 
-def require_valid(day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: float | None = None) -> None:
-    """Raises `CheckError` unless `check_schedule` finds nothing."""
-    if findings := check_schedule(day, scenario, schedule, reserve_mw):
+def require_valid(
+    day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: float | None = None
+) -> dict[str, str]:
+    """Raises `CheckError` if `check_schedule` finds anything, and otherwise gives its notes."""
+    findings, notes = check_schedule(day, scenario, schedule, reserve_mw)
+    if findings:
         more = f"; and {len(findings) - _FINDINGS_SHOWN} more" if len(findings) > _FINDINGS_SHOWN else ""
         shown = "; ".join(findings[:_FINDINGS_SHOWN])
         raise CheckError(f"the schedule for scenario {scenario.name!r} fails the check: {shown}{more}")
+    return notes
 
 
 def _malformed_commitment(day: Case, commitment: Commitment) -> Iterator[str]:
@@ -63,16 +78,22 @@ def _malformed_commitment(day: Case, commitment: Commitment) -> Iterator[str]:
         yield f"{unit_rows(day).label(row, hour)}: binary status (4): it is {values[row, hour]}"
 
 
-def _malformed_arrays(day: Case, scenario: Scenario, schedule: Schedule) -> Iterator[str]:
+def _malformed_arrays(audit: Audit) -> Iterator[str]:
     """NaN passes every comparison that follows, and a wrong shape may broadcast."""
+    day, schedule = audit.day, audit.schedule
     by_zone = (len(day.zones), day.hours)
-    expected = {
-        "output_mw": (len(day.generators), day.hours),
-        "flow_mw": (len(day.lines), day.hours),
-        "bid_served_mw": (len(day.demand_bids),),
-    } | dict.fromkeys(("angle_rad", "shed_mw", "surplus_mw", "curtailed_mw", "net_load_mw"), by_zone)
-    for field, shape in expected.items():
-        values = getattr(scenario if field == "net_load_mw" else schedule, field)
+    arrays = [
+        *(
+            (name, schedule.quantities[name], (len(day.records(table)), day.hours))
+            for table, kind in KINDS.items()
+            for name in kind.quantities
+        ),
+        *((name, getattr(schedule, name), by_zone) for name in ZONE_QUANTITIES),
+        ("net_load_mw", audit.scenario.net_load_mw, by_zone),
+        ("bid_served_mw", schedule.bid_served_mw, (len(day.demand_bids),)),
+        ("award_mw", schedule.award_mw, (len(audit.providers), day.hours)),
+    ]
+    for field, values, shape in arrays:
         if np.shape(values) != shape:
             yield f"{field} has the shape {np.shape(values)}, but the case needs {shape}"
         elif not np.isfinite(values).all():

@@ -37,6 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--days", type=int, metavar="N", help="beyond the case's own, its series repeat (default: the case's)"
     )
+    add(
+        "--look-ahead",
+        type=int,
+        default=0,
+        metavar="HOURS",
+        help="plan this far into the next days too (default: 0)",
+    )
     add_output_options(parser)
     add("--no-figures", action="store_true", help="write only the tables")
     add = parser.add_argument_group("participants (by default all tell the truth)").add_argument
@@ -91,6 +98,7 @@ def _rules_from(args: argparse.Namespace) -> "Rules":
         real_time=args.real_time,
         days=args.days,
         seed=args.seed,
+        look_ahead_h=args.look_ahead,
     )
 
 

@@ -1,19 +1,19 @@
-"""What a schedule costs each unit, equations (7)-(13), and what its demand is worth to each buyer."""
+"""What a schedule costs each participant, equations (7)-(13), and what its demand is worth to each buyer."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from sppy_isone.market.positions import zone_rows
-from sppy_isone.model.unit_terms import UnitTerms, cost_points, unit_terms, whole_hours
-from sppy_isone.system.case import Case, Commitment, Floats
-from sppy_isone.system.equipment import Generator
+from sppy_isone.model.unit_terms import UnitTerms, terms_by_hour, unit_terms, whole_hours
+from sppy_isone.system.case import Case, Commitment, Floats, Scenario
+from sppy_isone.system.equipment import KINDS, Generator
+from sppy_isone.system.kind import Kind
 from sppy_isone.system.schedule import Schedule
 
 
 @dataclass(frozen=True, eq=False)
-class UnitCosts:
-    """Each array is by unit."""
+class EquipmentCosts:
+    """Each array is by participant: the units, and then the other equipment that trades."""
 
     start_up_usd: Floats
     no_load_usd: Floats
@@ -25,26 +25,57 @@ class UnitCosts:
         return self.start_up_usd + self.no_load_usd + self.shutdown_usd + self.dispatch_usd
 
 
-def unit_costs(day: Case, schedule: Schedule) -> UnitCosts:
+def equipment_costs(day: Case, scenario: Scenario, schedule: Schedule) -> EquipmentCosts:
     """True costs if `day` is the true one, and offered costs if it is as offered."""
-    rows = []
+    own = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
+    by_hour, rows = terms_by_hour(day, scenario, own), []
     for unit, on, output_mw in zip(day.generators, schedule.commitment, schedule.output_mw, strict=True):
-        start_up_usd, shutdown_usd = _switching_usd(unit, unit_terms(unit, day.cost_segments), on)
-        ends_mw, usd_per_h = np.array(cost_points(unit, day.cost_segments)).T
-        dispatch_usd = np.interp(output_mw, ends_mw, usd_per_h) @ on
-        rows.append((start_up_usd, unit.no_load_usd_per_h * int(on.sum()), shutdown_usd, dispatch_usd))
-    return UnitCosts(*np.array(rows, dtype=float).T)
+        start_up_usd, shutdown_usd = _switching_usd(unit, own[unit.name], on)
+        running = [(by_hour[unit.name][hour + 1], output_mw[hour]) for hour in np.flatnonzero(on)]
+        no_load_usd = sum(terms.no_load_usd_per_h for terms, _ in running)
+        rows.append(
+            (start_up_usd, no_load_usd, shutdown_usd, sum(_production_usd(*hour) for hour in running))
+        )
+    for kind in KINDS.values():
+        if kind.participant and kind.table != "generators":
+            rows += [(0, 0, 0, usd) for usd in _running_usd(kind, day, scenario, schedule)]
+    return EquipmentCosts(*np.array(rows, dtype=float).T)
+
+
+def operator_cost_usd(day: Case, scenario: Scenario, schedule: Schedule) -> float:
+    """The running cost of the equipment that is no participant, such as links."""
+    return float(
+        sum(_running_usd(k, day, scenario, schedule).sum() for k in KINDS.values() if not k.participant)
+    )
 
 
 def worth_usd(day: Case, bid_served_mw: Floats) -> Floats:
     """By zone. Demand served fills the true bids from the dearest down; any beyond them is worth nothing."""
     left_mw, worth = bid_served_mw.copy(), np.zeros(len(day.zones))
-    bids = sorted(day.demand_bids, key=lambda bid: -bid.usd_per_mwh)
-    for row, bid in zip(zone_rows(day, (bid.zone for bid in bids)), bids, strict=True):
+    for bid in sorted(day.demand_bids, key=lambda bid: -bid.usd_per_mwh):
+        row = day.rows("zones")[bid.zone]
         mw = min(bid.mw, left_mw[row, bid.hour - 1])
         left_mw[row, bid.hour - 1] -= mw
         worth[row] += mw * bid.usd_per_mwh
     return worth
+
+
+def _running_usd(kind: Kind, day: Case, scenario: Scenario, schedule: Schedule) -> Floats:
+    """By record."""
+    usd = np.zeros(len(day.records(kind.table)))
+    for cost in kind.costs:
+        if cost.account == "dispatch_usd":
+            usd += (
+                day.values(kind.table, cost.price_column, scenario) * schedule.quantities[cost.quantity]
+            ).sum(axis=1)
+    return usd
+
+
+def _production_usd(terms: UnitTerms, output_mw: float) -> float:
+    above_minimum = (
+        part.usd_per_mwh * min(max(output_mw - part.from_mw, 0), part.width_mw) for part in terms.segments
+    )
+    return terms.p_min_usd_per_h + sum(above_minimum)
 
 
 def _switching_usd(unit: Generator, terms: UnitTerms, on: Commitment) -> tuple[float, float]:

@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from sppy_isone.market.accounts import UnitCosts, unit_costs, worth_usd
+from sppy_isone.market.accounts import EquipmentCosts, equipment_costs, operator_cost_usd, worth_usd
 from sppy_isone.market.participants import Outcome
 from sppy_isone.market.positions import Clearing
-from sppy_isone.market.roster import roles
 from sppy_isone.market.settlement import Settlement
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case
@@ -22,7 +21,7 @@ class MarketDay:
     case: Case
     """This day with its true costs and values, from the state that the day before left."""
     solution: Solution
-    """The commitment, with its objective and bound in offered costs."""
+    """The commitment over the horizon, look-ahead included, with its objective and bound in offered costs."""
     day_ahead: Clearing
     real_time: Clearing
     settlement: Settlement
@@ -32,14 +31,17 @@ class MarketDay:
         return {"day_ahead": self.day_ahead, "real_time": self.real_time}
 
     @cached_property
-    def true_costs(self) -> UnitCosts:
-        return unit_costs(self.case, self.real_time.schedule)
+    def true_costs(self) -> EquipmentCosts:
+        return equipment_costs(self.case, self.real_time.scenario, self.real_time.schedule)
 
     @property
     def costs_usd(self) -> dict[str, float]:
-        """The true cost of what happened in real time, by the terms of (2)."""
+        """The true cost of what happened in real time, by the terms of (2), and any that a creator adds."""
+        schedule = self.real_time.schedule
         costs = {name: float(usd.sum()) for name, usd in vars(self.true_costs).items()}
-        return costs | {"penalty_usd": self.real_time.schedule.penalty_usd}
+        costs["dispatch_usd"] += operator_cost_usd(self.case, self.real_time.scenario, schedule)
+        costs["penalty_usd"] = schedule.usd("penalty_usd")
+        return costs | {"other_usd": other_usd} if (other_usd := schedule.usd("other_usd")) else costs
 
     def outcomes(self) -> list[Outcome]:
         none = np.zeros(len(self.case.zones))
@@ -49,12 +51,12 @@ class MarketDay:
         traded_mw = [market.injection_mw for market in self.markets.values()]
         for injection_mw in traded_mw:
             injection_mw[-len(none) :] *= -1
-        prices = [market.participant_usd_per_mwh for market in self.markets.values()]
+        prices = [market.trader_usd_per_mwh for market in self.markets.values()]
         received_usd = self.settlement.received_usd
         return [
             Outcome(
-                participant=name,
-                kind=role.kind,
+                participant=trader.name,
+                kind=trader.kind,
                 day=self.number,
                 received_usd=float(received_usd[row]),
                 cost_usd=float(cost_usd[row]),
@@ -64,5 +66,5 @@ class MarketDay:
                 day_ahead_usd_per_mwh=prices[0][row],
                 real_time_usd_per_mwh=prices[1][row],
             )
-            for row, (name, role) in enumerate(roles(self.case).items())
+            for row, trader in enumerate(self.real_time.traders)
         ]

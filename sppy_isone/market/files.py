@@ -7,7 +7,7 @@ import pandas as pd
 
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.rules import Rules
-from sppy_isone.market.tables import TABLES, day_summary, day_table
+from sppy_isone.market.tables import day_summary, day_table, table_names
 from sppy_isone.outputs.folders import write_csv, write_json
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
@@ -18,7 +18,7 @@ _WORST_FIRST = ("interrupted", "time_limit", "iteration_limit", "converged")
 
 
 def write_day(day: MarketDay, folder: Path) -> None:
-    for name in TABLES:
+    for name in table_names(day.case):
         table = day_table(day, name)
         columns = [_cells(table[column]) for column in table.columns]
         write_csv(
@@ -50,6 +50,7 @@ def write_summary(
         "policy": rules.policy,
         "reserve_mw": rules.held_reserve_mw,
         "real_time": rules.real_time,
+        "look_ahead_h": rules.look_ahead_h,
         "method": settings.method if rules.policy == "stochastic" else None,
         "target_gap": settings.target_gap,
         "seed": rules.seed,

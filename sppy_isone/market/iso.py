@@ -1,24 +1,28 @@
 """The operator, who runs both markets day after day."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any
 
-from sppy_isone.check import require_valid
-from sppy_isone.errors import InputError, SolveError
-from sppy_isone.market.clearing import clear
+import numpy as np
+
+from sppy_isone.errors import CheckError, InputError, SolveError
+from sppy_isone.market.accounts import equipment_costs, operator_cost_usd
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.participants import Participant
+from sppy_isone.market.positions import Clearing
 from sppy_isone.market.roster import Roster, Submissions
 from sppy_isone.market.rules import Rules
 from sppy_isone.market.settlement import settle
+from sppy_isone.operation.days import operate
+from sppy_isone.operation.dispatch import DayDispatch, dispatch_day, dispatch_real_time
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, require_usable
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment
+from sppy_isone.system.state import State
 
 
 class Operator:
@@ -40,34 +44,44 @@ class Operator:
         self.days = rules.days or case.days
         self._case, self._rules, self._settings, self._ranks = case, rules, settings, ranks
         self._hints: dict[int, Commitment] = {}
-        self._today = case.day(1)
         ranks.on_root(lambda: self._enrol(participants))
-        self._submissions = self._collect(1)
+        self._submissions = self._collect(1, self._horizon(1))
 
     def run(self) -> Iterator[MarketDay]:
         """Each day once it is settled. A request to stop ends the day in hand and begins no other."""
+        for day in operate(self._day_numbers(), self._horizon, self._run_day):
+            yield day
+            self._tell(day)
+
+    def _day_numbers(self) -> Iterator[int]:
         for number in range(1, self.days + 1):
             if any(self._ranks.all_gather(stop_requested())):
                 return
-            if number > 1:
-                self._submissions = self._collect(number)
-            with _naming(f"day {number}"):
-                day = self._run_day(number)
-            yield day
-            self._prepare_after(day)
+            yield number
 
     def _enrol(self, participants: Mapping[str, Participant]) -> None:
         self._roster = Roster(self._case, participants, self._rules.seed)
 
-    def _collect(self, number: int) -> Submissions:
-        return self._ranks.on_root(lambda: self._roster.submit(self._today, number))
+    def _collect(self, number: int, horizon: Case) -> Submissions:
+        return self._ranks.on_root(lambda: self._roster.submit(horizon, number))
+
+    def _tell(self, day: MarketDay) -> None:
+        self._ranks.on_root(lambda: self._roster.tell(day.outcomes()))
 
     def _case_day(self, number: int) -> int:
         return (number - 1) % self._case.days + 1
 
-    def _run_day(self, number: int) -> MarketDay:
-        solution = self._commit(self._submissions.day, self._hints.get(self._case_day(number)))
-        return self._ranks.on_root(lambda: self._trade(number, solution))
+    def _horizon(self, number: int) -> Case:
+        return self._case.day(self._case_day(number), self._rules.look_ahead_h)
+
+    def _run_day(self, number: int, horizon: Case) -> tuple[MarketDay, State]:
+        if number > 1:
+            self._submissions = self._collect(number, horizon)
+        with _naming(f"day {number}"):
+            solution = self._commit(self._submissions.day, self._hints.get(self._case_day(number)))
+            day = self._ranks.on_root(lambda: self._trade(number, horizon, solution))
+        self._hints[day.case_day] = solution.commitment
+        return day, day.real_time.final_state
 
     def _commit(self, offered: Case, hint: Commitment | None) -> Solution:
         hints = () if hint is None else (hint,)
@@ -78,35 +92,39 @@ class Operator:
             lambda: commit_deterministic(offered, reserve_mw, self._settings, hints=hints)
         )
 
-    def _trade(self, number: int, solution: Solution) -> MarketDay:
-        offered, decisions = self._submissions.day, solution.decisions
+    def _trade(self, number: int, horizon: Case, solution: Solution) -> MarketDay:
+        offered, hours, decisions = self._submissions.day, self._case.hours_per_day, solution.decisions
         truth, hourly = offered.scenario(self._rules.truth), self._rules.real_time == "hourly"
         with _naming("day-ahead market"):
-            day_ahead = clear(offered, decisions, self._submissions.day_ahead, self._settings)
+            day_ahead = _priced(
+                dispatch_day(offered, hours, decisions, self._submissions.day_ahead, self._settings)
+            )
         with _naming(f"real-time market in scenario {truth.name!r}"):
-            real_time = clear(offered, decisions, truth, self._settings, hourly)
-        settlement = settle(day_ahead, real_time)
-        day = MarketDay(
-            number, self._case_day(number), self._today, solution, day_ahead, real_time, settlement
-        )
+            real_time = _priced(dispatch_real_time(offered, hours, decisions, truth, self._settings, hourly))
         if self._settings.creator == DEFAULT_CREATOR:
-            _check_true_costs(day)
-        return day
-
-    def _prepare_after(self, day: MarketDay) -> None:
-        self._ranks.on_root(lambda: self._roster.tell(day.outcomes()))
-        schedule = day.real_time.schedule
-        self._hints[day.case_day] = schedule.commitment
-        state = day.case.after(schedule.commitment, schedule.output_mw)
-        self._today = replace(self._case.day(self._case_day(day.number + 1)), generators=state.generators)
+            _check_accounts(real_time)
+        today, settlement = horizon.window(0, hours), settle(day_ahead, real_time)
+        return MarketDay(number, self._case_day(number), today, solution, day_ahead, real_time, settlement)
 
 
-def _check_true_costs(day: MarketDay) -> None:
-    """The checker has seen the schedule at offered costs; the accounts must pass it too."""
-    market = day.real_time
-    costs: dict[str, Any] = day.costs_usd
-    true_units = replace(market.day, generators=day.case.generators)
-    require_valid(true_units, market.scenario, replace(market.schedule, **costs))
+def _priced(dispatched: DayDispatch) -> Clearing:
+    if not np.isfinite(dispatched.schedule.price_usd_per_mwh).all():
+        raise SolveError(
+            "the dispatch has no duals, so there are no prices: "
+            "the model needs a linear second stage with the rows power_balance[zone, hour]"
+        )
+    return Clearing(dispatched.day, dispatched.schedule)
+
+
+def _check_accounts(market: Clearing) -> None:
+    """The participants' offered costs must add up to the schedule's, which the checker has passed."""
+    arguments = market.day, market.scenario, market.schedule
+    accounts_usd = equipment_costs(*arguments).total_usd.sum() + operator_cost_usd(*arguments)
+    stated_usd = market.schedule.total_usd - market.schedule.usd("penalty_usd")
+    if not math.isclose(accounts_usd, stated_usd, rel_tol=1e-6, abs_tol=0.05):
+        raise CheckError(
+            f"the participants' costs sum to ${accounts_usd:,.2f}, but the schedule's to ${stated_usd:,.2f}"
+        )
 
 
 @contextmanager

@@ -39,7 +39,8 @@ class Offer:
 
 
 def offer_at_cost(unit: Generator, cost_segments: int) -> Offer:
-    terms = unit_terms(unit, cost_segments)
+    """Before the unit's `cost_factor`, which scales whatever it offers."""
+    terms = unit_terms(replace(unit, cost_factor=1.0), cost_segments)
     return Offer(
         blocks=tuple((chord.from_mw + chord.width_mw, chord.usd_per_mwh) for chord in terms.segments),
         minimum_output_usd_per_h=terms.p_min_usd_per_h,

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from sppy_isone.market.offers import Offer
-from sppy_isone.system.case import Floats
-from sppy_isone.system.equipment import DemandBid
+from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.equipment import KINDS, DemandBid
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,7 +21,7 @@ class Outcome:
     received_usd: float
     """From both markets and uplift. It is negative for a buyer."""
     cost_usd: float
-    """A unit's true cost."""
+    """The true cost of a unit, plant or store."""
     worth_usd: float
     """What the price-sensitive demand served is truly worth to its buyer."""
     day_ahead_mw: Floats
@@ -84,3 +84,23 @@ def wind_name(zone: str) -> str:
 
 def lse_name(zone: str) -> str:
     return f"lse:{zone}"
+
+
+class Trader(NamedTuple):
+    """One row of a settlement, other than the operator's."""
+
+    name: str
+    kind: str
+    zone: str
+
+
+def traders(case: Case) -> list[Trader]:
+    """The equipment that trades, units first; then each zone's wind; then each zone's load."""
+    equipment = [
+        Trader(record.name, kind.participant, record.zone)
+        for kind in KINDS.values()
+        if kind.participant
+        for record in case.records(kind.table)
+    ]
+    wind = [Trader(wind_name(zone), WindOwner.kind, zone) for zone in case.zones]
+    return [*equipment, *wind, *(Trader(lse_name(zone), LoadServingEntity.kind, zone) for zone in case.zones)]

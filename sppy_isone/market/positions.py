@@ -1,30 +1,32 @@
 """What each participant delivers or takes in one market."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from sppy_isone.system.case import Case, Floats, Scenario
-from sppy_isone.system.schedule import Schedule
+from sppy_isone.market.participants import Trader, traders
+from sppy_isone.operation.dispatch import DayDispatch
+from sppy_isone.system.case import Floats
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.equipment.reserve_products import providers
+from sppy_isone.system.kind import Kind
 
 
 @dataclass(frozen=True, eq=False)
-class Clearing:
-    """One market's result. The arrays below are by [zone, hour]."""
+class Clearing(DayDispatch):
+    """One market's result, for the day as offered. Arrays are by [zone, hour] unless they say otherwise."""
 
-    day: Case
-    """As offered."""
-    scenario: Scenario
-    schedule: Schedule
+    @cached_property
+    def traders(self) -> list[Trader]:
+        return traders(self.day)
 
     @property
     def bid_served_mw(self) -> Floats:
         served_mw = np.zeros(self.scenario.load_mw.shape)
-        bids = self.day.demand_bids
-        zones = zone_rows(self.day, (bid.zone for bid in bids))
-        for row, bid, mw in zip(zones, bids, self.schedule.bid_served_mw, strict=True):
-            served_mw[row, bid.hour - 1] += mw
+        for bid, mw in zip(self.day.demand_bids, self.schedule.bid_served_mw, strict=True):
+            served_mw[self.day.rows("zones")[bid.zone], bid.hour - 1] += mw
         return served_mw
 
     @property
@@ -37,39 +39,57 @@ class Clearing:
         return self.demand_mw - self.schedule.shed_mw
 
     @property
-    def uncurtailed_wind_mw(self) -> Floats:
-        return self.scenario.wind_mw - self.schedule.curtailed_mw
-
-    @property
     def wind_sold_mw(self) -> Floats:
         """What wind is paid for. It is below 0 where a surplus exceeds the zone's wind."""
-        return self.uncurtailed_wind_mw - self.schedule.surplus_mw
+        return self.scenario.wind_mw - self.schedule.curtailed_mw - self.schedule.surplus_mw
 
     @property
-    def spilled_wind_mw(self) -> Floats:
-        """Wind that was curtailed, or taken off as a surplus."""
-        taken_off_mw = np.minimum(self.schedule.surplus_mw, self.uncurtailed_wind_mw.clip(min=0))
-        return self.schedule.curtailed_mw + taken_off_mw
+    def equipment_mw(self) -> Floats:
+        """By [trader, hour], for the first of the `traders`: those that are a unit, plant or store."""
+        return np.vstack(
+            [sum(mw for _, mw in self._injections(kind)) for kind in KINDS.values() if kind.participant]
+        )
 
     @property
     def injection_mw(self) -> Floats:
-        """By [participant, hour]: units, then each zone's wind, then its load."""
-        return np.vstack([self.schedule.output_mw, self.wind_sold_mw, -self.served_mw])
+        """By [trader, hour]."""
+        return np.vstack([self.equipment_mw, self.wind_sold_mw, -self.served_mw])
 
     @property
-    def participant_usd_per_mwh(self) -> Floats:
+    def trader_usd_per_mwh(self) -> Floats:
         """The price that each row of `injection_mw` meets."""
-        zones = [*(unit.zone for unit in self.day.generators), *self.day.zones, *self.day.zones]
-        return self.schedule.price_usd_per_mwh[zone_rows(self.day, zones)]
+        rows = self.day.rows("zones")
+        return self.schedule.price_usd_per_mwh[[rows[trader.zone] for trader in self.traders]]
 
     @property
-    def line_usd_per_mwh(self) -> Floats:
-        """By [line, hour]: the price where it ends, less the price where it begins."""
-        prices, lines = self.schedule.price_usd_per_mwh, self.day.lines
-        ends = zone_rows(self.day, (line.to_zone for line in lines))
-        return prices[ends] - prices[zone_rows(self.day, (line.from_zone for line in lines))]
+    def delivered_mw(self) -> Floats:
+        """What lines and links bring to each zone, less what they take from it."""
+        delivered_mw = np.zeros(self.scenario.load_mw.shape)
+        for kind in KINDS.values():
+            for zones, mw in () if kind.participant else self._injections(kind):
+                np.add.at(delivered_mw, zones, mw)
+        return delivered_mw
 
+    def reserve_usd(self, award_mw: Floats) -> Floats:
+        """By trader: what these awards, by [provider, hour], earn at this market's reserve prices."""
+        rows = {trader.name: row for row, trader in enumerate(self.traders)}
+        earned_usd = np.zeros(len(rows))
+        for provider, mw in zip(providers(self.day), award_mw, strict=True):
+            name = self.day.records(provider.table)[provider.record].name
+            earned_usd[rows[name]] += mw @ self.schedule.reserve_usd_per_mwh[provider.product]
+        return earned_usd
 
-def zone_rows(case: Case, zones: Iterable[str]) -> list[int]:
-    rows = {zone: row for row, zone in enumerate(case.zones)}
-    return [rows[zone] for zone in zones]
+    def _injections(self, kind: Kind) -> Iterator[tuple[np.ndarray, Floats]]:
+        """For each of the kind's injections: each record's zone, and its MW by hour."""
+        day, rows = self.day, self.day.rows("zones")
+        for injection in kind.injections:
+            zones = [rows[getattr(record, injection.zone_column)] for record in day.records(kind.table)]
+            factor = (
+                day.values(kind.table, injection.factor_column, self.scenario)
+                if injection.factor_column
+                else 1
+            )
+            yield (
+                np.array(zones, dtype=int),
+                injection.sign * factor * self.schedule.quantities[injection.quantity],
+            )

@@ -1,6 +1,7 @@
 """Who plays each part in a case's market, and what they hand the operator each day."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +18,7 @@ from sppy_isone.market.participants import (
     Participant,
     WindOwner,
     lse_name,
+    traders,
     wind_name,
 )
 from sppy_isone.notices import listing, quoted, suggestion
@@ -38,13 +40,15 @@ class Submissions:
 
 
 def roles(case: Case) -> dict[str, type[Participant]]:
-    """Every participant's name and kind, in the order of the settlement."""
-    zonal: dict[str, type[Participant]] = dict.fromkeys(map(wind_name, case.zones), WindOwner)
-    zonal |= dict.fromkeys(map(lse_name, case.zones), LoadServingEntity)
-    for unit in case.generators:
-        if unit.name in zonal or unit.name == ISO_NAME:
-            raise InputError(f"unit {unit.name!r} has the name of another market participant; rename it")
-    return dict.fromkeys((unit.name for unit in case.generators), GenCo) | zonal
+    """The participants whose behaviour can be changed. Plants and stores always offer their true costs."""
+    names = [ISO_NAME, *(trader.name for trader in traders(case))]
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{name!r} has the name of another market participant; rename it")
+    classes: dict[str, type[Participant]] = {
+        role.kind: role for role in (GenCo, WindOwner, LoadServingEntity)
+    }
+    return {trader.name: classes[trader.kind] for trader in traders(case) if trader.kind in classes}
 
 
 def role_of(name: str, known: Mapping[str, type[Participant]]) -> type[Participant]:
@@ -66,7 +70,7 @@ class Roster:
     def submit(self, day: Case, number: int) -> Submissions:
         offered = replace(
             day,
-            generators=tuple(self._offered(unit, day.cost_segments, number) for unit in day.generators),
+            generators=tuple(self._offered(unit, day, number) for unit in day.generators),
             demand_bids=self._bids(day, number),
         )
         expected = day.expected().scenarios[0]
@@ -76,19 +80,31 @@ class Roster:
         if curtailable_mw is not None:
             # The part that cannot be curtailed is the same, however much is sold.
             curtailable_mw = (curtailable_mw + (wind_mw - expected.wind_mw)).clip(0, wind_mw.clip(min=0))
-        return Submissions(offered, Scenario("day-ahead", 1.0, load_mw, wind_mw, curtailable_mw))
+        return Submissions(
+            offered, Scenario("day-ahead", 1.0, load_mw, wind_mw, curtailable_mw, expected.hourly)
+        )
 
     def tell(self, outcomes: Iterable[Outcome]) -> None:
         for outcome in outcomes:
-            self._ask(outcome.participant, "learn", outcome)
+            if outcome.participant in self._players:
+                self._ask(outcome.participant, "learn", outcome)
 
-    def _offered(self, unit: Generator, cost_segments: int, number: int) -> Generator:
-        cost = offer_at_cost(unit, cost_segments)
+    def _offered(self, unit: Generator, day: Case, number: int) -> Generator:
+        cost = offer_at_cost(unit, day.cost_segments)
         offer = self._ask(unit.name, "offer", number, cost)
         if offer is cost:
             return unit
         offer = checked_offer(offer, unit, number)
-        return unit if offer == cost else as_offered(unit, offer)
+        if offer == cost:
+            return unit
+        for column in ("no_load_usd_per_h", "a_usd_per_mwh", "b_usd_per_mw2h"):
+            if ("generators", unit.name, column) in day.hourly_keys:
+                raise InputError(
+                    f"one offer cannot replace the costs of {unit.name!r}, "
+                    f"since its {column} varies by hour; "
+                    "vary its cost_factor, which scales an offer too"
+                )
+        return as_offered(unit, offer)
 
     def _bids(self, day: Case, number: int) -> tuple[DemandBid, ...]:
         bids: list[DemandBid] = []

@@ -21,11 +21,14 @@ class Rules:
     days: int | None = None
     """None means the case's own. Beyond them, its series begin again from its first day."""
     seed: int = 0
+    look_ahead_h: int = 0
+    """Hours of the next days that each day's markets plan for too, and do not settle."""
 
     def __post_init__(self) -> None:
         _require_choice("the policy", self.policy, POLICIES)
         _require_choice("the real-time mode", self.real_time, REAL_TIME_MODES)
         _require_whole("the seed", self.seed, least=0)
+        _require_whole("the look-ahead", self.look_ahead_h, least=0)
         if self.days is not None:
             _require_whole("the number of days", self.days, least=1)
         if self.reserve_mw is None:

@@ -7,11 +7,12 @@ from functools import cached_property
 import pandas as pd
 
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.errors import InputError
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.participants import Participant
 from sppy_isone.market.rules import Rules
-from sppy_isone.market.tables import day_summary, day_table, labelled
+from sppy_isone.market.tables import day_summary, day_table, labelled, table_names
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_SOLVER, FASTEST_METHOD, Settings
 from sppy_isone.system.case import Case
@@ -36,38 +37,41 @@ class Simulation:
 
     @cached_property
     def commitment(self) -> pd.DataFrame:
-        return self._table("commitment")
+        return self.table("commitment")
 
     @cached_property
     def dispatch(self) -> pd.DataFrame:
-        return self._table("dispatch")
+        return self.table("dispatch")
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        return self._table("prices")
+        return self.table("prices")
 
     @cached_property
     def settlement(self) -> pd.DataFrame:
-        return self._table("settlement")
+        return self.table("settlement")
 
     @cached_property
     def flows(self) -> pd.DataFrame:
-        return self._table("flows")
+        return self.table("flows")
 
     @cached_property
     def balance(self) -> pd.DataFrame:
         """Load, wind, shed load and spilled wind, by zone and hour."""
-        return self._table("balance")
+        return self.table("balance")
 
     @cached_property
     def earnings(self) -> pd.DataFrame:
-        return self._table("earnings")
+        return self.table("earnings")
 
     @cached_property
     def offers(self) -> pd.DataFrame:
-        return self._table("offers")
+        return self.table("offers")
 
-    def _table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str) -> pd.DataFrame:
+        """Any of the day's files by its name, such as "stores" or "reserve_awards"."""
+        if name not in (known := table_names(self.case)):
+            raise InputError(f"there is no table {name!r}; this simulation has {', '.join(known)}")
         tables = {day.number: day_table(day, name) for day in self._days}
         return pd.concat(tables, names=["day", None]).reset_index("day").reset_index(drop=True)
 
@@ -86,6 +90,7 @@ def simulate(
     gap: float | None = None,
     time_limit_s: float | None = None,
     solver: str = DEFAULT_SOLVER,
+    look_ahead_h: int = 0,
 ) -> Simulation:
     """Runs the day-ahead and real-time markets of a case, or a case folder, in this process.
 
@@ -94,7 +99,13 @@ def simulate(
     names to behaviours, and anyone left out tells the truth. Every day is returned, or an error is raised.
     """
     rules = Rules(
-        truth=truth, policy=policy, reserve_mw=reserve_mw, real_time=real_time, days=days, seed=seed
+        truth=truth,
+        policy=policy,
+        reserve_mw=reserve_mw,
+        real_time=real_time,
+        days=days,
+        seed=seed,
+        look_ahead_h=look_ahead_h,
     )
     settings = Settings(method=method, gap=gap, time_limit_s=time_limit_s, solver=solver)
     case = checked_case(case)

@@ -7,24 +7,29 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sppy_isone.market.accounts import unit_costs
+from sppy_isone.market.accounts import equipment_costs
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.offers import offer_at_cost
-from sppy_isone.market.roster import ISO_NAME, roles
+from sppy_isone.market.participants import traders
+from sppy_isone.market.roster import ISO_NAME
 from sppy_isone.model.unit_terms import cost_points
 from sppy_isone.system.case import Case
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.equipment.reserve_products import providers
 
 _DECIMALS = 9
 """Drops the solver's noise, yet lets a payment be worked out again to the cent at any likely price."""
 
 
 def commitment_table(day: MarketDay) -> pd.DataFrame:
-    return _by_hour(day, "generator", _unit_names(day), {"on": day.solution.commitment})
+    return _by_hour(day, "generator", day.case.names("generators"), {"on": day.real_time.schedule.commitment})
 
 
 def dispatch_table(day: MarketDay) -> pd.DataFrame:
-    outputs = {f"{name}_mw": market.schedule.output_mw for name, market in day.markets.items()}
-    return _by_hour(day, "generator", _unit_names(day), outputs)
+    """Units, plants and stores. A store's is what it gives less what it takes."""
+    outputs = {f"{name}_mw": market.equipment_mw for name, market in day.markets.items()}
+    names = [trader.name for trader in day.real_time.traders[: len(outputs["real_time_mw"])]]
+    return _by_hour(day, "generator", names, outputs)
 
 
 def price_table(day: MarketDay) -> pd.DataFrame:
@@ -38,10 +43,42 @@ def price_table(day: MarketDay) -> pd.DataFrame:
 
 
 def flow_table(day: MarketDay) -> pd.DataFrame:
-    lines = day.case.lines
     columns = {f"{name}_mw": market.schedule.flow_mw for name, market in day.markets.items()}
-    columns["limit_mw"] = np.repeat([float(line.limit_mw) for line in lines], day.case.hours)
-    return _by_hour(day, "line", [line.name for line in lines], columns)
+    columns["limit_mw"] = day.case.values("lines", "limit_mw", day.real_time.scenario)
+    for cost in KINDS["lines"].costs:
+        if not np.isnan(day.case.values("lines", cost.price_column)).all():
+            columns |= _in_both_markets(day, [cost.quantity])
+    return _by_hour(day, "line", day.case.names("lines"), columns)
+
+
+def equipment_table(day: MarketDay, table: str) -> pd.DataFrame:
+    """Every quantity that the kind declares."""
+    columns = _in_both_markets(day, KINDS[table].quantities)
+    if table == "reserve_products":
+        columns |= {
+            f"{name}_usd_per_mwh": market.schedule.reserve_usd_per_mwh for name, market in day.markets.items()
+        }
+    return _by_hour(day, "name", day.case.names(table), columns)
+
+
+def award_table(day: MarketDay) -> pd.DataFrame:
+    case, holders = day.case, providers(day.case)
+    awards = {f"{name}_mw": market.schedule.award_mw for name, market in day.markets.items()}
+    table = _by_hour(
+        day, "participant", [case.records(own.table)[own.record].name for own in holders], awards
+    )
+    table.insert(
+        0, "product", np.repeat([case.reserve_products[own.product].name for own in holders], case.hours)
+    )
+    return table
+
+
+def _in_both_markets(day: MarketDay, quantities: Sequence[str]) -> dict[str, NDArray]:
+    return {
+        f"{name}_{quantity}": market.schedule.quantities[quantity]
+        for name, market in day.markets.items()
+        for quantity in quantities
+    }
 
 
 def balance_table(day: MarketDay) -> pd.DataFrame:
@@ -61,7 +98,7 @@ def balance_table(day: MarketDay) -> pd.DataFrame:
 
 
 def settlement_table(day: MarketDay) -> pd.DataFrame:
-    kinds = {name: role.kind for name, role in roles(day.case).items()} | {ISO_NAME: "iso"}
+    kinds = {trader.name: trader.kind for trader in day.real_time.traders} | {ISO_NAME: "iso"}
     return pd.DataFrame(
         {
             "participant": list(kinds),
@@ -75,7 +112,7 @@ def settlement_table(day: MarketDay) -> pd.DataFrame:
 
 def earnings_table(day: MarketDay) -> pd.DataFrame:
     outcomes, offered = day.outcomes(), day.real_time.day
-    offered_usd = unit_costs(offered, day.real_time.schedule).total_usd
+    offered_usd = equipment_costs(offered, day.real_time.scenario, day.real_time.schedule).total_usd
     asked = zip(_asked_usd(offered), _asked_usd(day.case), strict=True)
     table = pd.DataFrame(
         {
@@ -105,7 +142,7 @@ def offer_table(day: MarketDay) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["generator", "block", "up_to_mw", "usd_per_mwh"])
 
 
-TABLES: dict[str, Callable[[MarketDay], pd.DataFrame]] = {
+_TABLES: dict[str, Callable[[MarketDay], pd.DataFrame]] = {
     "commitment": commitment_table,
     "dispatch": dispatch_table,
     "prices": price_table,
@@ -117,8 +154,18 @@ TABLES: dict[str, Callable[[MarketDay], pd.DataFrame]] = {
 }
 
 
+def table_names(case: Case) -> list[str]:
+    """The usual tables, and one for each further kind of equipment that the case has."""
+    kinds = [
+        table for table, kind in KINDS.items() if kind.quantities and kind.format > 1 and case.records(table)
+    ]
+    return [*_TABLES, *kinds, *["reserve_awards"] * bool(case.reserve_products)]
+
+
 def day_table(day: MarketDay, name: str) -> pd.DataFrame:
-    return labelled(TABLES[name](day), day.case)
+    if name in KINDS:
+        return labelled(equipment_table(day, name), day.case)
+    return labelled(award_table(day) if name == "reserve_awards" else _TABLES[name](day), day.case)
 
 
 def labelled(table: pd.DataFrame, case: Case) -> pd.DataFrame:
@@ -153,11 +200,7 @@ def _asked_usd(day: Case) -> list[float]:
     buyers = dict.fromkeys(day.zones, 0.0)
     for bid in day.demand_bids:
         buyers[bid.zone] += bid.mw * bid.usd_per_mwh
-    return [*units, *[0.0] * len(day.zones), *buyers.values()]
-
-
-def _unit_names(day: MarketDay) -> list[str]:
-    return [unit.name for unit in day.case.generators]
+    return [*units, *[0.0] * (len(traders(day)) - len(units) - len(buyers)), *buyers.values()]
 
 
 def _by_hour(day: MarketDay, key: str, names: Sequence[str], columns: Mapping[str, NDArray]) -> pd.DataFrame:

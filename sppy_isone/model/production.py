@@ -4,20 +4,37 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from sppy_isone.model.builder import names
+from sppy_isone.system.case import Case
 
-def add_production(m: pyo.ConcreteModel) -> None:
-    m.segment_mw = pyo.Var(
-        m.segments, m.hours, bounds=lambda m, g, k, t: (0, m.terms[g].segments[k].width_mw)
+
+def add_production(m: pyo.ConcreteModel, day: Case) -> None:
+    segments = {
+        (g, k, t): terms[t].segments[k]
+        for g, terms in m.hourly_terms.items()
+        for k in range(max(len(own.segments) for own in terms))
+        for t in m.hours
+        if k < len(terms[t].segments)
+    }
+    m.segment_mw = pyo.Var(names(segments, dimen=3), bounds=lambda m, *index: (0, segments[index].width_mw))
+    # A cost that differs between scenarios may not lie on a first-stage variable, so it gets a copy of the
+    # status.
+    uncertain = {name for s in day.scenarios for table, name, _ in s.hourly if table == "generators"}
+    m.uncertain_units = names(g for g in m.units if g in uncertain)
+    m.running = pyo.Var(m.uncertain_units, m.hours, bounds=(0, 1))
+    m.running_is_on = pyo.Constraint(
+        m.uncertain_units, m.hours, rule=lambda m, g, t: m.running[g, t] == m.on[g, t]
     )
-    at_minimum = sum(m.terms[g].p_min_usd_per_h * m.on[g, t] for g in m.units for t in m.hours)
-    above_minimum = sum(m.terms[g].segments[k].usd_per_mwh * mw for (g, k, _), mw in m.segment_mw.items())
-    m.dispatch_usd = pyo.Expression(expr=at_minimum + above_minimum)
+    at_minimum = sum(
+        m.hourly_terms[g][t].p_min_usd_per_h * (m.running[g, t] if g in uncertain else on)
+        for (g, t), on in m.on.items()
+    )
+    above_minimum = sum(segments[index].usd_per_mwh * mw for index, mw in m.segment_mw.items())
+    m.production_usd = pyo.Expression(expr=at_minimum + above_minimum)
 
 
 def above_minimum_mw(m: pyo.ConcreteModel, g: str, t: int) -> Any:
-    if t == 0:
-        return m.inputs.output_mw[g] - m.terms[g].p_min_mw * m.inputs.on[g]
-    return sum(m.segment_mw[g, k, t] for k in range(len(m.terms[g].segments)))
+    return sum(m.segment_mw[g, k, t] for k in range(len(m.hourly_terms[g][t].segments)))
 
 
 def status(m: pyo.ConcreteModel, g: str, t: int) -> Any:

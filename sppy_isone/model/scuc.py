@@ -1,17 +1,17 @@
 """Assembles one scenario's unit-commitment model from its named parts."""
 
+import importlib
+import math
+from typing import Any
+
 import pyomo.environ as pyo
 
-from sppy_isone.errors import InputError
-from sppy_isone.model import paper, tight
+from sppy_isone.model.balance import add_balance
+from sppy_isone.model.builder import Builder, names
 from sppy_isone.model.inputs import add_inputs
-from sppy_isone.model.network import add_network
-from sppy_isone.model.production import add_production
-from sppy_isone.model.reserve import add_reserve, add_spinning_reserve
 from sppy_isone.model.unit_terms import unit_terms
 from sppy_isone.system.case import Case, Scenario
-
-FORMULATIONS = {"tight": tight, "paper": paper}
+from sppy_isone.system.equipment import KINDS
 
 
 def build_model(
@@ -21,41 +21,50 @@ def build_model(
 
     `model.follows_on` lists the first-stage variables that the statuses `model.on` determine.
     """
-    if formulation not in FORMULATIONS:
-        raise InputError(f"unknown formulation {formulation!r}; choose from {', '.join(FORMULATIONS)}")
     m = pyo.ConcreteModel(name=scenario.name)
     _add_sets(m, day)
     add_inputs(m, day, scenario, reserve_mw)
-    m.on = pyo.Var(m.units, m.hours, within=pyo.Binary)
-    add_production(m)
-    FORMULATIONS[formulation].add_units(
-        m, day, with_reserve=reserve_mw is not None or bool(day.spinning_reserve_mw)
-    )
-    add_network(m, day)
+    builder = Builder(m, day, scenario, formulation, reserve_mw)
+    m.award_mw = pyo.Var(names(range(len(builder.providers))), m.hours, bounds=(0, None))
+    for table, kind in KINDS.items():
+        if kind.quantities:
+            # Each kind's rules are in the module that is named after its table.
+            importlib.import_module(f"{__package__}.{table}").add_rules(builder)
+    add_balance(builder)
     if reserve_mw is not None:
-        add_reserve(m)
-    if day.spinning_reserve_mw:
-        add_spinning_reserve(m)
-    _add_objective(m)
+        _add_deterministic_reserve(builder)
+    _add_objective(builder)
     return m
 
 
 def _add_sets(m: pyo.ConcreteModel, day: Case) -> None:
     m.terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
-    m.hours = pyo.Set(initialize=range(1, day.hours + 1))
-    m.zones = pyo.Set(initialize=day.zones)
-    m.lines = pyo.Set(initialize=[line.name for line in day.lines], dimen=1)
-    m.units = pyo.Set(initialize=list(m.terms), dimen=1)
-    m.segments = pyo.Set(
-        initialize=[(g, k) for g in m.units for k in range(len(m.terms[g].segments))], dimen=2
-    )
-    m.cold_steps = pyo.Set(
-        initialize=[(g, k) for g in m.units for k in range(len(m.terms[g].cold_steps))], dimen=2
-    )
+    m.hours = names(range(1, day.hours + 1))
+    m.zones = names(day.zones)
+    for table, kind in KINDS.items():
+        if kind.quantities:
+            m.add_component("units" if table == "generators" else table, names(day.names(table)))
+    m.cold_steps = names(((g, k) for g in m.units for k in range(len(m.terms[g].cold_steps))), dimen=2)
 
 
-def _add_objective(m: pyo.ConcreteModel) -> None:
+def _add_deterministic_reserve(builder: Builder) -> None:
+    @builder.m.Constraint(builder.m.hours)
+    def reserve(m: Any, t: int) -> Any:
+        """(29). What is held for reserve products does not count toward it."""
+        net_load_mw = sum(m.inputs.net_load_mw[z, t] for z in m.zones)
+        return sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) >= net_load_mw + m.inputs.reserve_mw
+
+
+def _add_objective(builder: Builder) -> None:
     """One scenario's share of (2), which is (28) for the expected scenario."""
-    m.no_load_usd = pyo.Expression(expr=sum(m.terms[g].no_load_usd_per_h * on for (g, _), on in m.on.items()))
+    m = builder.m
+    accounts = {"dispatch_usd": [m.production_usd], "penalty_usd": [m.slack_usd]}
+    for table, kind in KINDS.items():
+        for cost in kind.costs:
+            price = builder.value(table, cost.price_column)
+            charges = ((price(*index), amount) for index, amount in m.component(cost.quantity).items())
+            accounts[cost.account] += [usd * amount for usd, amount in charges if usd and not math.isnan(usd)]
+    for account, terms in accounts.items():
+        m.add_component(account, pyo.Expression(expr=sum(terms)))
     m.first_stage_usd = pyo.Expression(expr=m.start_up_usd + m.no_load_usd + m.shutdown_usd)
     m.total_usd = pyo.Objective(expr=m.first_stage_usd + m.dispatch_usd + m.penalty_usd - m.bid_value_usd)

@@ -1,10 +1,14 @@
 """A generator's data in the terms that the constraints use: whole hours, clipped ramps, chords."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
-from sppy_isone.system.equipment import Generator
+from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.equipment import KINDS, Generator
+from sppy_isone.system.equipment.generator_rules import outage_hours
 
 _ROUNDING = 1e-9
 
@@ -44,6 +48,7 @@ class UnitTerms:
     no_load_usd_per_h: float
     p_min_usd_per_h: float
     segments: tuple[Segment, ...]
+    is_out: bool = False
 
     @property
     def span_mw(self) -> float:
@@ -69,11 +74,13 @@ def whole_hours(hours: float) -> int:
 def cost_points(unit: Generator, cost_segments: int) -> tuple[tuple[float, float], ...]:
     """The (MW, $/h) ends of the chords that stand for the production cost (13)."""
     if unit.cost_points:
-        return unit.cost_points
+        return tuple((mw, unit.cost_factor * usd) for mw, usd in unit.cost_points)
     span = unit.p_max_mw - unit.p_min_mw
     count = 0 if span == 0 else 1 if unit.b_usd_per_mw2h == 0 else cost_segments
     outputs = [unit.p_min_mw + span * k / count for k in range(count)] + [unit.p_max_mw]
-    return tuple((mw, unit.a_usd_per_mwh * mw + unit.b_usd_per_mw2h * mw**2) for mw in outputs)
+    return tuple(
+        (mw, unit.cost_factor * (unit.a_usd_per_mwh * mw + unit.b_usd_per_mw2h * mw**2)) for mw in outputs
+    )
 
 
 def unit_terms(unit: Generator, cost_segments: int) -> UnitTerms:
@@ -102,4 +109,55 @@ def unit_terms(unit: Generator, cost_segments: int) -> UnitTerms:
             for (low_mw, low_usd), (high_mw, high_usd) in pairwise(points)
             if high_mw > low_mw
         ),
+    )
+
+
+def terms_by_hour(day: Case, scenario: Scenario, own: dict[str, UnitTerms]) -> dict[str, list[UnitTerms]]:
+    """Each unit's terms in each hour.
+
+    Hour 0 has the unit's `own`, which is unit_terms of the unit as it stands.
+    """
+    terms = {name: [unit] * (day.hours + 1) for name, unit in own.items()}
+    varying = {name for table, name, _ in day.hourly_keys if table == "generators"}
+    if not varying and all(unit.in_service for unit in day.generators):
+        return terms
+    columns = [column.name for column in KINDS["generators"].hourly_columns if column.type is float]
+    values, is_out = (
+        {column: day.values("generators", column, scenario) for column in columns},
+        outage_hours(day),
+    )
+    for row, unit in enumerate(day.generators):
+        for hour in range(day.hours) if unit.name in varying or not unit.in_service else ():
+            now: dict[str, Any] = {column: float(values[column][row, hour]) for column in columns}
+            low_mw, high_mw = now.pop("p_min_mw"), now.pop("p_max_mw")
+            # The chords stay those of the unit's whole range; an hour's limits only cut them short.
+            whole = unit_terms(replace(unit, **now), day.cost_segments)
+            is_down = bool(is_out[row, hour])
+            terms[unit.name][hour + 1] = (
+                replace(whole, is_out=True) if is_down else _between(whole, low_mw, high_mw)
+            )
+    return terms
+
+
+def _between(terms: UnitTerms, low_mw: float, high_mw: float) -> UnitTerms:
+    if (low_mw, high_mw) == (terms.p_min_mw, terms.p_max_mw):
+        return terms
+    at_minimum_usd, segments = terms.p_min_usd_per_h, []
+    for segment in terms.segments:
+        to_mw = segment.from_mw + segment.width_mw
+        at_minimum_usd += segment.usd_per_mwh * max(min(to_mw, low_mw) - segment.from_mw, 0)
+        from_mw = max(segment.from_mw, low_mw)
+        if (width_mw := min(to_mw, high_mw) - from_mw) > _ROUNDING:
+            segments.append(Segment(from_mw, width_mw, segment.usd_per_mwh))
+    return replace(
+        terms, p_min_mw=low_mw, p_max_mw=high_mw, p_min_usd_per_h=at_minimum_usd, segments=tuple(segments)
+    )
+
+
+def hours_in_service(terms: Sequence[UnitTerms], t: int, step: int, most: int) -> int:
+    """How many hours in a row are free of outages, from hour t backward (-1) or forward (1), up to `most`."""
+    last = max(t - most, 0) if step < 0 else min(t + most, len(terms))
+    return next(
+        (count for count, hour in enumerate(range(t, last, step)) if terms[hour].is_out),
+        len(range(t, last, step)),
     )

@@ -53,6 +53,7 @@ def summary(plans: Plans) -> dict[str, Any]:
         "iterations": solution.iterations,
         "expected_cost": plans.expected_usd(solution.scenario_usd),
         "checked": solution.is_checked,
+        "notes": list(solution.notes),
         "deterministic": [_deterministic_entry(plans, plan) for plan in plans.deterministic],
         "settings": asdict(settings) | {"gap": settings.target_gap},
         "versions": {name: _version(name) for name in _PACKAGES},

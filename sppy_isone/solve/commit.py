@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sppy_isone.errors import CheckError, InfeasibleError, InputError
+from sppy_isone.notices import warn_input
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import load_creator
 from sppy_isone.solve.dispatch import Dispatcher
@@ -114,7 +115,12 @@ def _solve(
     highs.configure(settings.threads or ranks.cores, settings.verbose)
     if not matrices.is_standard:
         _require_same_decisions(matrices, settings, ranks, incumbent)
-    method(matrices, settings, ranks, incumbent, hints)
+    if ranks.on_root(lambda: matrices.compiled().decisions == 0):
+        return _dispatch_alone(matrices, ranks, incumbent)
+    if matrices.is_secured and method is not solve_lshaped:
+        _run_until_secure(method, matrices, settings, ranks, incumbent, hints)
+    else:
+        method(matrices, settings, ranks, incumbent, hints)
     if ranks.is_root and settings.solver != DEFAULT_SOLVER:
         _note_early_stop(settings, incumbent)
     if ranks.broadcast(incumbent.decisions is None or math.isinf(incumbent.bound)):
@@ -124,13 +130,60 @@ def _solve(
     checked_usd = dispatcher.costs(solution.decisions, ranks, check=True)
     if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
         raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
+    return _with_verdict(solution, dispatcher, matrices, ranks)
+
+
+def _dispatch_alone(matrices: DayMatrices, ranks: Ranks, incumbent: Incumbent) -> Solution:
+    """With nothing to commit, the scenarios' least costs are the optimum, whatever the method."""
+    dispatcher = Dispatcher(matrices)
+    incumbent.offer(np.zeros(0), dispatcher.costs(np.zeros(0), ranks, check=True))
+    if incumbent.decisions is None:
+        raise InfeasibleError("no dispatch meets the constraints")
+    incumbent.raise_bound(incumbent.objective)
+    return _with_verdict(incumbent.solution(), dispatcher, matrices, ranks)
+
+
+def _run_until_secure(
+    method: Method,
+    matrices: DayMatrices,
+    settings: Settings,
+    ranks: Ranks,
+    incumbent: Incumbent,
+    hints: Sequence[Commitment],
+) -> None:
+    """A Pyomo model states only the outage limits that have mattered, so it is solved again as more
+    turn up.
+    """
+
+    def share_monitored() -> int:
+        matrices.monitored.update(*ranks.all_gather(matrices.monitored))
+        return len(matrices.monitored)
+
+    dispatcher = Dispatcher(matrices)
+    all_on = np.ones(matrices.compiled().statuses)
+    dispatcher.costs(ranks.on_root(lambda: dispatcher.first_stage().nearest(all_on)), ranks)
+    while True:
+        known = share_monitored()
+        method(matrices, settings, ranks, incumbent, hints)
+        if ranks.broadcast(share_monitored() == known or incumbent.finished):
+            return
+
+
+def _with_verdict(
+    solution: Solution, dispatcher: Dispatcher, matrices: DayMatrices, ranks: Ranks
+) -> Solution:
+    notes = {
+        topic: note for own in reversed(ranks.all_gather(dispatcher.notes)) for topic, note in own.items()
+    }
     findings = [finding for own in ranks.all_gather(dispatcher.findings[:1]) for finding in own]
     if findings and matrices.reserve_mw is None:
         message = (
             f"the creator departs from the standard model, so the checker cannot vouch for it: {findings[0]}"
         )
         warnings.warn(message, stacklevel=2)
-    return replace(solution, is_checked=not findings)
+    for note in notes.values():
+        warn_input(note)
+    return replace(solution, is_checked=not findings, notes=tuple(notes.values()))
 
 
 def _require_same_decisions(
@@ -140,7 +193,7 @@ def _require_same_decisions(
 
     def count_owned() -> set[int]:
         owned = ranks.share(len(matrices.day.scenarios))
-        return {matrices.form(scenario).decisions for scenario in owned if not incumbent.clock.expired}
+        return {matrices.compiled(scenario).decisions for scenario in owned if not incumbent.clock.expired}
 
     if len(set().union(*ranks.on_each(count_owned))) > 1:
         raise InputError(

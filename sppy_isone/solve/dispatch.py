@@ -13,10 +13,12 @@ from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.first_stage import FirstStage, first_stage_program
 from sppy_isone.solve.matrices.highs import Highs, gap_options
 from sppy_isone.solve.matrices.recourse import Recourse
-from sppy_isone.solve.matrices.two_stage import REPORTED
+from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.slack import share_slack
 from sppy_isone.system.case import Case, Commitment, Floats, Scenario
-from sppy_isone.system.schedule import Schedule
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.schedule import COSTS, ZONE_QUANTITIES, Schedule
 
 
 class Dispatcher:
@@ -25,6 +27,8 @@ class Dispatcher:
     def __init__(self, matrices: DayMatrices) -> None:
         self.findings: list[str] = []
         """Where a plugged-in creator's schedules depart from the standard model. Standard ones raise."""
+        self.notes: dict[str, str] = {}
+        """The checker's first note on each topic."""
         self._matrices = matrices
         self._stages: dict[int, tuple[FirstStage, Recourse]] = {}
         self._completed: tuple[Any, Floats | None] = (None, None)
@@ -33,11 +37,12 @@ class Dispatcher:
         return self._stages_of(scenario)[0]
 
     def schedule(self, decisions: Floats, scenario: int) -> Schedule:
+        """With any shed load and surplus shared fairly between the zones."""
         solved = self._solve(decisions, scenario)
         if solved is None:
             name = self._matrices.day.scenarios[scenario].name
             raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {name!r}")
-        return self._checked(scenario, *solved)
+        return self.checked(scenario, share_slack(self._matrices, scenario, solved[0]), solved[1])
 
     def cost(self, decisions: Floats, scenario: int, check: bool = False) -> float:
         """The scenario's whole objective, or infinity if the decisions do not fit it."""
@@ -45,7 +50,7 @@ class Dispatcher:
         if solved is None:
             return math.inf
         if check:
-            self._checked(scenario, *solved)
+            self.checked(scenario, *solved)
         program = self._matrices.program(scenario)
         return float(program.cost @ solved[0] + program.offset)
 
@@ -56,12 +61,24 @@ class Dispatcher:
             ranks.on_each(lambda: np.array([self.cost(decisions, s, check) for s in owned]))
         )
 
+    def checked(self, scenario: int, values: Floats, duals: Floats) -> Schedule:
+        """The schedule that these columns' values and rows' duals stand for."""
+        matrices, day = self._matrices, self._matrices.day
+        schedule = _schedule(day, matrices.compiled(scenario), values, duals)
+        if matrices.is_standard:
+            notes = require_valid(day, day.scenarios[scenario], schedule, matrices.reserve_mw)
+        else:
+            findings, notes = check_schedule(day, day.scenarios[scenario], schedule, matrices.reserve_mw)
+            self.findings += findings
+        self.notes = notes | self.notes
+        return schedule
+
     def _stages_of(self, scenario: int) -> tuple[FirstStage, Recourse]:
-        form = self._matrices.form(scenario)
-        if id(form) not in self._stages:
-            first = FirstStage(form, first_stage_program(form, self._matrices.program(scenario)))
-            self._stages[id(form)] = first, Recourse(form, self._matrices.day.hours)
-        return self._stages[id(form)]
+        model = self._matrices.compiled(scenario)
+        if id(model) not in self._stages:
+            first = FirstStage(model, first_stage_program(model, self._matrices.program(scenario)))
+            self._stages[id(model)] = first, self._matrices.recourse(scenario)
+        return self._stages[id(model)]
 
     def _solve(self, decisions: Floats, scenario: int) -> tuple[Floats, Floats] | None:
         """Every column's value and every row's dual."""
@@ -70,39 +87,48 @@ class Dispatcher:
             self._completed = key, first.complete(decisions)
         if (first_stage := self._completed[1]) is None:
             return None
-        program = self._matrices.program(scenario)
         if recourse.second.integer.any():
-            fixed = program.fixing(np.arange(len(first_stage)), first_stage)
+            return self._solve_integer(first_stage, scenario)
+        result = recourse.respond(self._matrices.program(scenario), first_stage)
+        return (np.concatenate([first_stage, result.values]), result.duals) if result.feasible else None
+
+    def _solve_integer(self, first_stage: Floats, scenario: int) -> tuple[Floats, Floats] | None:
+        matrices, outages = self._matrices, self._matrices.outage_rows(scenario)
+        while True:
+            known = len(matrices.monitored)
+            fixed = matrices.monitored_program(scenario).fixing(np.arange(len(first_stage)), first_stage)
             values = Highs(fixed, **gap_options(0)).solve_mip(Clock()).values
-            return None if values is None else (values, np.full(len(program.row_lower), np.nan))
-        response = recourse.respond(program, first_stage)
-        return (np.concatenate([first_stage, response.values]), response.duals) if response.feasible else None
-
-    def _checked(self, scenario: int, values: Floats, duals: Floats) -> Schedule:
-        matrices = self._matrices
-        day, form = matrices.day, matrices.form(scenario)
-        balance = form.named_rows["power_balance"]
-        is_priced = len(balance) == len(day.zones) * day.hours
-        prices = duals[balance] if is_priced else np.full(len(day.zones) * day.hours, np.nan)
-        reported = {name: form.report(name, values) for name in REPORTED}
-        schedule = assemble_schedule(day, values[: form.statuses], reported, prices)
-        if matrices.is_standard:
-            require_valid(day, day.scenarios[scenario], schedule, matrices.reserve_mw)
-        else:
-            self.findings += check_schedule(day, day.scenarios[scenario], schedule, matrices.reserve_mw)
-        return schedule
+            if values is None:
+                return None
+            if not (outages and outages.broken_by(values) and len(matrices.monitored) > known):
+                return values, np.full(len(fixed.row_lower), np.nan)
 
 
-def assemble_schedule(day: Case, statuses: Floats, reported: dict[str, Floats], prices: Floats) -> Schedule:
-    fields: dict[str, Any] = {
-        name: float(values.sum()) if name.endswith("_usd") else values.reshape(-1, day.hours) + 0.0
-        for name, values in reported.items()
-        if name != "bid_served_mw"
-    }
+def _schedule(day: Case, model: TwoStageModel, values: Floats, duals: Floats) -> Schedule:
+    def by_hour(name: str) -> Floats:
+        return model.report(name, values).reshape(-1, day.hours) + 0.0
+
+    def prices(name: str, count: int) -> Floats:
+        rows = model.named_rows[name]
+        is_priced = len(rows) == count * day.hours
+        return duals[rows].reshape(-1, day.hours) + 0.0 if is_priced else np.full((count, day.hours), np.nan)
+
+    fields: dict[str, Any] = {name: by_hour(name) for name in (*ZONE_QUANTITIES, "award_mw")}
+    usd_by_hour = {name: model.report_by_hour(name, values, day.hours) for name in COSTS}
+    stated_usd = sum(usd_by_hour[name] * (-1 if name == "bid_value_usd" else 1) for name in COSTS)
+    objective_usd = model.objective_by_hour(values, day.hours)
     return Schedule(
-        commitment=statuses.round().astype(np.int8).reshape(-1, day.hours),
-        price_usd_per_mwh=prices.reshape(-1, day.hours) + 0.0,
-        bid_served_mw=reported["bid_served_mw"],
+        commitment=values[: model.statuses].round().astype(np.int8).reshape(-1, day.hours),
+        quantities={name: by_hour(name) for kind in KINDS.values() for name in kind.quantities},
+        price_usd_per_mwh=prices("power_balance", len(day.zones)),
+        reserve_usd_per_mwh=prices("reserve_requirement", len(day.reserve_products)),
+        bid_served_mw=model.report("bid_served_mw", values),
+        usd_by_hour=usd_by_hour
+        | {
+            "other_usd": np.where(
+                np.isclose(objective_usd, stated_usd, rtol=1e-10, atol=1e-6), 0.0, objective_usd - stated_usd
+            )
+        },
         **fields,
     )
 

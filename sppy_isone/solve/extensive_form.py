@@ -42,7 +42,7 @@ def _solve(
     if incumbent.finished:
         return
     model = joined_model(
-        matrices.day,
+        matrices.monitored_day(),
         settings,
         range(len(matrices.day.scenarios)),
         partial(_add_cvar, settings),

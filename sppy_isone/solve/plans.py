@@ -56,8 +56,13 @@ class Plans:
 
 def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:
     """Refuses, before any solve, a reserve level that the whole fleet could not meet."""
-    net_load_mw = day.expected().scenarios[0].net_load_mw.sum(axis=0)
-    spare_mw = sum(most_available_mw(unit, day.hours) for unit in day.generators) - net_load_mw
+    expected = day.expected().scenarios[0]
+    spare_mw = sum(most_available_mw(unit, day.hours) for unit in day.generators) - expected.net_load_mw.sum(
+        axis=0
+    )
+    for kind, _ in day.suppliers():
+        if kind.table != "generators":
+            spare_mw += day.values(kind.table, kind.capacity_column, expected).sum(axis=0)
     hour = int(np.argmin(spare_mw))
     for reserve_mw in reserves_mw:
         if reserve_mw > max(spare_mw[hour], 0) + 1e-6:

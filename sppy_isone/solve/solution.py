@@ -48,6 +48,8 @@ class Solution:
     """The statuses in one row, then any other first-stage decisions that a plugged-in creator adds."""
     is_checked: bool = False
     """Whether the checker passed every schedule. False only for a creator that changes the model."""
+    notes: tuple[str, ...] = ()
+    """What the checker found in the schedules that is allowed, but that the user may not have meant."""
 
     @property
     def gap(self) -> float:

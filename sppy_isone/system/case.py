@@ -1,17 +1,35 @@
-"""A power system with its scenarios, and the ways to cut one day out of it."""
+"""A power system with its scenarios, and the ways to cut a horizon out of it."""
 
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sppy_isone.errors import InputError
-from sppy_isone.system.equipment import DemandBid, Generator, Line
+from sppy_isone.system.arrays import Commitment, Floats
+from sppy_isone.system.equipment import (
+    KINDS,
+    Area,
+    DemandBid,
+    Generator,
+    Interface,
+    Line,
+    Plant,
+    ReserveProduct,
+    Store,
+)
+from sppy_isone.system.kind import Kind
 
-Floats: TypeAlias = NDArray[np.float64]
-Commitment: TypeAlias = NDArray[np.int8]
-"""1 where a unit is on, by [generator, hour]."""
+__all__ = ["Case", "Commitment", "Floats", "Hourly", "HourlyKey", "Scenario"]
+
+HourlyKey: TypeAlias = tuple[str, str, str]
+"""A table, a record's name and a column, such as ("plants", "Wind", "p_max_mw")."""
+Hourly: TypeAlias = Mapping[HourlyKey, Floats]
+"""Values by hour that replace a record's own. NaN leaves an hour as it was."""
+
+_SPENT_RESERVE_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +42,20 @@ class Scenario:
     wind_mw: Floats
     curtailable_mw: Floats | None = None
     """The part of `wind_mw` that may be left unused at no cost."""
+    hourly: Hourly = field(default_factory=dict)
+    """Equipment's values in this scenario. They go before the case's `hourly`."""
 
     @property
     def net_load_mw(self) -> Floats:
         return self.load_mw - self.wind_mw
 
     def window(self, hours: slice) -> "Scenario":
-        curtailable = None if self.curtailable_mw is None else self.curtailable_mw[:, hours]
-        return Scenario(
-            self.name, self.probability, self.load_mw[:, hours], self.wind_mw[:, hours], curtailable
+        return replace(
+            self,
+            load_mw=self.load_mw[:, hours],
+            wind_mw=self.wind_mw[:, hours],
+            curtailable_mw=None if self.curtailable_mw is None else self.curtailable_mw[:, hours],
+            hourly=_window(self.hourly, hours),
         )
 
 
@@ -60,6 +83,20 @@ class Case:
     spinning_reserve_mw: tuple[float, ...] = ()
     """Available power above output that every scenario must hold, by hour. Empty for none."""
     demand_bids: tuple[DemandBid, ...] = ()
+    angle_bounds: bool = True
+    """True if (6) holds every angle within ±π of the first zone's."""
+    hourly: Hourly = field(default_factory=dict)
+    """Equipment's values by hour, in every scenario."""
+    plants: tuple[Plant, ...] = ()
+    stores: tuple[Store, ...] = ()
+    interfaces: tuple[Interface, ...] = ()
+    areas: tuple[Area, ...] = ()
+    reserve_products: tuple[ReserveProduct, ...] = ()
+    _monitored: frozenset[tuple[int, int]] | None = field(default=None, kw_only=True, repr=False)
+    """The (lost line, line) pairs whose emergency limits a model of the case states; None for all.
+
+    The solvers set this, since they add such limits only once a dispatch breaks them.
+    """
 
     @property
     def hours(self) -> int:
@@ -76,7 +113,46 @@ class Case:
     @property
     def peak_net_load_mw(self) -> float:
         """The paper's footnote 5."""
-        return max(float(scenario.net_load_mw.sum(axis=0).max()) for scenario in self.scenarios)
+        return max(float(self.system_net_load_mw(scenario).max()) for scenario in self.scenarios)
+
+    def system_net_load_mw(self, scenario: Scenario) -> Floats:
+        """By hour: load less wind, and less what the plants whose output varies by hour can give."""
+        net_load_mw = scenario.net_load_mw.sum(axis=0)
+        if not self.plants:
+            return net_load_mw
+        varies = [("plants", plant.name, "p_max_mw") in self.hourly_keys for plant in self.plants]
+        return net_load_mw - self.values("plants", "p_max_mw", scenario)[varies].sum(axis=0)
+
+    @cached_property
+    def hourly_keys(self) -> frozenset[HourlyKey]:
+        """Everything that varies by hour, in any scenario."""
+        return frozenset(self.hourly).union(*(scenario.hourly for scenario in self.scenarios))
+
+    def records(self, table: str) -> tuple[Any, ...]:
+        return tuple(getattr(self, table))
+
+    def names(self, table: str) -> list[str]:
+        return list(self.zones) if table == "zones" else [record.name for record in self.records(table)]
+
+    def rows(self, table: str) -> dict[str, int]:
+        """Each name's place in `zones` or in a table."""
+        if table not in self._rows:
+            self._rows[table] = {name: row for row, name in enumerate(self.names(table))}
+        return self._rows[table]
+
+    def suppliers(self) -> list[tuple[Kind, tuple[Any, ...]]]:
+        """The kinds that can supply power, and so hold reserve, with their records."""
+        return [(kind, self.records(kind.table)) for kind in KINDS.values() if kind.capacity_column]
+
+    def values(self, table: str, column: str, scenario: Scenario | None = None) -> Floats:
+        """A column by [record, hour], in that scenario or else as all share it. An empty cell is NaN."""
+        own = np.array([getattr(record, column) for record in self.records(table)], dtype=float)
+        values = np.repeat(own[:, None], self.hours, axis=1)
+        for hourly in (self.hourly, scenario.hourly if scenario else {}):
+            for (its_table, name, its_column), series in hourly.items():
+                if its_column == column and its_table == table:
+                    np.copyto(values[self.rows(table)[name]], series, where=~np.isnan(series))
+        return values
 
     def scenario(self, name: str) -> Scenario:
         for scenario in self.scenarios:
@@ -86,18 +162,28 @@ class Case:
         more = ", ..." if len(self.scenarios) > 12 else ""
         raise InputError(f"case {self.name!r} has no scenario {name!r}; it has {known}{more}")
 
-    def day(self, number: int) -> "Case":
-        """Day `number`, from 1, as a case of its own. The initial state is unchanged: see `after`."""
+    def day(self, number: int, look_ahead_h: int = 0) -> "Case":
+        """Day `number`, from 1, as a case of one horizon. The initial state is unchanged: see `State`.
+
+        The horizon runs `look_ahead_h` hours into the next days, or as far as the case does.
+        """
         if not 1 <= number <= self.days:
             raise InputError(f"case {self.name!r} has {self.days} day(s), so there is no day {number}")
-        first, last = (number - 1) * self.hours_per_day, number * self.hours_per_day
+        first = (number - 1) * self.hours_per_day
+        return self.window(first, min(first + self.hours_per_day + look_ahead_h, self.hours))
+
+    def window(self, first: int, last: int) -> "Case":
+        """The hours after `first` and up to `last`, as a case of one horizon."""
+        hours = slice(first, last)
         return replace(
             self,
-            scenarios=tuple(scenario.window(slice(first, last)) for scenario in self.scenarios),
-            spinning_reserve_mw=self.spinning_reserve_mw[first:last],
+            hours_per_day=last - first,
+            scenarios=tuple(scenario.window(hours) for scenario in self.scenarios),
+            spinning_reserve_mw=self.spinning_reserve_mw[hours],
             demand_bids=tuple(
                 replace(bid, hour=bid.hour - first) for bid in self.demand_bids if first < bid.hour <= last
             ),
+            hourly=_window(self.hourly, hours),
         )
 
     def only(self, scenario: Scenario) -> "Case":
@@ -106,9 +192,10 @@ class Case:
 
     def expected(self) -> "Case":
         """The same system with the expected scenario of section V-C as its one outcome."""
+        probabilities = self.probabilities
 
         def mean(series: list[Floats]) -> Floats:
-            return np.tensordot(self.probabilities, np.array(series), axes=1)
+            return np.tensordot(probabilities, np.array(series), axes=1)
 
         load = mean([scenario.load_mw for scenario in self.scenarios])
         wind = mean([scenario.wind_mw for scenario in self.scenarios])
@@ -118,27 +205,45 @@ class Case:
             curtailable = mean(
                 [none if s.curtailable_mw is None else s.curtailable_mw for s in self.scenarios]
             )
-        return self.only(Scenario("expected", 1.0, load, wind, curtailable))
+        keys = dict.fromkeys(key for scenario in self.scenarios for key in scenario.hourly)
+        likely = probabilities > 0
+        means = {}
+        for table, column in {(table, column) for table, _, column in keys}:
+            values = np.array([self.values(table, column, scenario) for scenario in self.scenarios])[likely]
+            # Rounding must not carry a mean past a rating that every scenario keeps.
+            means[table, column] = np.tensordot(probabilities[likely], values, axes=1).clip(
+                values.min(axis=0), values.max(axis=0)
+            )
+        hourly = {(t, name, c): means[t, c][self.rows(t)[name]] for t, name, c in keys}
+        return self.only(Scenario("expected", 1.0, load, wind, curtailable, hourly))
 
     def after(self, commitment: Commitment, output_mw: Floats) -> "Case":
-        """The same case, starting from the state in which that schedule leaves each unit."""
+        """The same case, with each unit as that schedule leaves it. `State` carries other equipment too."""
+        carry = KINDS["generators"].carry
+        assert carry
         generators = tuple(
-            _state_after(unit, on, float(output[-1]))
-            for unit, on, output in zip(self.generators, commitment, output_mw, strict=True)
+            replace(unit, **carry(unit, {"on": on, "output_mw": mw}))
+            for unit, on, mw in zip(self.generators, commitment, output_mw, strict=True)
         )
         return replace(self, generators=generators)
 
+    def in_real_time(self) -> "Case":
+        """The same system as it is operated: reserve products are spent before any load is shed."""
+        most = _SPENT_RESERVE_SHARE * self.penalty_usd_per_mwh
+        products = tuple(
+            replace(product, shortfall_usd_per_mwh=most)
+            if product.shortfall_usd_per_mwh is None
+            or product.shortfall_usd_per_mwh >= self.penalty_usd_per_mwh
+            else product
+            for product in self.reserve_products
+        )
+        return replace(self, reserve_products=products)
 
-def _state_after(unit: Generator, on: Commitment, last_mw: float) -> Generator:
-    ends_on = bool(on[-1])
-    changes = np.flatnonzero(on != on[-1])
-    if changes.size:
-        hours = float(len(on) - 1 - changes[-1])
-    else:
-        hours = len(on) + (abs(unit.initial_h) if unit.initially_on == ends_on else 0.0)
-    if not ends_on:
-        return replace(unit, initial_h=-hours, initial_mw=0.0)
-    # Rounding drops solver noise, so that equal states compare equal.
-    return replace(
-        unit, initial_h=hours, initial_mw=min(max(round(last_mw, 8), unit.p_min_mw), unit.p_max_mw)
-    )
+    @cached_property
+    def _rows(self) -> dict[str, dict[str, int]]:
+        return {}
+
+
+def _window(hourly: Hourly, hours: slice) -> Hourly:
+    parts = {key: np.asarray(series, dtype=float)[hours] for key, series in hourly.items()}
+    return {key: part for key, part in parts.items() if not np.isnan(part).all()}

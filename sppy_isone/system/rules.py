@@ -1,15 +1,21 @@
-"""What the rules of a case are written with: a fault that knows its place, and tests of one value."""
+"""What the rules of a case are written with: a fault that knows its place, and tests that kinds share."""
 
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted
 from sppy_isone.tables.spelling import tidy
+
+if TYPE_CHECKING:
+    from sppy_isone.system.case import Case
 
 _CONTROL_CHARACTER = re.compile("[\x00-\x1f\ufeff\ud800-\udfff]")
 
@@ -49,6 +55,10 @@ class Place:
         if value <= 0:
             raise self.fault(column, f"{column} is {value:.10g}, but must be above 0")
 
+    def ordered(self, low: str, low_value: Any, high: str, high_value: Any) -> None:
+        if low_value > high_value:
+            raise self.fault(low, f"{low} ({low_value:.10g}) is above {high} ({high_value:.10g})")
+
     def count(self, column: str, value: object, most: int) -> None:
         if not isinstance(value, Integral) or not 1 <= int(value) <= most:
             raise self.fault(column, f"{column} is {value}, but must be a whole number from 1 to {most:,}")
@@ -69,3 +79,48 @@ class Place:
     def zone(self, column: str, value: str, zones: Sequence[str]) -> None:
         if value not in zones:
             raise self.fault(column, f"{column} {quoted(value)} is not among the zones {listing(zones)}")
+
+
+def hourly_place(case: "Case", table: str, index: int, scenario: int, hour: int) -> Place:
+    """One record's value in one hour. `scenario` is -1 for a value that all share."""
+    where = "" if scenario < 0 else f", scenario {case.scenarios[scenario].name!r}"
+    subject = f"{case.records(table)[index].name!r}{where}, hour {hour + 1}"
+    return Place(f"{table}_hourly", (index, scenario, hour), subject)
+
+
+def require_ordered(case: "Case", table: str, low: str, high: str, scenarios_only: bool = False) -> None:
+    """In no hour is the column `low` above `high`."""
+    shared_flaws = case.values(table, low) > case.values(table, high)
+    for number, scenario in _varying(case, table, (low, high)):
+        lows, highs = case.values(table, low, scenario), case.values(table, high, scenario)
+        flaws = (lows > highs) & ~shared_flaws if scenarios_only else lows > highs
+        for index, hour in np.argwhere(flaws)[:1].tolist():
+            hourly_place(case, table, index, number, hour).ordered(
+                low, lows[index, hour], high, highs[index, hour]
+            )
+
+
+def require_within_rating(case: "Case", table: str, low: str, high: str) -> None:
+    """An hour may narrow a record's own range, from `low` to `high`, but not widen it."""
+    for column, sign, side in ((low, -1, "below"), (high, 1, "above")):
+        own = np.array([getattr(record, column) for record in case.records(table)])
+        for number, scenario in _varying(case, table, (column,)):
+            values = case.values(table, column, scenario)
+            for index, hour in np.argwhere(sign * (values - own[:, None]) > 0)[:1].tolist():
+                cause = (
+                    f"{column} is {values[index, hour]:.10g}, {side} the "
+                    f"{own[index]:.10g} in the {table} table"
+                )
+                raise hourly_place(case, table, index, number, hour).fault(column, cause)
+
+
+def _varying(case: "Case", table: str, columns: Sequence[str]) -> list[tuple[int, Any]]:
+    """The scenarios in which these columns vary by hour, with their places; -1 and None stand for the
+    rest.
+    """
+
+    def varies(hourly: Any) -> bool:
+        return any(key[0] == table and key[2] in columns for key in hourly)
+
+    own = [(number, scenario) for number, scenario in enumerate(case.scenarios) if varies(scenario.hourly)]
+    return [(-1, None)] * (varies(case.hourly) and len(own) < len(case.scenarios)) + own

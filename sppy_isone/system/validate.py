@@ -1,15 +1,19 @@
 """The rules that every case obeys, whether it was read from a folder or made in Python."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sppy_isone import limits
-from sppy_isone.notices import warn_input
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.equipment import KINDS, Generator
+from sppy_isone.system.equipment.cost_curves import usable_curve
+from sppy_isone.system.equipment_rules import check_equipment
 from sppy_isone.system.rules import Place
-from sppy_isone.system.unit_rules import validate_units
 
 PROBABILITY_TOLERANCE = 1e-9
 
@@ -17,18 +21,39 @@ PROBABILITY_TOLERANCE = 1e-9
 def validate_case(case: Case) -> None:
     """Raises `InputError` at the first broken rule, and warns of what is allowed but odd."""
     _check_settings(case)
-    for table in ("generators", "lines", "scenarios"):
-        check_names(table, [record.name for record in getattr(case, table)])
-    validate_units(case.generators, case.zones)
-    _check_lines(case)
+    for kind in KINDS.values():
+        if not all(isinstance(record, kind.record) for record in case.records(kind.table)):
+            raise Place(kind.table).fault("", f"{kind.table} must be a tuple of {kind.record.__name__}")
+        if "name" in kind.columns:
+            check_names(kind.table, case.names(kind.table))
+    check_names("scenarios", case.names("scenarios"))
+    if not any(records for _, records in case.suppliers()):
+        raise Place("generators").fault("", "the case has no generators")
     _check_scenarios(case)
+    check_equipment(case)
     _check_reserves(case)
-    for index, bid in enumerate(case.demand_bids):
-        place = Place("demand_bids", (index,), f"demand bid {index + 1}")
-        place.zone("zone", bid.zone, case.zones)
-        place.count("hour", bid.hour, case.hours)
-        place.number("mw", bid.mw, least=0)
-        place.number("usd_per_mwh", bid.usd_per_mwh)
+    _warn_of_cheap_shedding(case)
+
+
+def tidied(case: Case) -> Case:
+    """The case with each cost curve as its author meant it. A note says what changed."""
+    units, changed = list(case.generators), defaultdict(list)
+    for index, unit in enumerate(units):
+        try:
+            points = np.array(unit.cost_points, dtype=float).reshape(len(unit.cost_points), 2)
+            is_usable = (
+                len(points) and np.isfinite(points).all() and 0 <= unit.p_min_mw <= unit.p_max_mw < math.inf
+            )
+        except (AttributeError, TypeError, ValueError):
+            continue  # Validation names the fault.
+        if is_usable:
+            curve, changes = usable_curve(tuple(map(tuple, points.tolist())), unit.p_min_mw, unit.p_max_mw)
+            units[index] = replace(unit, cost_points=curve) if changes else unit
+            for change in changes:
+                changed[change].append(repr(unit.name))
+    for change, names in changed.items():
+        warn_input(f"in the cost points of unit {listing(names)}, {change}")
+    return replace(case, generators=tuple(units)) if changed else case
 
 
 def check_zones(zones: Sequence[str]) -> None:
@@ -41,12 +66,12 @@ def check_zones(zones: Sequence[str]) -> None:
 
 
 def check_names(table: str, names: Sequence[str]) -> None:
-    """The names of the generators, lines or scenarios: how many, and each usable and distinct."""
-    most = {"generators": limits.MAX_UNITS, "lines": limits.MAX_LINES, "scenarios": limits.MAX_SCENARIOS}
-    if len(names) > most[table]:
-        raise Place(table).fault("", f"{len(names):,} {table} is over the limit of {most[table]:,}")
-    if not names and table != "lines":
-        raise Place(table).fault("", f"the case has no {table}")
+    """The names in one table: how many, and each usable and distinct."""
+    most = {"lines": limits.MAX_LINES, "scenarios": limits.MAX_SCENARIOS}.get(table, limits.MAX_UNITS)
+    if len(names) > most:
+        raise Place(table).fault("", f"{len(names):,} {table} is over the limit of {most:,}")
+    if not names and table == "scenarios":
+        raise Place(table).fault("", "the case has no scenarios")
     taken: set[str] = set()
     for index, name in enumerate(names):
         Place(table, (index,)).name("scenario" if table == "scenarios" else "name", name, taken)
@@ -64,15 +89,23 @@ def _check_settings(case: Case) -> None:
         place.number("wind_penetration_percent", case.wind_penetration_percent, least=0)
 
 
-def _check_lines(case: Case) -> None:
-    for index, line in enumerate(case.lines):
-        place = Place("lines", (index,), f"line {line.name!r}")
-        place.zone("from_zone", line.from_zone, case.zones)
-        place.zone("to_zone", line.to_zone, case.zones)
-        if line.from_zone == line.to_zone:
-            raise place.fault("to_zone", f"it joins zone {line.to_zone!r} to itself")
-        place.positive("reactance_pu", line.reactance_pu)
-        place.number("limit_mw", line.limit_mw, least=0, huge_is_fine=True)
+def _warn_of_cheap_shedding(case: Case) -> None:
+    def least_usd_per_mwh(unit: Generator) -> float:
+        if len(unit.cost_points) < 2:
+            return 0.0 if unit.cost_points else unit.a_usd_per_mwh
+        (low_mw, low_usd), (high_mw, high_usd) = unit.cost_points[:2]
+        return (high_usd - low_usd) / (high_mw - low_mw)
+
+    penalty = case.penalty_usd_per_mwh
+    dearer = [
+        repr(unit.name) for unit in case.generators if unit.cost_factor * least_usd_per_mwh(unit) > penalty
+    ]
+    if dearer and not case.hard_balance:
+        warn_input(
+            f"unit {listing(dearer)} costs more than penalty_usd_per_mwh "
+            f"({penalty:g}), so load is shed before "
+            "it runs; raise the penalty, or set hard_balance = true to forbid shedding"
+        )
 
 
 def _check_scenarios(case: Case) -> None:

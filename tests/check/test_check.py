@@ -6,24 +6,12 @@ import pytest
 from sppy_isone.check import check_commitment, check_schedule, require_valid
 from sppy_isone.errors import CheckError
 from sppy_isone.system.equipment import DemandBid, Line
-from sppy_isone.system.schedule import Schedule
+from tests.check.schedules import schedule
 from tests.support import tiny_case, unit
-
-COSTS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd", "bid_value_usd")
-
-
-def schedule(day, output, on=None, **changes):
-    """The first unit's schedule, with no flow, slack or cost unless `changes` give one."""
-    zeros = np.zeros((len(day.zones), day.hours))
-    fields = dict.fromkeys(("angle_rad", "shed_mw", "surplus_mw", "curtailed_mw", "price_usd_per_mwh"), zeros)
-    fields |= {"flow_mw": np.zeros((len(day.lines), day.hours)), "bid_served_mw": np.zeros(0)}
-    fields |= dict.fromkeys(COSTS, 0.0) | {key: np.array(value, float)[()] for key, value in changes.items()}
-    commitment = np.array([on or [int(mw > 0) for mw in output]])
-    return Schedule(commitment=commitment, output_mw=np.array([output], float), **fields)
 
 
 def findings(day, output, reserve_mw=None, **changes):
-    return check_schedule(day, day.scenarios[0], schedule(day, output, **changes), reserve_mw)
+    return check_schedule(day, day.scenarios[0], schedule(day, output, **changes), reserve_mw).findings
 
 
 def alone(load, **changes):
@@ -113,19 +101,19 @@ def test_a_bid_is_served_up_to_its_size():
 
 
 @pytest.mark.parametrize(
-    ("reactance_pu", "limit_mw", "angles", "expected"),
+    ("reactance_pu", "limit_mw", "flows", "expected"),
     [
-        (0.1, 50, [0, -0.05], []),
-        (0.1, 49, [0, -0.05], ["line 'L', hour 1: line limit"]),
-        (0.1, 50, [0, 0.05], ["line 'L', hour 1: flow against angles"]),
-        (0.1, 50, [0.05, 0], ["zone 'A', hour 1: reference angle"]),
-        (8.0, 50, [0, -4], ["zone 'B', hour 1: angle bound"]),
+        (0.1, 50, [-25, 25], []),
+        (0.1, 24, [-25, 25], ["line 'L', hour 1: line limit"]),
+        (0.1, 50, [-30, 20], ["line 'L', hour 1: flow against angles", "line 'M', hour 1: flow against"]),
+        (1e-12, 50, [-30, 20], ["line 'L', hour 1: flow against angles", "line 'M', hour 1: flow against"]),
+        (16.0, 50, [-25, 25], ["zone 'B', hour 1: angle bound"]),
     ],
 )
-def test_each_rule_on_the_network(reactance_pu, limit_mw, angles, expected):
-    line = Line("L", "B", "A", reactance_pu, limit_mw)
-    day = tiny_case([unit(a_usd_per_mwh=0)], [[0], [50]], zones=("A", "B"), lines=[line])
-    assert_only(findings(day, [50], flow_mw=[[-50]], angle_rad=np.c_[angles]), *expected)
+def test_each_rule_on_the_network(reactance_pu, limit_mw, flows, expected):
+    lines = [Line("L", "B", "A", reactance_pu, limit_mw), Line("M", "A", "B", reactance_pu, 50)]
+    day = tiny_case([unit(a_usd_per_mwh=0)], [[0], [50]], zones=("A", "B"), lines=lines)
+    assert_only(findings(day, [50], flow_mw=np.c_[flows]), *expected)
 
 
 @pytest.mark.parametrize(

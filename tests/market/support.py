@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sppy_isone.operation.dispatch import dispatch_real_time
 from sppy_isone.system.equipment import Line
 from tests.support import tiny_case, unit
 
@@ -84,3 +85,7 @@ def _assert_made_whole(earnings, books):
     if served_mwh.sum() > 1e-3:
         shares_usd = -uplift_usd[units].sum() * served_mwh / served_mwh.sum()
         assert uplift_usd[buyers] == pytest.approx(shares_usd, abs=0.011, rel=1e-6)
+
+
+def clear(case, decisions, scenario, settings, hourly=False):
+    return dispatch_real_time(case, case.hours, decisions, scenario, settings, hourly)

@@ -5,9 +5,8 @@ import pytest
 
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.market import simulate
-from sppy_isone.market.clearing import clear
 from sppy_isone.solve.settings import Settings
-from tests.market.support import grid
+from tests.market.support import clear, grid
 from tests.support import shared, tiny_case, unit
 
 BOTH_MODES = pytest.mark.parametrize("real_time", ["day", "hourly"])

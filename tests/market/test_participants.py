@@ -129,7 +129,7 @@ def test_bad_input_is_refused_by_name_before_any_solve(options, message, monkeyp
 
 
 def test_a_unit_may_not_take_another_participants_name():
-    with pytest.raises(InputError, match="unit 'wind:A' has the name of another"):
+    with pytest.raises(InputError, match="'wind:A' has the name of another"):
         simulate(tiny_case([unit("wind:A")], [5]), truth="s1")
 
 

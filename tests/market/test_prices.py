@@ -5,13 +5,14 @@ import pytest
 
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.errors import SolveError
-from sppy_isone.market import clearing, simulate
+from sppy_isone.market import simulate
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.rules import Rules
+from sppy_isone.operation import dispatch as clearing
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.solve.settings import Settings
-from tests.market.support import assert_books_hold, grid, two_zones
+from tests.market.support import assert_books_hold, clear, grid, two_zones
 from tests.support import shared, tiny_case, unit
 
 
@@ -50,7 +51,7 @@ def test_that_holds_where_the_duals_are_not_unique():
 def test_an_almost_whole_status_is_made_whole_before_pricing(status, cost_usd):
     case = tiny_case([unit()], [50], free_units_on=False)
     for hourly in (False, True):
-        schedule = clearing.clear(case, np.array([status]), case.scenarios[0], Settings(), hourly).schedule
+        schedule = clear(case, np.array([status]), case.scenarios[0], Settings(), hourly).schedule
         assert schedule.commitment.tolist() == [[round(status)]]
         assert schedule.total_usd == cost_usd
 
@@ -59,7 +60,7 @@ def test_an_almost_whole_status_is_made_whole_before_pricing(status, cost_usd):
 def test_a_fractional_status_is_not_priced(hourly):
     case = tiny_case([unit()], [50], free_units_on=False)
     with pytest.raises(SolveError, match=r"0\.4, which is neither on nor off"):
-        clearing.clear(case, np.array([0.4]), case.scenarios[0], Settings(), hourly)
+        clear(case, np.array([0.4]), case.scenarios[0], Settings(), hourly)
 
 
 def test_missing_duals_raise(monkeypatch):

@@ -39,7 +39,7 @@ def test_every_pattern_of_one_unit_has_the_same_cost_or_none(seed):
         assert list(pattern_costs(case, formulation, reserve_mw, patterns)) == pytest.approx(expected)
 
 
-SHARED_ROWS = {"line_limit": 4, "power_balance": 8, "reserve": 4}
+SHARED_ROWS = {"power_balance": 8, "reserve": 4}
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,6 @@ SHARED_ROWS = {"line_limit": 4, "power_balance": 8, "reserve": 4}
             | {
                 "kept_on": 4,
                 "initially_up": 1,
-                "initially_down": 0,
                 "min_up": 6,
                 "hot_start": 4,
                 "ramp_to_stop": 6,
@@ -76,5 +75,5 @@ def test_rows_of_each_family_match_a_count_by_hand(formulation, expected):
     case = tiny_case([slow, unit("free", "B")], np.ones((2, 4)), zones="AB", lines=lines, cost_segments=2)
     model = build_model(case, case.scenarios[0], formulation, reserve_mw=1)
     assert {
-        family.name: len(family) for family in model.component_objects(pyo.Constraint)
+        family.name: len(family) for family in model.component_objects(pyo.Constraint) if len(family)
     } == expected | SHARED_ROWS

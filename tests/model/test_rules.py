@@ -36,8 +36,8 @@ def test_minimum_up_time_carries_into_the_next_day_without_a_second_start(solve)
     case = tiny_case([slow], [0, 0, 0, 0, 50, 50] + [0] * 6, hours_per_day=6)
     first = solve(case.day(1))
     second = solve(case.day(2).after(first.commitment, first.output_mw))
-    assert (first.commitment.tolist(), first.start_up_usd) == ([[0, 0, 0, 0, 1, 1]], 70)
-    assert (second.commitment.tolist(), second.start_up_usd) == ([[1, 1, 1, 1, 0, 0]], 0)
+    assert (first.commitment.tolist(), first.usd("start_up_usd")) == ([[0, 0, 0, 0, 1, 1]], 70)
+    assert (second.commitment.tolist(), second.usd("start_up_usd")) == ([[1, 1, 1, 1, 0, 0]], 0)
 
 
 def test_a_late_dip_causes_no_early_restart(solve):
@@ -73,35 +73,35 @@ def test_start_and_stop_ramps(solve):
 @pytest.mark.parametrize(("hours_off", "expected_usd"), [(2, 10), (3, 90)])
 def test_a_start_is_cold_after_exactly_cold_after_h(solve, hours_off, expected_usd):
     boiler = unit(p_min_mw=40, hot_start_usd=10, cold_start_usd=90, cold_after_h=3)
-    assert solve(tiny_case([boiler], [50] + [0] * hours_off + [50])).start_up_usd == expected_usd
+    assert solve(tiny_case([boiler], [50] + [0] * hours_off + [50])).usd("start_up_usd") == expected_usd
     already_off = replace(boiler, initial_h=-1, initial_mw=0)
-    assert solve(tiny_case([already_off], [0] * (hours_off - 1) + [50])).start_up_usd == expected_usd
+    assert solve(tiny_case([already_off], [0] * (hours_off - 1) + [50])).usd("start_up_usd") == expected_usd
 
 
 @pytest.mark.parametrize(("hours_off", "expected_usd"), [(1, 5), (2, 20), (3, 20), (4, 60)])
 def test_several_start_categories(solve, hours_off, expected_usd):
     boiler = unit(p_min_mw=40, start_costs=((1, 5), (2, 20), (4, 60)))
-    assert solve(tiny_case([boiler], [50] + [0] * hours_off + [50])).start_up_usd == expected_usd
+    assert solve(tiny_case([boiler], [50] + [0] * hours_off + [50])).usd("start_up_usd") == expected_usd
 
 
 def test_a_shutdown_cost_can_keep_a_unit_on(solve):
     idle = unit(no_load_usd_per_h=10, shutdown_usd=25)
     assert solve(tiny_case([idle], [0, 0])).total_usd == 20
-    assert solve(tiny_case([idle], [0, 0, 0])).shutdown_usd == 25
+    assert solve(tiny_case([idle], [0, 0, 0])).usd("shutdown_usd") == 25
 
 
 def test_production_cost_follows_the_chords(solve):
     curved = unit(p_min_mw=20, a_usd_per_mwh=10, b_usd_per_mw2h=0.1)
     # The chord runs from (60 MW, $960) to (100 MW, $2,000).
-    assert solve(tiny_case([curved], [70], cost_segments=2)).dispatch_usd == pytest.approx(1220)
+    assert solve(tiny_case([curved], [70], cost_segments=2)).usd("dispatch_usd") == pytest.approx(1220)
     by_points = replace(curved, cost_points=((20, 100), (50, 400), (100, 1400)))
-    assert solve(tiny_case([by_points], [70])).dispatch_usd == pytest.approx(800)
+    assert solve(tiny_case([by_points], [70])).usd("dispatch_usd") == pytest.approx(800)
 
 
 def test_slack_runs_both_ways(solve):
     schedule = solve(tiny_case([unit()], [130, -20]))
     assert (schedule.shed_mw.tolist(), schedule.surplus_mw.tolist()) == ([[30, 0]], [[0, 20]])
-    assert schedule.penalty_usd == 50_000
+    assert schedule.usd("penalty_usd") == 50_000
 
 
 def test_flow_splits_by_reactance_and_stops_at_a_limit(solve):

@@ -73,7 +73,9 @@ def edit(path, old, new):
 
 def plain(case):
     scenarios = [[np.asarray(value).tolist() for value in vars(s).values()] for s in case.scenarios]
-    return vars(case) | {"scenarios": scenarios}
+    return {field.name: getattr(case, field.name) for field in dataclasses.fields(case)} | {
+        "scenarios": scenarios
+    }
 
 
 def test_a_stored_format_1_folder_opens(folder):
@@ -101,8 +103,8 @@ def test_a_stored_format_1_folder_opens(folder):
         ),
         "lines": (Line("Tie", "West", "East", 0.05, 40),),
         "scenarios": [
-            ["calm", 0.25, [[41, 42], [43, 44]], [[1, 2], [3, 4]], [[0, 0], [0, 0]]],
-            ["windy", 0.75, [[45, 46], [47, 48]], [[15, 16], [17, 18]], [[5, 6], [7, 8]]],
+            ["calm", 0.25, [[41, 42], [43, 44]], [[1, 2], [3, 4]], [[0, 0], [0, 0]], {}],
+            ["windy", 0.75, [[45, 46], [47, 48]], [[15, 16], [17, 18]], [[5, 6], [7, 8]], {}],
         ],
         "spinning_reserve_mw": (11, 12),
         "demand_bids": (DemandBid("East", 2, 9, 35),),
@@ -137,7 +139,7 @@ def test_any_names_and_numbers_survive_the_folder(tmp_path_factory, names, value
     first, second = names
     series = np.full((2, 1), value)
     case = dataclasses.replace(
-        tiny_case([], [1], name=first, zones=names, lines=[Line(first, first, second, 1, value)]),
+        tiny_case([], [1], name=first, zones=names, lines=[Line(first, first, second, 1, value or 1)]),
         generators=tuple(unit(n, n, value, fuel=n, start_costs=((value, value),)) for n in names),
         scenarios=(Scenario(first, 0.0, series, series, series), Scenario(second, 1.0, series, series)),
         spinning_reserve_mw=(value,),
@@ -191,7 +193,12 @@ def test_probabilities_as_people_type_them(folder, typed, read, is_scaled):
 
 
 REFUSALS = [
-    ("case.toml", "format = 1", "format = 2", ": the case has format 2, but this release reads format 1"),
+    (
+        "case.toml",
+        "format = 1",
+        "format = 3",
+        ": the case has format 3, but this release reads formats 1 to 2",
+    ),
     ("case.toml", "base_mva", "base", ": the file lacks the key base_mva; it has the unknown 'base'"),
     ("case.toml", '"stored"', "“stored”", ": not valid TOML.*line 2.*plain"),
     ("case.toml", "segments = 3", "segments = 2.5", ", key cost_segments: '2.5' is not a whole number"),
@@ -210,7 +217,7 @@ REFUSALS = [
     ("generators.csv", "Base,", "Peak,", ", row 3, column name: .*used twice"),
     ("generators.csv", "Base,West", "Base,Wst", ", row 2, column zone: 'Wst' is not in the zones"),
     ("generators.csv", "55,1", "55,2", ", row 2, column must_run: '2' is not 1, 0"),
-    ("lines.csv", "0.05", "0", ", row 2, column reactance_pu: line 'Tie': .* above 0"),
+    ("lines.csv", "0.05", "0", ", row 2, column reactance_pu: line 'Tie': reactance_pu is 0"),
     ("lines.csv", "West,East", "West,West", ", row 2, column to_zone: .* to itself"),
     ("scenarios.csv", "0.75", "0.72", ", column probability: the values sum to 0.97"),
     ("scenarios.csv", "0.25\nwindy,0.75", "0.5\nwindy,0.4", ", column probability: the values sum to 0.9"),
@@ -299,8 +306,9 @@ def test_whatever_the_equations_allow_is_accepted(tmp_path):
     ]
     parallel = [Line("1", "A", "B", 0.1, 0), Line("2", "A", "B", 0.1, 5)]
     case = tiny_case(units, [[-5], [0], [3]], zones=("A", "B", "island"), lines=parallel)
-    write_case(case, tmp_path)
-    assert plain(read_case(tmp_path)) == plain(case)
+    with pytest.warns(InputWarning, match="is 0|limit_mw 0"):
+        write_case(case, tmp_path)
+        assert plain(read_case(tmp_path)) == plain(case)
 
 
 @pytest.mark.parametrize(

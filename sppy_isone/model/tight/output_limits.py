@@ -4,13 +4,17 @@ For some hours after a start, and before a stop, a unit cannot reach its upper s
 trajectory bounds of Pan and Guan, applied segment by segment.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import pyomo.environ as pyo
 
+from sppy_isone.model.builder import names
 from sppy_isone.model.production import above_minimum_mw
-from sppy_isone.model.unit_terms import UnitTerms
+from sppy_isone.model.unit_terms import UnitTerms, hours_in_service
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -22,10 +26,13 @@ class Reach:
     before_stop_mw: tuple[float, ...]
 
     def limit_mw(self, m: pyo.ConcreteModel, g: str, t: int) -> Any:
-        limit = self.width_mw * m.on[g, t]
-        for i, lost_mw in enumerate(self.after_start_mw[:t]):
+        limit, terms = self.width_mw * m.on[g, t], m.hourly_terms[g]
+        # A start before an outage, or a stop at or after one, says nothing about this hour.
+        since = hours_in_service(terms, t, -1, len(self.after_start_mw))
+        until = hours_in_service(terms, t, 1, len(self.before_stop_mw) + 1)
+        for i, lost_mw in enumerate(self.after_start_mw[:since]):
             limit -= lost_mw * m.start[g, t - i]
-        for i, lost_mw in enumerate(self.before_stop_mw[: len(m.hours) - t]):
+        for i, lost_mw in enumerate(self.before_stop_mw[: max(until - 1, 0)]):
             limit -= lost_mw * m.stop[g, t + 1 + i]
         return limit
 
@@ -52,42 +59,60 @@ def reaches(terms: UnitTerms, from_mw: float, width_mw: float, hours_before_stop
     ]
 
 
+def _by_hour(m: pyo.ConcreteModel, g: str, work: Callable[[UnitTerms], T]) -> dict[int, T]:
+    """`work` on the unit's terms in each hour, done once for the hours that share theirs."""
+    terms = m.hourly_terms[g]
+    results = {key: work(own) for key, own in {id(own): own for own in terms[1:]}.items()}
+    return {t: results[id(terms[t])] for t in m.hours}
+
+
 def add_output_limits(m: pyo.ConcreteModel) -> None:
+    def segment_bounds(terms: UnitTerms) -> list[list[Reach]]:
+        return [reaches(terms, part.from_mw, part.width_mw, len(m.hours)) for part in terms.segments]
+
     bounds = {
-        (g, k, number): reach
+        (g, k, number, t): reach
         for g in m.units
-        for k, segment in enumerate(m.terms[g].segments)
-        for number, reach in enumerate(reaches(m.terms[g], segment.from_mw, segment.width_mw, len(m.hours)))
+        for t, segments in _by_hour(m, g, segment_bounds).items()
+        for k, own in enumerate(segments)
+        for number, reach in enumerate(own)
     }
 
-    @m.Constraint(pyo.Set(initialize=list(bounds), dimen=3), m.hours)
+    @m.Constraint(names(bounds, dimen=4))
     def segment_limit(m: Any, g: str, k: int, number: int, t: int) -> Any:
-        return m.segment_mw[g, k, t] <= bounds[g, k, number].limit_mw(m, g, t)
+        return m.segment_mw[g, k, t] <= bounds[g, k, number, t].limit_mw(m, g, t)
 
     @m.Expression(m.units, m.hours)
     def output_mw(m: Any, g: str, t: int) -> Any:
-        return m.terms[g].p_min_mw * m.on[g, t] + above_minimum_mw(m, g, t)
+        return m.hourly_terms[g][t].p_min_mw * m.on[g, t] + above_minimum_mw(m, g, t)
 
 
 def add_available_power(m: pyo.ConcreteModel) -> None:
     """The paper's p-bar. It takes a variable only where the commitment alone does not settle it."""
     # (20) limits output on the way to a stop; available power is limited in the last hour alone.
-    bounds = {g: reaches(terms, terms.p_min_mw, terms.span_mw, 1) for g, terms in m.terms.items()}
-    limited = [g for g, terms in m.terms.items() if terms.ramp_up_mw < terms.span_mw or len(bounds[g]) > 1]
-    m.limited_units = pyo.Set(initialize=limited, dimen=1)
-    m.reachable_mw = pyo.Var(m.limited_units, m.hours, bounds=lambda m, g, t: (0, m.terms[g].span_mw))
+    bounds = {
+        g: _by_hour(m, g, lambda terms: reaches(terms, terms.p_min_mw, terms.span_mw, 1)) for g in m.units
+    }
+    m.limited_units = names(
+        g
+        for g, terms in m.terms.items()
+        if terms.ramp_up_mw < terms.span_mw or any(len(own) > 1 for own in bounds[g].values())
+    )
+    m.reachable_mw = pyo.Var(
+        m.limited_units, m.hours, bounds=lambda m, g, t: (0, m.hourly_terms[g][t].span_mw)
+    )
 
     @m.Constraint(m.limited_units, m.hours)
     def output_within_reach(m: Any, g: str, t: int) -> Any:
         return above_minimum_mw(m, g, t) <= m.reachable_mw[g, t]
 
     @m.Constraint(
-        pyo.Set(initialize=[(g, n) for g in limited for n in range(len(bounds[g]))], dimen=2), m.hours
+        names(((g, n, t) for g in m.limited_units for t in m.hours for n in range(len(bounds[g][t]))), 3)
     )
     def reach_limit(m: Any, g: str, number: int, t: int) -> Any:
-        return m.reachable_mw[g, t] <= bounds[g][number].limit_mw(m, g, t)
+        return m.reachable_mw[g, t] <= bounds[g][t][number].limit_mw(m, g, t)
 
     @m.Expression(m.units, m.hours)
     def available_mw(m: Any, g: str, t: int) -> Any:
-        above = m.reachable_mw[g, t] if g in m.limited_units else bounds[g][0].limit_mw(m, g, t)
-        return m.terms[g].p_min_mw * m.on[g, t] + above
+        above = m.reachable_mw[g, t] if g in m.limited_units else bounds[g][t][0].limit_mw(m, g, t)
+        return m.hourly_terms[g][t].p_min_mw * m.on[g, t] + above

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from sppy_isone.model.builder import names
 from sppy_isone.model.production import above_minimum_mw, status
 
 
@@ -14,19 +15,28 @@ def add_ramps(m: pyo.ConcreteModel, with_reserve: bool) -> None:
     slow_up = [g for g, terms in m.terms.items() if terms.ramp_up_mw < terms.span_mw]
     slow_down = [g for g, terms in m.terms.items() if terms.ramp_down_mw < terms.span_mw]
 
-    @m.Constraint(pyo.Set(initialize=slow_up, dimen=1), m.hours)
+    def before_mw(g: str, t: int, initial_mw: Any) -> Any:
+        """Output above the minimum in the hour before t."""
+        return (
+            above_minimum_mw(m, g, t - 1) if t > 1 else initial_mw[g] - m.terms[g].p_min_mw * m.inputs.on[g]
+        )
+
+    @m.Constraint(names(slow_up), m.hours)
     def ramp_up(m: Any, g: str, t: int) -> Any:
         """(18)"""
-        terms = m.terms[g]
+        before, now = m.hourly_terms[g][t - 1 : t + 1]
         reached_mw = m.reachable_mw[g, t] if with_reserve else above_minimum_mw(m, g, t)
-        on_start_mw = terms.startup_ramp_mw - terms.p_min_mw - terms.ramp_up_mw
-        allowed_mw = terms.ramp_up_mw * m.on[g, t] + on_start_mw * m.start[g, t]
-        return reached_mw - above_minimum_mw(m, g, t - 1) <= allowed_mw
+        rise_mw = now.ramp_up_mw - (now.p_min_mw - before.p_min_mw)
+        allowed_mw = rise_mw * m.on[g, t] + (now.startup_ramp_mw - now.p_min_mw - rise_mw) * m.start[g, t]
+        return reached_mw - before_mw(g, t, m.inputs.highest_mw) <= allowed_mw
 
-    @m.Constraint(pyo.Set(initialize=slow_down, dimen=1), m.hours)
+    @m.Constraint(names(slow_down), m.hours)
     def ramp_down(m: Any, g: str, t: int) -> Any:
         """(20)"""
-        terms = m.terms[g]
-        on_stop_mw = terms.shutdown_ramp_mw - terms.p_min_mw - terms.ramp_down_mw
-        allowed_mw = terms.ramp_down_mw * status(m, g, t - 1) + on_stop_mw * m.stop[g, t]
-        return above_minimum_mw(m, g, t - 1) - above_minimum_mw(m, g, t) <= allowed_mw
+        before, now = m.hourly_terms[g][t - 1 : t + 1]
+        if now.is_out:
+            return pyo.Constraint.Skip
+        fall_mw = now.ramp_down_mw + (now.p_min_mw - before.p_min_mw)
+        on_stop_mw = now.shutdown_ramp_mw - before.p_min_mw - fall_mw
+        allowed_mw = fall_mw * status(m, g, t - 1) + on_stop_mw * m.stop[g, t]
+        return before_mw(g, t, m.inputs.lowest_mw) - above_minimum_mw(m, g, t) <= allowed_mw

@@ -5,16 +5,21 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sppy_isone.model.production import status
+from sppy_isone.model.unit_terms import hours_in_service
 
 
 def add_up_down_times(m: pyo.ConcreteModel) -> None:
-    # Whole statuses make these whole. A unit whose start or stop ramp is below its minimum cannot switch.
-    m.start = pyo.Var(
-        m.units, m.hours, bounds=lambda m, g, t: (0, int(m.terms[g].startup_ramp_mw >= m.terms[g].p_min_mw))
-    )
-    m.stop = pyo.Var(
-        m.units, m.hours, bounds=lambda m, g, t: (0, int(m.terms[g].shutdown_ramp_mw >= m.terms[g].p_min_mw))
-    )
+    def can_start(g: str, t: int) -> bool:
+        return bool(m.terms[g].startup_ramp_mw >= m.hourly_terms[g][t].p_min_mw)
+
+    def can_stop(g: str, t: int) -> bool:
+        return bool(
+            m.terms[g].shutdown_ramp_mw >= m.hourly_terms[g][t - 1].p_min_mw or m.hourly_terms[g][t].is_out
+        )
+
+    # Starts and stops need not be declared integer: the rows below make them so once the statuses are.
+    m.start = pyo.Var(m.units, m.hours, bounds=lambda m, g, t: (0, int(can_start(g, t))))
+    m.stop = pyo.Var(m.units, m.hours, bounds=lambda m, g, t: (0, int(can_stop(g, t))))
 
     @m.Constraint(m.units, m.hours)
     def switching(m: Any, g: str, t: int) -> Any:
@@ -22,18 +27,19 @@ def add_up_down_times(m: pyo.ConcreteModel) -> None:
 
     @m.Constraint(m.units, m.hours)
     def held_on(m: Any, g: str, t: int) -> Any:
-        """(21), must-run and free units, and the hours that a slow unit needs before it can stop."""
+        """(21), must-run, forced and free units, and the hours that a slow unit needs before it can stop."""
         return m.on[g, t] >= m.inputs.held_on[g, t]
 
     @m.Constraint(m.units, m.hours)
     def held_off(m: Any, g: str, t: int) -> Any:
-        """(24)"""
+        """(24), outages and forced statuses."""
         return m.on[g, t] + m.inputs.held_off[g, t] <= 1
 
     @m.Constraint(m.units, m.hours)
     def min_up(m: Any, g: str, t: int) -> Any:
-        """(22)-(23)"""
-        return sum(m.start[g, t - i] for i in range(min(t, m.terms[g].min_up_h))) - m.on[g, t] <= 0
+        """(22)-(23). An outage ends what a start before it required."""
+        hours = max(1, hours_in_service(m.hourly_terms[g], t, -1, m.terms[g].min_up_h))
+        return sum(m.start[g, t - i] for i in range(hours)) - m.on[g, t] <= 0
 
     @m.Constraint(m.units, m.hours)
     def min_down(m: Any, g: str, t: int) -> Any:

@@ -18,9 +18,10 @@ def market_figures(days: Sequence[MarketDay]) -> dict[str, Figure]:
     shown = days[-DAYS_SHOWN:]
     figures = {
         "dispatch": dispatch_figure(shown),
-        "commitment": commitment_figure(shown),
         "prices": price_figure(shown),
     }
+    if days[0].case.generators:
+        figures["commitment"] = commitment_figure(shown)
     if days[0].case.lines:
         figures["lines"] = loading_figure(shown)
     if not (history := markup_history(days)).empty:

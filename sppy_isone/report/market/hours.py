@@ -53,7 +53,7 @@ def dispatch_figure(days: Sequence[MarketDay]) -> Figure:
 
 def commitment_figure(days: Sequence[MarketDay]) -> Figure:
     units = days[0].case.generators
-    on = np.hstack([day.solution.commitment for day in days])
+    on = np.hstack([day.real_time.schedule.commitment for day in days])
     output_mw = np.hstack([day.real_time.schedule.output_mw for day in days])
     percent = np.where(on, _percent(output_mw, [unit.p_max_mw for unit in units]), np.nan)
     order = np.lexsort((-np.nansum(percent, axis=1), -on.sum(axis=1)))
@@ -116,8 +116,10 @@ def _draw_prices(panel: Axes, days: Sequence[MarketDay], price: Floats) -> None:
 
 def _output_by_fuel(days: Sequence[MarketDay]) -> list[tuple[str, Floats]]:
     """The steadiest first. Fuels beyond the palette, the least used, go together."""
-    output_mw = np.hstack([day.real_time.schedule.output_mw for day in days])
-    fuels = np.array([unit.fuel or "no fuel given" for unit in days[0].case.generators])
+    output_mw = np.hstack([day.real_time.equipment_mw for day in days]).clip(min=0)
+    fuels = np.array(
+        [own.fuel or f"{kind.noun}s" for kind, records in days[0].case.suppliers() for own in records]
+    )
     totals = [(str(fuel), output_mw[fuels == fuel].sum(axis=0)) for fuel in np.unique(fuels)]
     used = sorted((pair for pair in totals if pair[1].max() > _NOISE_MW), key=lambda pair: -pair[1].sum())
     named, rest = used[: len(PALETTE)], used[len(PALETTE) :]

@@ -50,7 +50,7 @@ class _WithFixing:
     def run(self, hints: Sequence[Commitment]) -> None:
         fixing = self._pool.lead(lambda: self._relax(hints))
         if fixing is not None:
-            subproblems = Subproblems(self._pool.matrices.day, self._settings, fixing)
+            subproblems = Subproblems(self._pool.matrices.monitored_day(), self._settings, fixing)
             hedge(subproblems, self._ranks, self._incumbent.clock, self._observe)
         self._pool.lead(self._finish)
 
@@ -86,7 +86,7 @@ class _Textbook:
     """Every status is hedged, and the bound is Lagrangian. It may stop with the gap still open."""
 
     def __init__(self, matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:
-        self._subproblems = Subproblems(matrices.day, settings)
+        self._subproblems = Subproblems(matrices.monitored_day(), settings)
         self._dispatcher, self._ranks, self._incumbent = Dispatcher(matrices), ranks, incumbent
         self._limit = settings.max_iterations or _TEXTBOOK_ITERATIONS
         self._priced: set[bytes] = set()

@@ -15,17 +15,16 @@ _MOST_COLUMNS = 25_000
 
 
 def is_small(matrices: DayMatrices) -> bool:
-    form, count = matrices.form(), len(matrices.day.scenarios)
-    return count == 1 or count * (len(form.base.cost) - form.first_stage) <= _MOST_COLUMNS
+    model, count = matrices.compiled(), len(matrices.day.scenarios)
+    return count == 1 or count * (len(model.base.cost) - model.first_stage) <= _MOST_COLUMNS
 
 
 def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts) -> MatrixLP:
     """The first stage, the cuts that hold nothing else, and every scenario's second stage."""
     width, probabilities = len(first.cost), matrices.day.probabilities
     own = cuts[np.diff(cuts.matrix[:, width:].indptr) == 0]
-    parts = [
-        matrices.program(s).rows(matrices.form(s).second_stage_entries > 0) for s in range(len(probabilities))
-    ]
+    programs = [matrices.monitored_program(s) for s in range(len(probabilities))]
+    parts = [program.rows(np.diff(program.matrix[:, width:].indptr) > 0) for program in programs]
     seconds = [part.columns(slice(width, None)) for part in parts]
     left = vstack([first.matrix, own.matrix[:, :width], *(part.matrix[:, :width] for part in parts)])
     right = block_diag([second.matrix for second in seconds])

@@ -27,7 +27,7 @@ def group_scenarios(day: Case, keep_apart: bool) -> Groups:
     count = len(day.scenarios)
     of_scenario = np.arange(count)
     if count > MOST_GROUPS and not keep_apart:
-        peak_mw = np.array([scenario.net_load_mw.sum(axis=0).max() for scenario in day.scenarios])
+        peak_mw = np.array([day.system_net_load_mw(scenario).max() for scenario in day.scenarios])
         place = np.argsort(np.argsort(-peak_mw, kind="stable"))
         of_scenario = np.unique((MOST_GROUPS * np.sqrt(place / count)).astype(np.intp), return_inverse=True)[
             1

@@ -26,7 +26,7 @@ _CAPACITY_RULES = (
 class MeritOrder:
     def __init__(self, recourse: Recourse, summary: ScenarioSummary, groups: Groups) -> None:
         self._recourse, self._summary, self._groups = recourse, summary, groups
-        self._balance = recourse.form.named_rows["power_balance"]
+        self._balance = recourse.model.named_rows["power_balance"]
         second = recourse.second
         self._supply = _column_sums(recourse, self._balance, np.ones(len(self._balance)))
         trading = np.flatnonzero(self._supply)
@@ -39,7 +39,7 @@ class MeritOrder:
     @staticmethod
     def applies(recourse: Recourse, summary: ScenarioSummary) -> bool:
         """The scenarios must differ in right-hand sides alone, and each balance row keep to its hour."""
-        balance, base = recourse.form.named_rows["power_balance"], recourse.form.base
+        balance, base = recourse.model.named_rows["power_balance"], recourse.model.base
         are_equalities = bool((base.row_lower == base.row_upper)[balance].all())
         return len(summary.matrices) == 1 and _is_hourly(recourse, balance) and are_equalities
 
@@ -94,7 +94,7 @@ def capacity_cuts(recourse: Recourse, program: MatrixLP, first_stage: Floats, gr
     """What one scenario's reserve and balance rows need of the commitment, hour by hour."""
     used = recourse.technology @ first_stage
     row_lower, row_upper = program.row_lower - used, program.row_upper - used
-    limits, named = recourse.limits(row_lower, row_upper), recourse.form.named_rows
+    limits, named = recourse.limits(row_lower, row_upper), recourse.model.named_rows
     subgradients = []
     for rule in _CAPACITY_RULES:
         if not all(_is_hourly(recourse, named[name]) for name in rule):
@@ -115,7 +115,7 @@ def capacity_cuts(recourse: Recourse, program: MatrixLP, first_stage: Floats, gr
 def _is_hourly(recourse: Recourse, rows: Indices) -> bool:
     hour = np.arange(len(rows)) % recourse.hours
     keeps_to_hour = (recourse.first_hour[rows] == hour) & (recourse.last_hour[rows] == hour)
-    is_linking = recourse.form.second_stage_entries[rows] > 1
+    is_linking = recourse.model.second_stage_entries[rows] > 1
     return len(rows) > 0 and len(rows) % recourse.hours == 0 and bool((keeps_to_hour & is_linking).all())
 
 

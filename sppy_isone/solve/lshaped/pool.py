@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.system.case import Floats
 
 T = TypeVar("T")
+_Answer: TypeAlias = tuple[list[float], list[Subgradient], set[tuple[int, int]]]
+"""A rank's costs, subgradients and monitored outages."""
 
 _FEASIBILITY_CUTS_A_RANK = 8
 
@@ -37,10 +39,10 @@ class ScenarioPool:
         self._recourses: dict[int, Recourse] = {}
 
     def recourse(self, scenario: int) -> Recourse:
-        form = self.matrices.form(scenario)
-        if id(form) not in self._recourses:
-            self._recourses[id(form)] = Recourse(form, self.matrices.day.hours)
-        return self._recourses[id(form)]
+        model = self.matrices.compiled(scenario)
+        if id(model) not in self._recourses:
+            self._recourses[id(model)] = self.matrices.recourse(scenario)
+        return self._recourses[id(model)]
 
     def lead(self, work: Callable[[], T]) -> T:
         """Runs `work` on the root while the other ranks serve its `evaluate` calls. All get its result."""
@@ -66,6 +68,7 @@ class ScenarioPool:
             if isinstance(answer, SolveError):
                 raise answer
             costs += answer[0]
+            self.matrices.monitored.update(answer[2])
             for subgradient in answer[1]:
                 if subgradient.group is None:
                     violations.append(subgradient)
@@ -79,13 +82,13 @@ class ScenarioPool:
         hourly_usd = np.array([sums[group].hourly_cost for group in sorted(sums)])
         return Evaluation(scenario_usd, hourly_usd, cuts_from(subgradients, first_stage, self.groups.count))
 
-    def _answer(self, first_stage: Floats) -> tuple[list[float], list[Subgradient]] | SolveError:
+    def _answer(self, first_stage: Floats) -> _Answer | SolveError:
         try:
             return self._dispatch_owned(first_stage)
         except SolveError as error:
             return error
 
-    def _dispatch_owned(self, first_stage: Floats) -> tuple[list[float], list[Subgradient]]:
+    def _dispatch_owned(self, first_stage: Floats) -> _Answer:
         costs: list[float] = []
         violations: list[Subgradient] = []
         sums: dict[tuple[int, Recourse], list] = defaultdict(lambda: [0.0, 0.0, False])
@@ -115,4 +118,4 @@ class ScenarioPool:
             Subgradient(group, cost, recourse.gradients(duals), ties)
             for (group, recourse), (cost, duals, ties) in sums.items()
         ]
-        return costs, violations + subgradients
+        return costs, violations + subgradients, self.matrices.monitored

@@ -24,7 +24,7 @@ def open_relaxation(
     master: Master, pool: ScenarioPool, merit: MeritOrder | None, incumbent: Incumbent
 ) -> Relaxed:
     """A first bound from cuts that need no dispatch. It is quick, so it ignores the time limit."""
-    all_on = master.first_stage(np.arange(master.first_columns) < pool.matrices.form().statuses)
+    all_on = master.first_stage(np.arange(master.first_columns) < pool.matrices.compiled().statuses)
     if capacity := capacity_cuts(pool.recourse(0), pool.matrices.program(0), all_on, pool.groups.count):
         master.add(capacity)
     if merit:

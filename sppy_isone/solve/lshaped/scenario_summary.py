@@ -72,7 +72,7 @@ def summarise_scenarios(pool: ScenarioPool) -> ScenarioSummary:
     def summarise_owned() -> ScenarioSummary | None:
         total = None
         for scenario in pool.owned:
-            own = _summary(pool, scenario, like=total if pool.matrices.is_standard else None)
+            own = _summary(pool, scenario, like=total if pool.matrices.is_shared else None)
             total = own if total is None else total + own
         return total
 
@@ -80,8 +80,8 @@ def summarise_scenarios(pool: ScenarioPool) -> ScenarioSummary:
 
 
 def _summary(pool: ScenarioPool, scenario: int, like: ScenarioSummary | None) -> ScenarioSummary:
-    day, form, program = pool.matrices.day, pool.matrices.form(scenario), pool.matrices.program(scenario)
-    balance, probability = form.named_rows["power_balance"], day.scenarios[scenario].probability
+    day, model, program = pool.matrices.day, pool.matrices.compiled(scenario), pool.matrices.program(scenario)
+    balance, probability = model.named_rows["power_balance"], day.scenarios[scenario].probability
     hourly = (
         balance.reshape(-1, day.hours) if len(balance) % day.hours == 0 else balance[:0].reshape(0, day.hours)
     )
@@ -93,7 +93,7 @@ def _summary(pool: ScenarioPool, scenario: int, like: ScenarioSummary | None) ->
     if like is not None:
         first_stages = {key: (first, probability) for key, (first, _) in like.first_stages.items()}
         return replace(like, first_stages=first_stages, **own)
-    first, recourse = first_stage_program(form, program), pool.recourse(scenario)
+    first, recourse = first_stage_program(model, program), pool.recourse(scenario)
     second = recourse.second
     cheapest = np.where(second.cost > 0, second.lower, np.where(second.cost < 0, second.upper, 0))
     return ScenarioSummary(

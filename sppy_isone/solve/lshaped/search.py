@@ -56,7 +56,7 @@ class Search:
             )
         self._incumbent, self._pool, self._settings = incumbent, pool, settings
         recourse = pool.recourse(0)
-        self.first = FirstStage(recourse.form, summary.first_stage())
+        self.first = FirstStage(recourse.model, summary.first_stage())
         self._master = Master(self.first.program, pool.groups, summary.least_hourly_usd, settings.risk)
         has_merit_order = settings.merit_order and MeritOrder.applies(recourse, summary)
         self._merit = MeritOrder(recourse, summary, pool.groups) if has_merit_order else None

@@ -8,18 +8,21 @@ from sppy_isone.model.unit_terms import unit_terms
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import create_model
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.outage_rows import OutageRows
+from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.matrices.two_stage import TwoStageModel, compile_two_stage
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.system.case import Case
 
-_FORMS_KEPT = 6
-_forms: dict[Any, TwoStageModel] = {}
+_MODELS_KEPT = 6
+_models: dict[Any, TwoStageModel] = {}
 
 
 class DayMatrices:
     """The standard model is compiled once, in its tight form, for all scenarios and days of a system.
 
-    A plugged-in creator may put scenario data anywhere, so each of its scenarios is compiled on its own.
+    Each scenario is compiled on its own if it has its own costs or ratings, or for a plugged-in creator,
+    which may put scenario data anywhere.
     """
 
     def __init__(
@@ -28,41 +31,71 @@ class DayMatrices:
         """If `ranks` is given, all of them call this together, and the root compiles for all."""
         self.day = day
         self.is_standard = settings.creator == DEFAULT_CREATOR
+        self.is_shared = self.is_standard and inputs.scenarios_differ_in_inputs_alone(day)
+        self.is_secured = any(line.contingency for line in day.lines)
+        self.monitored: set[tuple[int, int]] = set()
+        """The (lost line, line) pairs whose limits a dispatch on this rank has broken."""
+        self._outage_rows: dict[int, OutageRows] = {}
         self._settings = replace(settings, formulation="tight")
         self.reserve_mw = reserve_mw
-        self._own_forms: dict[int, TwoStageModel] = {}
-        if self.is_standard:
-            self._shared_form = self._standard_form(ranks or Ranks())
+        self._own_models: dict[int, TwoStageModel] = {}
+        if self.is_shared:
+            self._shared_model = self._standard_model(ranks or Ranks())
             terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
             self._day_inputs = inputs.day_inputs(day, terms, reserve_mw)
 
-    def form(self, scenario: int = 0) -> TwoStageModel:
-        if self.is_standard:
-            return self._shared_form
-        if scenario not in self._own_forms:
-            self._own_forms[scenario] = self._compile(scenario)
-        return self._own_forms[scenario]
+    def compiled(self, scenario: int = 0) -> TwoStageModel:
+        if self.is_shared:
+            return self._shared_model
+        if scenario not in self._own_models:
+            self._own_models[scenario] = self._compile(scenario)
+        return self._own_models[scenario]
 
     def program(self, scenario: int = 0) -> MatrixLP:
-        if not self.is_standard:
-            return self.form(scenario).base
-        return self._shared_form.bind(self._day_inputs | inputs.scenario_inputs(self.day.scenarios[scenario]))
+        if not self.is_shared:
+            return self.compiled(scenario).base
+        return self._shared_model.bind(
+            self._day_inputs | inputs.scenario_inputs(self.day, self.day.scenarios[scenario])
+        )
+
+    def outage_rows(self, scenario: int) -> OutageRows | None:
+        model = self.compiled(scenario)
+        if self.is_secured and id(model) not in self._outage_rows:
+            self._outage_rows[id(model)] = OutageRows(
+                self.day, self.day.scenarios[scenario], model, self.monitored
+            )
+        return self._outage_rows.get(id(model))
+
+    def recourse(self, scenario: int) -> Recourse:
+        """A new dispatch LP, for this scenario and any that share its compiled model."""
+        return Recourse(self.compiled(scenario), self.day.hours, self.outage_rows(scenario))
+
+    def monitored_program(self, scenario: int) -> MatrixLP:
+        """`program`, followed by the limits after an outage that have mattered so far."""
+        program, outages = self.program(scenario), self.outage_rows(scenario)
+        return program.with_upper_rows(*outages.monitored()) if outages else program
+
+    def monitored_day(self) -> Case:
+        """The day for a creator to model: with the limits after an outage that have mattered so far."""
+        return replace(self.day, _monitored=frozenset(self.monitored))
 
     def _compile(self, scenario: int) -> TwoStageModel:
-        model = create_model(f"scen{scenario}", self.day, self._settings, self.reserve_mw)
-        return compile_two_stage(model, self.day.hours, open_inputs=self.is_standard)
+        model = create_model(
+            f"scen{scenario}", replace(self.day, _monitored=frozenset()), self._settings, self.reserve_mw
+        )
+        return compile_two_stage(model, self.day, open_inputs=self.is_shared)
 
-    def _standard_form(self, ranks: Ranks) -> TwoStageModel:
+    def _standard_model(self, ranks: Ranks) -> TwoStageModel:
         key = (inputs.structure(self.day), self.reserve_mw is not None)
-        form = _forms.pop(key, None)
-        if any(ranks.all_gather(form is None)):
-            form = ranks.on_root(lambda: form or self._compile(0))
-        assert form is not None
-        _forms[key] = form
-        if len(_forms) > _FORMS_KEPT:
-            del _forms[next(iter(_forms))]
-        return form
+        model = _models.pop(key, None)
+        if any(ranks.all_gather(model is None)):
+            model = ranks.on_root(lambda: model or self._compile(0))
+        assert model is not None
+        _models[key] = model
+        if len(_models) > _MODELS_KEPT:
+            del _models[next(iter(_models))]
+        return model
 
 
 def forget_compiled_models() -> None:
-    _forms.clear()
+    _models.clear()

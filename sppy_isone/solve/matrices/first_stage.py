@@ -25,9 +25,9 @@ def whole(statuses: Floats) -> Floats:
     return rounded
 
 
-def first_stage_program(form: TwoStageModel, program: MatrixLP) -> MatrixLP:
+def first_stage_program(model: TwoStageModel, program: MatrixLP) -> MatrixLP:
     """The rows with no second-stage column. Those with a single column become its bounds."""
-    first = program.rows(form.second_stage_entries == 0).columns(slice(form.first_stage))
+    first = program.rows(model.second_stage_entries == 0).columns(slice(model.first_stage))
     single = np.diff(first.matrix.indptr) == 1
     entries = first.matrix.indptr[:-1][single]
     columns, coefficient = first.matrix.indices[entries], first.matrix.data[entries]
@@ -37,12 +37,14 @@ def first_stage_program(form: TwoStageModel, program: MatrixLP) -> MatrixLP:
 
 
 class FirstStage:
-    def __init__(self, form: TwoStageModel, program: MatrixLP) -> None:
+    def __init__(self, model: TwoStageModel, program: MatrixLP) -> None:
         self.program = program
-        self.statuses, self.decisions = form.statuses, form.decisions
+        self.statuses, self.decisions = model.statuses, model.decisions
 
     def complete(self, decisions: Floats) -> Floats | None:
         """The cheapest first stage with these decisions, or None if they break a first-stage row."""
+        if not len(self.program.cost):
+            return np.zeros(0)
         columns = np.arange(self.decisions)
         values = decisions[columns].copy()
         integer = self.program.integer[columns]

@@ -28,7 +28,7 @@ _STOPPED = (
 
 SolveStatus = Literal["optimal", "infeasible", "stopped"]
 
-WARM_LP = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+WARM_LP: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 """For LPs that re-solve in a few pivots, where exact edge weights cost more than they save."""
 QUICK_MIP = {
     "mip_heuristic_run_feasibility_jump": False,
@@ -118,10 +118,14 @@ class Highs:
             len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         )
 
-    def basis(self) -> Any:
-        return self._highs.getBasis()
+    def basis(self) -> tuple[Any, int]:
+        return self._highs.getBasis(), self._highs.getNumRow()
 
-    def set_basis(self, basis: Any) -> None:
+    def set_basis(self, saved: tuple[Any, int]) -> None:
+        """Rows that were added since it was saved start with their slack in the basis."""
+        basis, rows = saved
+        if (total := self._highs.getNumRow()) > rows:
+            basis.row_status = [*basis.row_status[:rows], *[highspy.HighsBasisStatus.kBasic] * (total - rows)]
         self._highs.setBasis(basis)
 
     @property

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from sppy_isone.system.case import Floats
 
@@ -40,6 +40,16 @@ class MatrixLP:
     def rows(self, kept: Indices | Mask) -> "MatrixLP":
         return replace(
             self, matrix=self.matrix[kept], row_lower=self.row_lower[kept], row_upper=self.row_upper[kept]
+        )
+
+    def with_upper_rows(self, matrix: csr_array, upper: Floats) -> "MatrixLP":
+        """With the further rows matrix.x <= upper. `matrix` may lack the last columns."""
+        padded = csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(len(upper), len(self.cost)))
+        return replace(
+            self,
+            matrix=vstack([self.matrix, padded], format="csr"),
+            row_lower=np.concatenate([self.row_lower, np.full(len(upper), -np.inf)]),
+            row_upper=np.concatenate([self.row_upper, upper]),
         )
 
     def columns(self, kept: slice) -> "MatrixLP":

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 from sppy_isone.errors import SolveError
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
 from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, column_limits, sum_by
+from sppy_isone.solve.matrices.outage_rows import OutageRows, SecureHighs
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.system.case import Floats
 
@@ -25,7 +26,7 @@ class SubproblemResult:
     values: Floats
     hourly_cost: Floats
     duals: Floats
-    """For every row of the form."""
+    """For every row of the model."""
     ties: Mask
     """True at t where a row with a nonzero dual ties hour t to hour t + 1."""
 
@@ -43,12 +44,13 @@ class ColumnBounds:
 class Recourse:
     """Rows with one second-stage column become its bounds, which leaves a small LP that re-solves fast."""
 
-    def __init__(self, form: TwoStageModel, hours: int) -> None:
-        self.form, self.hours = form, hours
-        first, entries = form.first_stage, form.second_stage_entries
-        self.technology = form.base.matrix[:, :first]
-        self.second = form.base.columns(slice(first, None))
-        self.column_hour = form.column_hour[first:]
+    def __init__(self, model: TwoStageModel, hours: int, outages: OutageRows | None = None) -> None:
+        self._outages = outages
+        self.model, self.hours = model, hours
+        first, entries = model.first_stage, model.second_stage_entries
+        self.technology = model.base.matrix[:, :first]
+        self.second = model.base.columns(slice(first, None))
+        self.column_hour = model.column_hour[first:]
         self.linking = np.flatnonzero(entries > 1)
         self.bounding = np.flatnonzero(entries == 1)
         matrix, used = self.second.matrix, entries > 0
@@ -98,7 +100,10 @@ class Recourse:
         values, reduced_costs, duals = solver.values_and_duals()
         hourly_cost = sum_by(self.column_hour, self.second.cost * values, self.hours)
         return self._response(
-            True, values, hourly_cost, self.all_duals(self.linking, duals, reduced_costs, limits)
+            True,
+            values,
+            hourly_cost,
+            self.all_duals(self.linking, duals[: len(self.linking)], reduced_costs, limits),
         )
 
     def gradients(self, duals: Floats) -> csr_array:
@@ -108,8 +113,11 @@ class Recourse:
         return by_hour @ self.technology
 
     @cached_property
-    def _solver(self) -> Highs:
-        return Highs(replace(self.second.rows(self.linking).relaxed(), offset=0.0), **WARM_LP)
+    def _solver(self) -> SecureHighs:
+        # The limits after an outage hold no first-stage column and keep to one hour, so cuts need not their
+        # duals.
+        program = replace(self.second.rows(self.linking).relaxed(), offset=0.0)
+        return SecureHighs(program, self._outages, self.model.first_stage, **WARM_LP)
 
     def _least_violation(
         self, row_lower: Floats, row_upper: Floats, limits: ColumnBounds | None
@@ -128,14 +136,14 @@ class Recourse:
             row_upper=row_upper[rows],
             integer=np.zeros(columns + 2 * count, dtype=bool),
         )
-        solver = Highs(elastic)
+        solver = Highs(elastic.with_upper_rows(*self._solver.added))
         if solver.solve() != "optimal" or solver.objective <= 0:
             raise SolveError(
                 "a scenario's dispatch has no optimum: its cost is unbounded, or its bounds cross"
             )
         values, reduced_costs, duals = solver.values_and_duals()
         violation = sum_by(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)
-        duals = self.all_duals(rows, duals, reduced_costs[:columns], limits)
+        duals = self.all_duals(rows, duals[:count], reduced_costs[:columns], limits)
         return self._response(False, values[:columns], violation, duals)
 
     def all_duals(

@@ -9,14 +9,13 @@ import pyomo.environ as pyo
 from scipy.sparse import csr_array
 
 from sppy_isone.solve.matrices.compile import Compiler, active_constraints, all_variables, unfixed
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
-from sppy_isone.system.case import Floats
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP, sum_by
+from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.schedule import COSTS, ZONE_QUANTITIES
 
-REPORTED = (
-    *("output_mw", "flow_mw", "angle_rad", "shed_mw", "surplus_mw", "curtailed_mw", "bid_served_mw"),
-    *("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd", "bid_value_usd"),
-)
-_NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve")
+_REPORTED = (*ZONE_QUANTITIES, *COSTS, "bid_served_mw", "award_mw", "island_angle_rad")
+_NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve", "reserve_requirement")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,19 @@ class TwoStageModel:
 
     def report(self, name: str, values: Floats) -> Floats:
         matrix, constant = self.reports[name]
-        return np.asarray(matrix @ values + constant)
+        return np.asarray(matrix @ values[: matrix.shape[1]] + constant)
+
+    def report_by_hour(self, name: str, values: Floats, hours: int) -> Floats:
+        """A total, split by the hours of its columns. Any constant goes to the first."""
+        matrix, constant = self.reports[name]
+        by_hour = sum_by(self.column_hour[matrix.indices], matrix.data * values[matrix.indices], hours)
+        by_hour[0] += constant.sum()
+        return by_hour
+
+    def objective_by_hour(self, values: Floats, hours: int) -> Floats:
+        by_hour = sum_by(self.column_hour, self.base.cost * values, hours)
+        by_hour[0] += self.base.offset
+        return by_hour
 
     @cached_property
     def second_stage_entries(self) -> Indices:
@@ -59,7 +70,7 @@ def decision_variables(model: Any) -> list[Any]:
     return _distinct([*model.on.values(), *model._mpisppy_node_list[0].nonant_vardata_list])
 
 
-def compile_two_stage(model: Any, hours: int, open_inputs: bool) -> TwoStageModel:
+def compile_two_stage(model: Any, day: Case, open_inputs: bool) -> TwoStageModel:
     root = model._mpisppy_node_list[0]
     decisions = decision_variables(model)
     first = _distinct([*decisions, *root.nonant_ef_suppl_vardata_list])
@@ -69,7 +80,10 @@ def compile_two_stage(model: Any, hours: int, open_inputs: bool) -> TwoStageMode
     compiler, constraints = Compiler([*columns, *inputs]), active_constraints(model)
     with unfixed([*first, *inputs]):
         whole = compiler.program(model, constraints)
-        reports = {name: compiler.rows((part, part) for part in _parts(model, name)) for name in REPORTED}
+        reports = {name: compiler.rows((part, part) for part in _parts(model, name)) for name in _REPORTED}
+        for table, kind in KINDS.items():
+            for name in kind.quantities:
+                reports[name] = _by_record(compiler, model.component(name), day.rows(table), day.hours)
     count = len(columns)
     fixed = np.flatnonzero([variable.fixed for variable in first])
     row_number = {id(constraint): row for row, constraint in enumerate(constraints)}
@@ -82,13 +96,26 @@ def compile_two_stage(model: Any, hours: int, open_inputs: bool) -> TwoStageMode
         statuses=len(model.on),
         decisions=len(decisions),
         first_stage=len(first),
-        column_hour=np.array([_hour(variable, hours) - 1 for variable in columns], dtype=np.intp),
+        column_hour=np.array([_hour(variable, day.hours) - 1 for variable in columns], dtype=np.intp),
         named_rows={
             name: np.array([row_number[id(row)] for row in _parts(model, name) if row.active], dtype=np.intp)
             for name in _NAMED_ROWS
         },
         reports={name: (matrix[:, :count], constant) for name, (matrix, constant) in reports.items()},
     )
+
+
+def _by_record(
+    compiler: Compiler, component: Any, rows: dict[str, int], hours: int
+) -> tuple[csr_array, Floats]:
+    """A row for each record and hour. It is empty where the model has no such quantity."""
+    parts = {} if component is None else dict(component.items())
+    matrix, constant = compiler.rows((part, part) for part in parts.values())
+    places = np.array([rows[name] * hours + t - 1 for name, t in parts], dtype=int)
+    placing = csr_array(
+        (np.ones(len(places)), (places, np.arange(len(places)))), shape=(len(rows) * hours, len(places))
+    )
+    return csr_array(placing @ matrix), placing @ constant
 
 
 def _distinct(variables: list[Any]) -> list[Any]:

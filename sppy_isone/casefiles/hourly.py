@@ -1,0 +1,103 @@
+"""The tables of equipment's values by hour, such as `plants_hourly.csv`, both ways."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sppy_isone import limits
+from sppy_isone.casefiles.records import read_numbers
+from sppy_isone.casefiles.series import read_hours
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
+from sppy_isone.system.case import Case, Floats, HourlyKey
+from sppy_isone.system.kind import Kind
+from sppy_isone.tables.columns import Table
+
+_SHARED = -1
+"""In place of a scenario's number, for a row that leaves the scenario empty."""
+
+
+def with_hourly(case: Case, kind: Kind, table: Table) -> Case:
+    if not len(table):
+        return case
+    columns = [column for column in kind.hourly_columns if column.name in table]
+    if not columns:
+        known = listing((column.name for column in kind.hourly_columns), 20)
+        raise InputError(
+            f"{table.source}: it has none of the columns that may vary by hour, which are {known}"
+        )
+    places = _row_places(case, kind, table)
+    owners, owner_of_row = np.unique(places[:, :2], axis=0, return_inverse=True)
+    limits.require_at_most(len(owners) * case.hours * len(columns), limits.MAX_CELLS, "values", table.source)
+    found: dict[int, dict[HourlyKey, Floats]] = defaultdict(dict)
+    names = case.names(kind.table)
+    for column in columns:
+        values = read_numbers(column, table)
+        filled = np.flatnonzero(~np.isnan(values))
+        _refuse_repeats(table, column.name, filled, (owner_of_row * case.hours + places[:, 2])[filled])
+        series = np.full((len(owners), case.hours), math.nan)
+        series[owner_of_row[filled], places[filled, 2]] = values[filled]
+        for owner in np.unique(owner_of_row[filled]).tolist():
+            record, scenario = owners[owner].tolist()
+            found[scenario][kind.table, names[record], column.name] = series[owner]
+    scenarios = (replace(s, hourly={**s.hourly, **found[number]}) for number, s in enumerate(case.scenarios))
+    return replace(case, hourly={**case.hourly, **found[_SHARED]}, scenarios=tuple(scenarios))
+
+
+def row_of(case: Case, kind: Kind, table: Table, position: Sequence[int], column: str) -> int:
+    """The row behind a fault at (record, scenario, hour): best, the scenario's own with that cell filled."""
+    record, scenario, hour = _row_places(case, kind, table).T
+    applies = (record == position[0]) & (hour == position[2]) & np.isin(scenario, (_SHARED, position[1]))
+    cells = table.cells.get(column, [""] * len(table))
+    return max(np.flatnonzero(applies).tolist(), key=lambda row: (bool(cells[row].strip()), scenario[row]))
+
+
+def _row_places(case: Case, kind: Kind, table: Table) -> NDArray[np.int64]:
+    """For each row: its record, its scenario and its hour, all from 0."""
+    record = table.references("name", case.names(kind.table), f"the {kind.table} table")
+    hour = read_hours(table, case.hours)
+    scenario = np.full(len(table), _SHARED)
+    if "scenario" in table:
+        named = np.flatnonzero([bool(text) for text in table.texts("scenario", allow_empty=True)]).tolist()
+        part = replace(
+            table,
+            cells={"scenario": [table.cells["scenario"][row] for row in named]},
+            row_numbers=[table.row_numbers[row] for row in named],
+        )
+        scenario[named] = part.references("scenario", case.names("scenarios"), "the scenarios table")
+    return np.column_stack([record, scenario, hour - 1])
+
+
+def _refuse_repeats(table: Table, column: str, rows: NDArray[np.int64], places: NDArray[np.int64]) -> None:
+    order = np.argsort(places, kind="stable")
+    for repeat in np.flatnonzero(np.diff(places[order]) == 0)[:1].tolist():
+        first, again = rows[order[repeat : repeat + 2]].tolist()
+        raise table.error(again, column, f"this hour already has a value, in row {table.row_numbers[first]}")
+
+
+def hourly_rows(case: Case, kind: Kind) -> tuple[list[str], list[Sequence[Any]]]:
+    """The header and rows. Hours in which nothing varies have no row."""
+    varying = {column for table, _, column in case.hourly_keys if table == kind.table}
+    columns = [column.name for column in kind.hourly_columns if column.name in varying]
+    rows = list(_rows(case, kind, columns)) if columns else []
+    if any(row[0] for row in rows):
+        return ["scenario", "name", "hour", *columns], rows
+    return ["name", "hour", *columns], [row[1:] for row in rows]
+
+
+def _rows(case: Case, kind: Kind, columns: Sequence[str]) -> Iterator[Sequence[Any]]:
+    empty = np.full(case.hours, math.nan)
+    for scenario, hourly in ((None, case.hourly), *((s.name, s.hourly) for s in case.scenarios)):
+        names = {name for table, name, _ in hourly if table == kind.table}
+        for name in sorted(names, key=case.rows(kind.table).__getitem__):
+            series = np.array(
+                [hourly.get((kind.table, name, column), empty) for column in columns], dtype=float
+            )
+            for hour in np.flatnonzero(~np.isnan(series).all(axis=0)).tolist():
+                values = (None if math.isnan(value) else value for value in series[:, hour].tolist())
+                yield (scenario, name, hour + 1, *values)

@@ -1,0 +1,42 @@
+"""The rules on zones: the balance (14) with its slack, curtailment and bids, and the reserve (29)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sppy_isone.check.audit import Audit
+from sppy_isone.check.findings import TOLERANCE_MW, Rows, sum_tolerance_mw
+
+
+def balance_findings(audit: Audit) -> Iterator[str]:
+    """After every kind has added its injections."""
+    day, scenario, schedule = audit.day, audit.scenario, audit.schedule
+    supply_mw = audit.supply_mw + schedule.shed_mw - schedule.surplus_mw
+    demand_mw = np.zeros_like(supply_mw) + scenario.net_load_mw + schedule.curtailed_mw
+    for bid, served_mw in zip(day.demand_bids, schedule.bid_served_mw, strict=True):
+        demand_mw[day.rows("zones")[bid.zone], bid.hour - 1] += served_mw
+        audit.costs_usd["bid_value_usd"] += bid.usd_per_mwh * served_mw
+        if not -TOLERANCE_MW <= served_mw <= bid.mw + TOLERANCE_MW:
+            yield (
+                f"zone {bid.zone!r}, hour {bid.hour}: demand bid: "
+                f"{served_mw:.10g} MW served of {bid.mw:.10g} MW"
+            )
+    summed = Rows("zone", day.zones, sum_tolerance_mw(audit.terms + 2))
+    yield from summed.equal(supply_mw, demand_mw, "power balance (14), supply against demand")
+    zones = Rows("zone", day.zones)
+    for name, slack_mw in (("shed load", schedule.shed_mw), ("surplus", schedule.surplus_mw)):
+        yield from zones.at_least(slack_mw, 0, f"{name} (14)")
+        if day.hard_balance:
+            yield from zones.at_most(slack_mw, 0, f"{name} under a hard balance")
+        audit.costs_usd["penalty_usd"] += day.penalty_usd_per_mwh * float(slack_mw.sum())
+    curtailable_mw = 0 if scenario.curtailable_mw is None else scenario.curtailable_mw
+    yield from zones.at_least(schedule.curtailed_mw, 0, "curtailment")
+    yield from zones.at_most(schedule.curtailed_mw, curtailable_mw, "curtailment")
+
+
+def reserve_findings(audit: Audit, reserve_mw: float) -> Iterator[str]:
+    system = Rows("system", (), sum_tolerance_mw(audit.terms))
+    needed_mw = audit.scenario.net_load_mw.sum(axis=0) + reserve_mw
+    return system.at_least(
+        audit.capacity_mw[None], needed_mw, "available power against net load and reserve (29)"
+    )

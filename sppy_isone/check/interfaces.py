@@ -1,0 +1,27 @@
+"""The rules on interfaces."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sppy_isone.check.audit import Audit
+
+
+def findings(audit: Audit) -> Iterator[str]:
+    rows, quantities = audit.rows("interfaces"), audit.schedule.quantities
+    line_mw = dict(zip(audit.day.names("lines"), audit.schedule.flow_mw, strict=True))
+    flow_mw = np.zeros_like(quantities["interface_mw"])
+    for total_mw, interface in zip(flow_mw, audit.day.interfaces, strict=True):
+        total_mw += sum(map(line_mw.__getitem__, interface.lines)) - sum(
+            map(line_mw.__getitem__, interface.reversed_lines)
+        )
+    price, overload_mw = (
+        audit.values("interfaces", "overload_usd_per_mwh"),
+        quantities["interface_overload_mw"],
+    )
+    allowed_mw = np.where(np.isnan(price), 0, overload_mw)
+    yield from rows.equal(quantities["interface_mw"], flow_mw, "flow against its lines")
+    yield from rows.at_least(overload_mw, 0, "overload")
+    yield from rows.at_least(flow_mw + allowed_mw, audit.values("interfaces", "min_mw"), "least flow")
+    yield from rows.at_most(flow_mw - allowed_mw, audit.values("interfaces", "max_mw"), "most flow")
+    audit.charge("penalty_usd", price, overload_mw)

@@ -1,0 +1,70 @@
+"""What each kind's rules are written with: the model so far, and the case's values as the model sees them."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import pyomo.environ as pyo
+
+from sppy_isone.model.inputs import input_name
+from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.equipment.reserve_products import providers
+
+Value: TypeAlias = Callable[[str, int], Any]
+"""A column's value for a record's name and an hour from 1."""
+
+
+class Builder:
+    def __init__(
+        self, m: pyo.ConcreteModel, day: Case, scenario: Scenario, formulation: str, reserve_mw: float | None
+    ) -> None:
+        self.m, self.day, self.scenario = m, day, scenario
+        self.formulation, self.reserve_mw = formulation, reserve_mw
+        self.providers = providers(day)
+        self.capacity_mw: list[Callable[[int], Any]] = []
+        """Each kind adds what it counts for in an hour under the deterministic reserve (29)."""
+        self._awards: dict[tuple[str, str, str], list[int]] = defaultdict(list)
+        for number, provider in enumerate(self.providers):
+            name = getattr(day, provider.table)[provider.record].name
+            self._awards[provider.table, name, day.reserve_products[provider.product].direction].append(
+                number
+            )
+
+    def value(self, table: str, column: str) -> Value:
+        """A number, or the fixed variable that stands for it where the column is an input that varies."""
+        rows, numbers = self.day.rows(table), self.day.values(table, column, self.scenario).tolist()
+        inputs = self.m.inputs.component(input_name(table, column))
+        if inputs is None:
+            return lambda name, t: numbers[rows[name]][t - 1]
+        return lambda name, t: inputs[name, t] if (name, t) in inputs else numbers[rows[name]][t - 1]
+
+    def varying(self, table: str, column: str) -> Any:
+        """The set of the records whose column varies by hour."""
+        keys = self.day.hourly_keys
+        return names(name for name in self.day.names(table) if (table, name, column) in keys)
+
+    def holders(self, table: str, direction: str) -> Any:
+        """The set of the records that may hold reserve in that direction."""
+        return names(name for own, name, way in self._awards if (own, way) == (table, direction))
+
+    def response_times(self, table: str, name: str, direction: str) -> list[float]:
+        return sorted(
+            {self._response_min(number) for number in self._awards.get((table, name, direction), ())}
+        )
+
+    def held_mw(self, table: str, name: str, direction: str, t: int, within_min: float = float("inf")) -> Any:
+        """A record's awards in one direction: all of them, or those due within some minutes."""
+        numbers = self._awards.get((table, name, direction), ())
+        return sum(self.m.award_mw[n, t] for n in numbers if self._response_min(n) <= within_min)
+
+    def _response_min(self, number: int) -> float:
+        return self.day.reserve_products[self.providers[number].product].response_min
+
+
+def names(members: Any, dimen: int = 1) -> pyo.Set:
+    return pyo.Set(initialize=list(members), dimen=dimen)
+
+
+def finite(limit: float) -> float | None:
+    """None for no limit, as Pyomo writes it. Solvers take so large a number for none too."""
+    return limit if abs(limit) < 1e15 else None

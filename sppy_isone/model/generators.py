@@ -1,0 +1,73 @@
+"""Thermal units: statuses, production, one of the two formulations, and the reserve that they hold."""
+
+import math
+from typing import Any
+
+import pyomo.environ as pyo
+
+from sppy_isone.errors import InputError
+from sppy_isone.model import paper, tight
+from sppy_isone.model.builder import Builder, names
+from sppy_isone.model.production import above_minimum_mw, add_production
+from sppy_isone.model.unit_terms import terms_by_hour
+
+FORMULATIONS = {"tight": tight, "paper": paper}
+
+
+def add_rules(builder: Builder) -> None:
+    m, day = builder.m, builder.day
+    if builder.formulation not in FORMULATIONS:
+        raise InputError(
+            f"unknown formulation {builder.formulation!r}; choose from {', '.join(FORMULATIONS)}"
+        )
+    m.hourly_terms = terms_by_hour(day, builder.scenario, m.terms)
+    m.on = pyo.Var(m.units, m.hours, within=pyo.Binary)
+    m.no_load_usd = pyo.Expression(
+        expr=sum(m.hourly_terms[g][t].no_load_usd_per_h * on for (g, t), on in m.on.items())
+    )
+    add_production(m, day)
+    holds_up = any(builder.response_times("generators", g, "up") for g in m.units)
+    with_reserve = builder.reserve_mw is not None or bool(day.spinning_reserve_mw) or holds_up
+    FORMULATIONS[builder.formulation].add_units(m, day, with_reserve)
+    _add_reserve_room(builder)
+
+    def unawarded_mw(t: int) -> Any:
+        return sum(m.available_mw[g, t] - builder.held_mw("generators", g, "up", t) for g in m.units)
+
+    builder.capacity_mw.append(unawarded_mw)
+    if day.spinning_reserve_mw:
+
+        @m.Constraint(m.hours)
+        def spinning_reserve(m: Any, t: int) -> Any:
+            """The case's own reserve series, as pglib-uc states it: available power above output."""
+            return (
+                unawarded_mw(t) - sum(m.output_mw[g, t] for g in m.units) >= m.inputs.spinning_reserve_mw[t]
+            )
+
+
+def _add_reserve_room(builder: Builder) -> None:
+    m, units = builder.m, {unit.name: unit for unit in builder.day.generators}
+
+    @m.Constraint(builder.holders("generators", "up"), m.hours)
+    def unit_room_up(m: Any, g: str, t: int) -> Any:
+        return m.output_mw[g, t] + builder.held_mw("generators", g, "up", t) - m.available_mw[g, t] <= 0
+
+    @m.Constraint(builder.holders("generators", "down"), m.hours)
+    def unit_room_down(m: Any, g: str, t: int) -> Any:
+        return builder.held_mw("generators", g, "down", t) - above_minimum_mw(m, g, t) <= 0
+
+    reach_mw = {
+        (g, direction, minutes): getattr(units[g], f"ramp_{direction}_mw") * minutes / 60
+        for g in m.units
+        for direction in ("up", "down")
+        for minutes in builder.response_times("generators", g, direction)
+        if minutes < 60 and math.isfinite(getattr(units[g], f"ramp_{direction}_mw"))
+    }
+
+    @m.Constraint(
+        names((key for key, mw in reach_mw.items() if mw < m.terms[key[0]].span_mw), dimen=3), m.hours
+    )
+    def unit_response(m: Any, g: str, direction: str, minutes: float, t: int) -> Any:
+        """The products that are due within these minutes share what the unit can ramp in them."""
+        held_mw = builder.held_mw("generators", g, direction, t, minutes)
+        return held_mw - reach_mw[g, direction, minutes] * m.on[g, t] <= 0

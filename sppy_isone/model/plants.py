@@ -1,0 +1,35 @@
+"""Plants with no commitment."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from sppy_isone.model.builder import Builder
+
+
+def add_rules(builder: Builder) -> None:
+    m = builder.m
+    ratings = {plant.name: (plant.p_min_mw, plant.p_max_mw) for plant in builder.day.plants}
+    least_mw, most_mw = builder.value("plants", "p_min_mw"), builder.value("plants", "p_max_mw")
+    m.plant_mw = pyo.Var(m.plants, m.hours, bounds=lambda m, p, t: ratings[p])
+
+    @m.Constraint(builder.varying("plants", "p_min_mw"), m.hours)
+    def plant_minimum(m: Any, p: str, t: int) -> Any:
+        return m.plant_mw[p, t] - least_mw(p, t) >= 0
+
+    @m.Constraint(builder.varying("plants", "p_max_mw"), m.hours)
+    def plant_maximum(m: Any, p: str, t: int) -> Any:
+        return m.plant_mw[p, t] - most_mw(p, t) <= 0
+
+    @m.Constraint(builder.holders("plants", "up"), m.hours)
+    def plant_room_up(m: Any, p: str, t: int) -> Any:
+        return m.plant_mw[p, t] + builder.held_mw("plants", p, "up", t) - most_mw(p, t) <= 0
+
+    @m.Constraint(builder.holders("plants", "down"), m.hours)
+    def plant_room_down(m: Any, p: str, t: int) -> Any:
+        return m.plant_mw[p, t] - builder.held_mw("plants", p, "down", t) - least_mw(p, t) >= 0
+
+    # As with a zone's wind, all that a plant could give counts.
+    builder.capacity_mw.append(
+        lambda t: sum(most_mw(p, t) - builder.held_mw("plants", p, "up", t) for p in m.plants)
+    )

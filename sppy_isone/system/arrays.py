@@ -1,0 +1,10 @@
+"""The array types that the whole project passes around."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Commitment: TypeAlias = NDArray[np.int8]
+"""1 where a unit is on, by [generator, hour]."""

@@ -1,0 +1,27 @@
+"""Every kind of equipment, one module each."""
+
+from sppy_isone.system.equipment.demand_bids import DEMAND_BIDS, DemandBid
+from sppy_isone.system.equipment.generators import GENERATORS, Generator
+from sppy_isone.system.equipment.interfaces import INTERFACES, Interface
+from sppy_isone.system.equipment.lines import LINES, Line
+from sppy_isone.system.equipment.plants import PLANTS, Plant
+from sppy_isone.system.equipment.reserve_products import AREAS, RESERVE_PRODUCTS, Area, ReserveProduct
+from sppy_isone.system.equipment.stores import STORES, Store
+
+__all__ = [
+    "KINDS",
+    "Area",
+    "DemandBid",
+    "Generator",
+    "Interface",
+    "Line",
+    "Plant",
+    "ReserveProduct",
+    "Store",
+]
+
+KINDS = {
+    kind.table: kind
+    for kind in (GENERATORS, PLANTS, STORES, LINES, INTERFACES, AREAS, RESERVE_PRODUCTS, DEMAND_BIDS)
+}
+"""In the order in which they are read, modelled and settled."""

@@ -1,0 +1,47 @@
+"""Plants with no commitment, such as wind and solar farms. One with negative output is a flexible load."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from sppy_isone.system.kind import FUEL, NAME, ZONE, Column, Cost, Injection, Kind
+from sppy_isone.system.rules import require_within_rating
+
+if TYPE_CHECKING:
+    from sppy_isone.system.case import Case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plant:
+    name: Annotated[str, NAME]
+    zone: Annotated[str, ZONE]
+    fuel: Annotated[str, FUEL] = ""
+    p_min_mw: Annotated[
+        float,
+        Column(
+            "Least output, which may be negative. An hour may raise it.", varies_by="scenario", is_input=True
+        ),
+    ] = 0.0
+    p_max_mw: Annotated[
+        float, Column("Most output: its rating. An hour may lower it.", varies_by="scenario", is_input=True)
+    ]
+    usd_per_mwh: Annotated[
+        float, Column("Cost of its output, which may be negative.", varies_by="scenario")
+    ] = 0.0
+
+
+def _check(case: "Case") -> None:
+    require_within_rating(case, "plants", "p_min_mw", "p_max_mw")
+
+
+PLANTS = Kind(
+    "plants",
+    "plant",
+    Plant,
+    ordered=(("p_min_mw", "p_max_mw"),),
+    rules=_check,
+    quantities=("plant_mw",),
+    injections=(Injection("plant_mw"),),
+    costs=(Cost("plant_mw", "usd_per_mwh"),),
+    capacity_column="p_max_mw",
+    participant="plant",
+)

@@ -1,0 +1,97 @@
+"""Reserve products, and the areas that they are bought in."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.system.kind import NAME, Column, Cost, Kind
+from sppy_isone.system.rules import Place
+
+if TYPE_CHECKING:
+    from sppy_isone.system.case import Case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Area:
+    name: Annotated[str, NAME]
+    zones: Annotated[tuple[str, ...], Column("The zones in it. Areas may overlap.", refers_to="zones")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReserveProduct:
+    name: Annotated[str, NAME]
+    direction: Annotated[str, Column("Room to raise output, or to lower it.", choices=("up", "down"))] = "up"
+    requirement_mw: Annotated[
+        float, Column("What must be held.", least=0, varies_by="scenario", is_input=True)
+    ]
+    areas: Annotated[tuple[str, ...], Column("Where it is held; if empty, anywhere.", refers_to="areas")] = ()
+    eligible: Annotated[
+        tuple[str, ...],
+        Column("Names or fuels of the units, plants and stores that may hold it; if empty, every unit."),
+    ] = ()
+    response_min: Annotated[
+        float, Column("Minutes in which a unit must deliver it, at its hourly ramp.", is_positive=True)
+    ] = 60.0
+    shortfall_usd_per_mwh: Annotated[
+        float | None, Column("The price of a shortfall; if empty, a plan may have none.", least=0)
+    ] = None
+
+
+class Provider(NamedTuple):
+    """One record that may hold one product. A schedule's awards are in the order of `providers`."""
+
+    product: int
+    table: str
+    record: int
+
+
+def providers(case: "Case") -> list[Provider]:
+    area_zones = {area.name: area.zones for area in case.areas}
+    found = []
+    for number, product in enumerate(case.reserve_products):
+        zones = (
+            {zone for area in product.areas for zone in area_zones[area]}
+            if product.areas
+            else set(case.zones)
+        )
+        eligible = set(product.eligible)
+        for kind, records in case.suppliers():
+            for index, record in enumerate(records):
+                is_eligible = (
+                    eligible & {record.name, record.fuel} if eligible else kind.table == "generators"
+                )
+                if is_eligible and record.zone in zones:
+                    found.append(Provider(number, kind.table, index))
+    return found
+
+
+def _check(case: "Case") -> None:
+    known = {
+        word for _, records in case.suppliers() for record in records for word in (record.name, record.fuel)
+    }
+    provided = {provider.product for provider in providers(case)}
+    for index, product in enumerate(case.reserve_products):
+        place = Place("reserve_products", (index,), f"reserve product {product.name!r}")
+        for word in product.eligible:
+            if word not in known:
+                cause = (
+                    f"{quoted(word)} is no name or fuel of a unit, plant or store{suggestion(word, known)}"
+                )
+                raise place.fault("eligible", cause)
+        if index not in provided and product.shortfall_usd_per_mwh is None:
+            raise place.fault("eligible", "nothing is eligible to hold it, and a shortfall has no price")
+    if unheld := [repr(p.name) for index, p in enumerate(case.reserve_products) if index not in provided]:
+        warn_input(
+            f"nothing is eligible to hold the reserve product {listing(unheld)}, so all of it falls short"
+        )
+
+
+AREAS = Kind("areas", "area", Area)
+RESERVE_PRODUCTS = Kind(
+    "reserve_products",
+    "reserve product",
+    ReserveProduct,
+    rules=_check,
+    quantities=("held_mw", "shortfall_mw"),
+    costs=(Cost("shortfall_mw", "shortfall_usd_per_mwh", "penalty_usd"),),
+)
