@@ -25,6 +25,7 @@ _HOMES = {
         "Generator",
         "Interface",
         "Line",
+        "Link",
         "Plant",
         "ReserveProduct",
         "Store",

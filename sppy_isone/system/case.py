@@ -16,6 +16,7 @@ from sppy_isone.system.equipment import (
     Generator,
     Interface,
     Line,
+    Link,
     Plant,
     ReserveProduct,
     Store,
@@ -92,6 +93,7 @@ class Case:
     interfaces: tuple[Interface, ...] = ()
     areas: tuple[Area, ...] = ()
     reserve_products: tuple[ReserveProduct, ...] = ()
+    links: tuple[Link, ...] = ()
     _monitored: frozenset[tuple[int, int]] | None = field(default=None, kw_only=True, repr=False)
     """The (lost line, line) pairs whose emergency limits a model of the case states; None for all.
 

@@ -4,6 +4,7 @@ from sppy_isone.system.equipment.demand_bids import DEMAND_BIDS, DemandBid
 from sppy_isone.system.equipment.generators import GENERATORS, Generator
 from sppy_isone.system.equipment.interfaces import INTERFACES, Interface
 from sppy_isone.system.equipment.lines import LINES, Line
+from sppy_isone.system.equipment.links import LINKS, Link
 from sppy_isone.system.equipment.plants import PLANTS, Plant
 from sppy_isone.system.equipment.reserve_products import AREAS, RESERVE_PRODUCTS, Area, ReserveProduct
 from sppy_isone.system.equipment.stores import STORES, Store
@@ -15,6 +16,7 @@ __all__ = [
     "Generator",
     "Interface",
     "Line",
+    "Link",
     "Plant",
     "ReserveProduct",
     "Store",
@@ -22,6 +24,6 @@ __all__ = [
 
 KINDS = {
     kind.table: kind
-    for kind in (GENERATORS, PLANTS, STORES, LINES, INTERFACES, AREAS, RESERVE_PRODUCTS, DEMAND_BIDS)
+    for kind in (GENERATORS, PLANTS, STORES, LINES, LINKS, INTERFACES, AREAS, RESERVE_PRODUCTS, DEMAND_BIDS)
 }
 """In the order in which they are read, modelled and settled."""

@@ -1,0 +1,56 @@
+"""Controllable DC links, whose flow is chosen and not set by Kirchhoff's laws."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from sppy_isone.notices import listing, warn_input
+from sppy_isone.system.kind import NAME, Column, Cost, Injection, Kind
+from sppy_isone.system.rules import Place
+
+if TYPE_CHECKING:
+    from sppy_isone.system.case import Case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    name: Annotated[str, NAME]
+    from_zone: Annotated[str, Column("Its flow is measured here.", refers_to="zones")]
+    to_zone: Annotated[str, Column("Another zone.", refers_to="zones")]
+    min_mw: Annotated[float, Column("Least flow; negative if it can run backwards.", varies_by="scenario")]
+    max_mw: Annotated[float, Column("Most flow.", varies_by="scenario")]
+    efficiency: Annotated[
+        float,
+        Column(
+            "`to_zone` gets the flow times this. A lossy cable is two one-way links.",
+            is_positive=True,
+            varies_by="scenario",
+        ),
+    ] = 1.0
+    usd_per_mwh: Annotated[float, Column("Cost of the flow, with its sign.", varies_by="scenario")] = 0.0
+
+
+def _check(case: "Case") -> None:
+    for index, link in enumerate(case.links):
+        if link.from_zone == link.to_zone:
+            place = Place("links", (index,), f"link {link.name!r}")
+            raise place.fault("to_zone", f"it joins zone {link.to_zone!r} to itself")
+    if sources := [repr(link.name) for link in case.links if link.min_mw < 0 and link.efficiency < 1]:
+        warn_input(
+            f"link {listing(sources)} gains energy when it runs backwards, as its efficiency is below 1; "
+            "for losses in both directions, give two one-way links"
+        )
+
+
+LINKS = Kind(
+    "links",
+    "link",
+    Link,
+    ordered=(("min_mw", "max_mw"),),
+    rules=_check,
+    quantities=("link_mw",),
+    injections=(
+        Injection("link_mw", "from_zone", -1),
+        Injection("link_mw", "to_zone", factor_column="efficiency"),
+    ),
+    costs=(Cost("link_mw", "usd_per_mwh"),),
+)
