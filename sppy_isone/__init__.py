@@ -28,6 +28,7 @@ _HOMES = {
         "Link",
         "Plant",
         "ReserveProduct",
+        "SlackLimit",
         "Store",
     ),
     "casefiles.folder": ("InputWarning", "read_case", "write_case"),

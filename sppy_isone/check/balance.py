@@ -29,6 +29,11 @@ def balance_findings(audit: Audit) -> Iterator[str]:
         if day.hard_balance:
             yield from zones.at_most(slack_mw, 0, f"{name} under a hard balance")
         audit.costs_usd["penalty_usd"] += day.penalty_usd_per_mwh * float(slack_mw.sum())
+    limited = [day.rows("zones")[limit.name] for limit in day.slack_limits]
+    for column, slack_mw in (("max_shed_mw", schedule.shed_mw), ("max_surplus_mw", schedule.surplus_mw)):
+        yield from audit.rows("slack_limits").at_most(
+            slack_mw[limited], audit.values("slack_limits", column), column
+        )
     curtailable_mw = 0 if scenario.curtailable_mw is None else scenario.curtailable_mw
     yield from zones.at_least(schedule.curtailed_mw, 0, "curtailment")
     yield from zones.at_most(schedule.curtailed_mw, curtailable_mw, "curtailment")

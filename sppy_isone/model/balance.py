@@ -14,6 +14,7 @@ from sppy_isone.system.equipment import KINDS
 def add_balance(builder: Builder) -> None:
     m, day = builder.m, builder.day
     _add_slack(m, day)
+    _add_slack_limits(builder)
     _add_curtailment(m, day)
     _add_demand_bids(m, day)
     injected_mw = _injections(builder)
@@ -48,6 +49,20 @@ def _add_slack(m: pyo.ConcreteModel, day: Case) -> None:
     m.surplus_mw = pyo.Var(m.zones, m.hours, bounds=bounds)
     slack = [*m.shed_mw.values(), *m.surplus_mw.values()]
     m.slack_usd = pyo.Expression(expr=sum(day.penalty_usd_per_mwh * mw for mw in slack))
+
+
+def _add_slack_limits(builder: Builder) -> None:
+    m, zones = builder.m, builder.day.names("slack_limits")
+    most_shed_mw = builder.value("slack_limits", "max_shed_mw")
+    most_surplus_mw = builder.value("slack_limits", "max_surplus_mw")
+
+    @m.Constraint(names(zones), m.hours)
+    def shed_limit(m: Any, z: str, t: int) -> Any:
+        return m.shed_mw[z, t] - most_shed_mw(z, t) <= 0
+
+    @m.Constraint(names(zones), m.hours)
+    def surplus_limit(m: Any, z: str, t: int) -> Any:
+        return m.surplus_mw[z, t] - most_surplus_mw(z, t) <= 0
 
 
 def _add_curtailment(m: pyo.ConcreteModel, day: Case) -> None:

@@ -82,7 +82,7 @@ def _why_infeasible(day: Case, decisions: Floats, scenario: Scenario, settings: 
     try:
         schedule = _dispatch(soft, decisions, scenario, settings)
     except InfeasibleError:
-        return ", even with load shed"
+        return ", even with load shed" + (", within the case's slack_limits" if day.slack_limits else "")
     shed_mw, surplus_mw = schedule.shed_mw.sum(axis=0), schedule.surplus_mw.sum(axis=0)
     hour = int(np.argmax(shed_mw + surplus_mw > _NOISE_MW))
     gap = f"{shed_mw[hour]:.6g} MW short" if shed_mw[hour] > _NOISE_MW else f"{surplus_mw[hour]:.6g} MW over"

@@ -19,6 +19,7 @@ from sppy_isone.system.equipment import (
     Link,
     Plant,
     ReserveProduct,
+    SlackLimit,
     Store,
 )
 from sppy_isone.system.kind import Kind
@@ -94,6 +95,7 @@ class Case:
     areas: tuple[Area, ...] = ()
     reserve_products: tuple[ReserveProduct, ...] = ()
     links: tuple[Link, ...] = ()
+    slack_limits: tuple[SlackLimit, ...] = ()
     _monitored: frozenset[tuple[int, int]] | None = field(default=None, kw_only=True, repr=False)
     """The (lost line, line) pairs whose emergency limits a model of the case states; None for all.
 

@@ -7,6 +7,7 @@ from sppy_isone.system.equipment.lines import LINES, Line
 from sppy_isone.system.equipment.links import LINKS, Link
 from sppy_isone.system.equipment.plants import PLANTS, Plant
 from sppy_isone.system.equipment.reserve_products import AREAS, RESERVE_PRODUCTS, Area, ReserveProduct
+from sppy_isone.system.equipment.slack_limits import SLACK_LIMITS, SlackLimit
 from sppy_isone.system.equipment.stores import STORES, Store
 
 __all__ = [
@@ -19,11 +20,23 @@ __all__ = [
     "Link",
     "Plant",
     "ReserveProduct",
+    "SlackLimit",
     "Store",
 ]
 
 KINDS = {
     kind.table: kind
-    for kind in (GENERATORS, PLANTS, STORES, LINES, LINKS, INTERFACES, AREAS, RESERVE_PRODUCTS, DEMAND_BIDS)
+    for kind in (
+        GENERATORS,
+        PLANTS,
+        STORES,
+        LINES,
+        LINKS,
+        INTERFACES,
+        AREAS,
+        RESERVE_PRODUCTS,
+        DEMAND_BIDS,
+        SLACK_LIMITS,
+    )
 }
 """In the order in which they are read, modelled and settled."""
