@@ -18,6 +18,8 @@ from sppy_isone.tables.decoding import FilePath
 
 FORMATS = {
     "pglib-uc": "pglib",
+    "Egret": "egret",
+    "UnitCommitment.jl": "unitcommitment_jl",
 }
 """Each format's title, and its module in this package. The first that recognises a path gets it."""
 

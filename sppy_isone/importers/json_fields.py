@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted, suggestion, warn_input
 from sppy_isone.system.case import Floats
@@ -29,7 +30,8 @@ class Fields:
     content: Mapping[str, Any]
 
     def __contains__(self, key: str) -> bool:
-        return key in self.content
+        """A null counts as left out."""
+        return self.content.get(key) is not None
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.source}, key {self.trail}{key}: {cause}")
@@ -39,8 +41,29 @@ class Fields:
             if key not in known:
                 warn_input(f"{self.source}: the unknown key {quoted(key)} is ignored{suggestion(key, known)}")
 
-    def number(self, key: str, least: float = 0.0) -> float:
+    def number(self, key: str, least: float = 0.0, default: float | None = None) -> float:
+        if default is not None and key not in self:
+            return default
         return self._number(key, self._get(key), least)
+
+    def limit(self, key: str, default: float | None = math.inf) -> float:
+        """A number from 0, for which a huge one stands for no limit."""
+        return math.inf if _is_huge(self.content.get(key)) else self.number(key, default=default)
+
+    def text(self, key: str, default: str | None = None) -> str:
+        if default is not None and key not in self:
+            return default
+        return self._text(key, self._get(key))
+
+    def name(self, key: str, known: Collection[str], noun: str) -> str:
+        """The name of something else in the file."""
+        return self._known(key, self.text(key), known, noun)
+
+    def names(self, key: str, known: Collection[str], noun: str) -> list[str]:
+        """A list of such names, or one, or none."""
+        given = self.content.get(key)
+        values = given if isinstance(given, list) else [] if given is None else [given]
+        return [self._known(key, self._text(key, value), known, noun) for value in values]
 
     def count(self, key: str, most: int) -> int:
         value = self.number(key, least=1)
@@ -48,7 +71,9 @@ class Fields:
             raise self.error(key, f"{value:g} is not a whole number from 1 to {most:,}")
         return int(value)
 
-    def flag(self, key: str) -> bool:
+    def flag(self, key: str, default: bool | None = None) -> bool:
+        if default is not None and key not in self:
+            return default
         value = self._get(key)
         if value not in (0, 1, "0", "1"):
             raise self.error(key, f"{quoted(value)} is not 0 or 1")
@@ -60,13 +85,70 @@ class Fields:
             raise self.error(key, f"it has {len(values)} values for {hours} hours")
         return np.array([self._number(f"{key}, hour {t}", v, -math.inf) for t, v in enumerate(values, 1)])
 
+    def hourly(self, key: str, hours: int, default: float | None = None, least: float = -math.inf) -> Floats:
+        """One number for all hours, or one for each. An infinite default also stands for huge numbers."""
+
+        def read(label: str, value: object) -> float:
+            if default is not None and (value is None or (math.isinf(default) and _is_huge(value, default))):
+                return default
+            return self._number(label, value, least)
+
+        if default is None:
+            self._get(key)
+        values = self.by_hour(key, hours)
+        return np.broadcast_to([read(label, value) for label, value in values.items()], hours).astype(float)
+
+    def switches(self, key: str, hours: int, default: float = math.nan) -> Floats:
+        """As `hourly`, for true and false, which become 1 and 0."""
+        values = Fields(self.source, self.trail, self.by_hour(key, hours))
+        flags = [values.flag(label) if label in values else default for label in values.content]
+        return np.broadcast_to(flags, hours).astype(float)
+
+    def by_hour(self, key: str, hours: int) -> dict[str, Any]:
+        """The one value, or each hour's, under the label that a message gives it.
+
+        A series is a list, or a list under `values` in an object of the type `time_series`.
+        """
+        given = self.content.get(key)
+        if isinstance(given, dict) and given.get("data_type") == "time_series":
+            given = self.child(key)._list("values")
+        if not isinstance(given, list):
+            return {key: given}
+        if len(given) != hours:
+            raise self.error(key, f"it has {len(given)} values for {hours} hours")
+        return {f"{key}, hour {t}": value for t, value in enumerate(given, 1)}
+
+    def entries(self, key: str) -> "Fields":
+        """A list, as an object whose keys are the places in it."""
+        values = self._list(key)
+        return Fields(self.source, f"{self.trail}{key}", {f"[{n}]": value for n, value in enumerate(values)})
+
+    def numbers(self, key: str, least: float = 0.0) -> list[float]:
+        entries = self.entries(key)
+        return [entries.number(place, least) for place in entries.content]
+
+    def pairs(self, key: str) -> list[tuple[float, float]]:
+        entries, pairs = self.entries(key), []
+        for place in entries.content:
+            if len(pair := entries.numbers(place, -math.inf)) != 2:
+                raise entries.error(place, f"it has {len(pair)} numbers, not 2")
+            pairs.append((pair[0], pair[1]))
+        return pairs
+
+    def child(self, key: str) -> "Fields":
+        return self._child(key, self._get(key))
+
+    def section(self, key: str) -> dict[str, "Fields"]:
+        """An object of objects that may be left out."""
+        return self.members(key) if key in self else {}
+
     def items(self, key: str) -> list["Fields"]:
         """A list of objects."""
         return [self._child(f"{key}[{index}]", item) for index, item in enumerate(self._list(key))]
 
     def members(self, key: str) -> dict[str, "Fields"]:
         """An object of objects."""
-        parent = self._child(key, self._get(key))
+        parent = self.child(key)
         return {name: parent._child(name, item) for name, item in parent.content.items()}
 
     def _get(self, key: str) -> Any:
@@ -84,6 +166,18 @@ class Fields:
             raise self.error(key, f"{quoted(value)} is not an object")
         return Fields(self.source, f"{self.trail}{key}.", value)
 
+    def _text(self, key: str, value: object) -> str:
+        if isinstance(value, float) and value.is_integer():
+            return str(int(value))
+        if not isinstance(value, str):
+            raise self.error(key, f"{quoted(value)} is not text")
+        return value
+
+    def _known(self, key: str, name: str, known: Collection[str], noun: str) -> str:
+        if name not in known:
+            raise self.error(key, f"there is no {noun} {quoted(name)}{suggestion(name, known)}")
+        return name
+
     def _number(self, key: str, value: object, least: float) -> float:
         if isinstance(value, str):
             with suppress(ValueError):
@@ -92,7 +186,13 @@ class Fields:
             raise self.error(key, f"{quoted(value)} is not a finite number")
         if value < least:
             raise self.error(key, f"{value:g} is below {least:g}")
+        if abs(value) > limits.MAX_MAGNITUDE:
+            raise self.error(key, f"{value:g} is over the limit of {limits.MAX_MAGNITUDE:g}")
         return value
+
+
+def _is_huge(value: object, sign: float = 1.0) -> bool:
+    return isinstance(value, float) and value * math.copysign(1, sign) >= limits.MAX_MAGNITUDE
 
 
 def is_json(path: Path) -> bool:

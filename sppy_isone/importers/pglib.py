@@ -86,11 +86,11 @@ def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Gener
     p_min_mw, p_max_mw = unit.number("power_output_minimum"), unit.number("power_output_maximum")
     if p_min_mw > p_max_mw:
         raise unit.error("power_output_minimum", f"{p_min_mw:g} is above the maximum of {p_max_mw:g}")
-    ramp_up_mw, ramp_down_mw = unit.number("ramp_up_limit"), unit.number("ramp_down_limit")
+    ramp_up_mw, ramp_down_mw = unit.limit("ramp_up_limit", None), unit.limit("ramp_down_limit", None)
     # The library's ramps bind output above the minimum, in the hours of a start and a stop too.
-    startup_ramp_mw = min(unit.number("ramp_startup_limit"), p_min_mw + ramp_up_mw)
-    shutdown_ramp_mw = min(unit.number("ramp_shutdown_limit"), p_min_mw + ramp_down_mw)
-    if shutdown_ramp_mw < min(unit.number("ramp_shutdown_limit"), p_max_mw) - 1e-6:
+    startup_ramp_mw = min(unit.limit("ramp_startup_limit", None), p_min_mw + ramp_up_mw)
+    shutdown_ramp_mw = min(unit.limit("ramp_shutdown_limit", None), p_min_mw + ramp_down_mw)
+    if shutdown_ramp_mw < min(unit.limit("ramp_shutdown_limit", None), p_max_mw) - 1e-6:
         changes.append(_RESERVE_BEFORE_STOP)
     start_costs = _start_costs(unit, changes)
     initial_h, initial_mw = _initial_state(unit, p_min_mw, p_max_mw, changes)

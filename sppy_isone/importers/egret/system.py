@@ -1,0 +1,162 @@
+"""An Egret file as a whole: its horizon, penalties, loads and reserves."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from sppy_isone import limits
+from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.egret.elements import Elements
+from sppy_isone.importers.egret.generators import add_generators
+from sppy_isone.importers.egret.network import add_network
+from sppy_isone.importers.egret.storage import add_storage
+from sppy_isone.importers.json_fields import Fields, read_json
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.system.case import Case, Floats
+from sppy_isone.tables.spelling import tidy
+
+_MISMATCH_USD_PER_MWH = 1e6
+_SHORTFALL_SHARE = 0.1
+"""Egret's defaults: the price of shed load, and that of missing reserve as a share of it."""
+_SERVICES = (
+    "regulation_up",
+    "regulation_down",
+    "spinning_reserve",
+    "non_spinning_reserve",
+    "supplemental_reserve",
+    "flexible_ramp_up",
+    "flexible_ramp_down",
+)
+
+
+def convert(path: Path, log: ImportLog) -> Case:
+    file = read_json(path)
+    system, elements = file.child("system"), Elements(file.child("elements"), log)
+    hours = _hours(file, log)
+    buses = list(elements.in_service("bus"))
+    if not buses:
+        raise file.error("elements.bus", "there is no bus in service")
+    reference = system.text("reference_bus", min(buses))
+    assembly = Assembly(sorted(buses, key=lambda bus: bus != reference), hours, {"forecast": 1.0}, log)
+    if "load_mismatch_cost" not in system:
+        log.assumed(f"load_mismatch_cost is Egret's default, {_MISMATCH_USD_PER_MWH:,.0f} $/MWh")
+    penalty = system.number("load_mismatch_cost", default=_MISMATCH_USD_PER_MWH)
+
+    add_generators(assembly, elements)
+    add_storage(assembly, elements)
+    add_network(assembly, elements, system, penalty)
+    _add_fixed_loads(assembly, elements)
+    if len(buses) > 1:  # Only congestion makes slack beyond these limits pay.
+        _limit_slack(assembly)
+    shunt_mw = _add_shunts(assembly, elements)
+    # Egret holds available power against the fixed load alone, so any other demand counts as reserve.
+    reserve_mw = system.hourly("reserve_requirement", hours, default=0, least=0)
+    reserve_mw = np.maximum(reserve_mw - shunt_mw, 0) if "reserve_requirement" in system else reserve_mw
+    flexible = _add_flexible_loads(assembly, elements, hold_reserve=bool(reserve_mw.any()))
+    if reserve_mw.any():
+        price = system.number("reserve_shortfall_cost", default=_SHORTFALL_SHARE * penalty)
+        _add_reserve(assembly, reserve_mw, price, flexible)
+    _refuse_other_services(assembly, elements, system)
+    for name in elements.in_service("security_constraint"):
+        log.unsupported("security constraints on generators' output", name)
+    return assembly.case(system.number("baseMVA"), penalty)
+
+
+def _hours(file: Fields, log: ImportLog) -> int:
+    system, elements = file.child("system"), file.child("elements")
+    if "time_keys" not in system:
+        raise system.error("time_keys", "it is missing, so this is no unit-commitment problem")
+    hours = len(system.entries("time_keys").content)
+    if not 1 <= hours <= limits.MAX_HOURS:
+        raise system.error("time_keys", f"it has {hours:,} periods, but needs 1 to {limits.MAX_HOURS:,}")
+    count = sum(len(elements.section(element_type)) for element_type in elements.content)
+    limits.require_at_most(count * hours, limits.MAX_CELLS, "hours of elements", file.source)
+    for element_type, most in (
+        ("bus", limits.MAX_ZONES),
+        ("generator", limits.MAX_UNITS),
+        ("branch", limits.MAX_LINES),
+    ):
+        limits.require_at_most(len(elements.section(element_type)), most, f"of {element_type}", file.source)
+    if (minutes := system.number("time_period_length_minutes", default=60)) != 60:
+        log.unsupported(f"time_period_length_minutes of {minutes:g}, as each period becomes an hour")
+    return hours
+
+
+def _add_fixed_loads(assembly: Assembly, elements: Elements) -> None:
+    for load in elements.in_service("load").values():
+        if "p_price" in load:
+            continue
+        load_mw = load.hourly("p_load", assembly.hours)
+        if not isinstance(load.content.get("bus"), dict):
+            assembly.load_mw[load.name("bus", assembly.load_mw, "bus")] += load_mw
+            continue
+        shares = load.child("bus").child("values")
+        for bus in shares.content:
+            if bus not in assembly.load_mw:
+                raise shares.error(bus, "there is no such bus")
+            assembly.load_mw[bus] += shares.number(bus, -math.inf) * load_mw
+
+
+def _limit_slack(assembly: Assembly) -> None:
+    """Egret sheds no more than a bus can draw, and its surplus is at most what the bus can inject."""
+    drawn_mw = {bus: np.maximum(mw, 0) for bus, mw in assembly.load_mw.items()}
+    injected_mw = {bus: np.maximum(-mw, 0) for bus, mw in assembly.load_mw.items()}
+    buses = {tidy(bus): bus for bus in assembly.load_mw}
+    for table in ("generators", "plants"):
+        for record in assembly.records[table]:
+            drawn_mw[buses[record.zone]] += np.maximum(-assembly.values(table, record, "p_min_mw"), 0)
+            injected_mw[buses[record.zone]] += np.maximum(assembly.values(table, record, "p_max_mw"), 0)
+    for store in assembly.records["stores"]:
+        drawn_mw[buses[store.zone]] += store.max_charge_mw
+        injected_mw[buses[store.zone]] += store.max_discharge_mw
+    for bus in assembly.load_mw:
+        assembly.add(
+            "slack_limits", bus, max_shed_mw=drawn_mw[bus].round(9), max_surplus_mw=injected_mw[bus].round(9)
+        )
+
+
+def _add_shunts(assembly: Assembly, elements: Elements) -> float:
+    total_mw = 0.0
+    for name, shunt in elements.in_service("shunt").items():
+        if shunt.text("shunt_type") == "fixed" and (mw := shunt.number("gs", -math.inf, default=0)):
+            assembly.load_mw[shunt.name("bus", assembly.load_mw, "bus")] += mw
+            assembly.log.assumed("a fixed shunt's conductance is load", name)
+            total_mw += mw
+    return total_mw
+
+
+def _add_flexible_loads(assembly: Assembly, elements: Elements, hold_reserve: bool) -> list[str]:
+    """Returns those that hold reserve."""
+    holders = []
+    for name, load in elements.in_service("load").items():
+        if "p_price" not in load:
+            continue
+        bus = load.name("bus", assembly.load_mw, "bus")
+        mw, price = load.hourly("p_load", assembly.hours, least=0), load.hourly("p_price", assembly.hours)
+        if hold_reserve:
+            holders.append(assembly.add_flexible_load(name, bus, mw, price))
+            assembly.log.assumed(
+                "price-sensitive load counts as reserve, so it is a plant with negative output", name
+            )
+        else:
+            assembly.add_bids(bus, mw, price)
+    return holders
+
+
+def _add_reserve(assembly: Assembly, reserve_mw: Floats, price: float, loads: list[str]) -> None:
+    units = [unit.name for unit in assembly.records["generators"]]
+    assembly.add(
+        "reserve_products",
+        "reserve",
+        requirement_mw=reserve_mw,
+        eligible=(*units, *loads) if loads else (),
+        shortfall_usd_per_mwh=price,
+    )
+
+
+def _refuse_other_services(assembly: Assembly, elements: Elements, system: Fields) -> None:
+    for holder in (system, *elements.in_service("area").values(), *elements.in_service("zone").values()):
+        for service in _SERVICES:
+            if holder.hourly(f"{service}_requirement", assembly.hours, default=0).any():
+                assembly.log.unsupported(f"{service}_requirement")

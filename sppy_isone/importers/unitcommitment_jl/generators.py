@@ -1,0 +1,230 @@
+"""UnitCommitment.jl's thermal and profiled units, and the reserves that they hold."""
+
+import math
+
+import numpy as np
+
+from sppy_isone import limits
+from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.hourly_units import add_unit
+from sppy_isone.importers.json_fields import Fields
+from sppy_isone.importers.unitcommitment_jl.scenario_files import Element
+from sppy_isone.notices import quoted
+from sppy_isone.system.case import Floats
+from sppy_isone.system.equipment.cost_curves import Points
+
+_OUTPUTS, _COSTS = "Production cost curve (MW)", "Production cost curve ($)"
+_OLD_RESERVE = "Spinning (MW)"
+_OLD_RESERVES = (_OLD_RESERVE, "Up-flexiramp (MW)", "Down-flexiramp (MW)")
+"""Up to version 0.2, `Reserves` held these series, and not named products."""
+
+
+def add_generators(assembly: Assembly, root: Element, parameters: Element) -> None:
+    thermal = {}
+    for unit in root.section("Generators"):
+        unit.refuse_investment()
+        match unit.text("Type", "Thermal").lower():
+            case "thermal":
+                thermal[_add_thermal(assembly, unit)] = unit
+            case "profiled":
+                _add_profiled(assembly, unit)
+            case other:
+                raise unit.versions[0].error("Type", f"{quoted(other)} is neither Thermal nor Profiled")
+    if "Reserves" not in root:
+        return
+    reserves = Element("", [file.child("Reserves") for file in root.versions], root.hours, root.log)
+    if any(key in reserves for key in _OLD_RESERVES):
+        _add_old_reserves(assembly, reserves, parameters, thermal)
+    else:
+        _add_reserves(assembly, root.section("Reserves"), thermal)
+
+
+def _add_profiled(assembly: Assembly, unit: Element) -> None:
+    assembly.add(
+        "plants",
+        unit.name,
+        zone=unit.bus("Bus", assembly.load_mw),
+        fuel="profiled",
+        p_min_mw=unit.hourly("Minimum power (MW)", default=0),
+        p_max_mw=unit.hourly("Maximum power (MW)"),
+        usd_per_mwh=unit.hourly("Cost ($/MW)"),
+    )
+
+
+def _add_thermal(assembly: Assembly, unit: Element) -> str:
+    curves = [curve for version in unit.versions for curve in _cost_curves(version, unit)]
+    p_min_mw, p_max_mw = (np.reshape([curve[end][0] for curve in curves], assembly.shape) for end in (0, -1))
+    ramp_up_mw, ramp_down_mw = (unit.agreed(f"Ramp {way} limit (MW)", Fields.limit) for way in ("up", "down"))
+    startup_mw = unit.agreed("Startup limit (MW)", Fields.limit)
+    if startup_mw < p_min_mw.max():
+        startup_mw = float(p_min_mw.max())
+        unit.log.assumed("a start-up limit is raised to the minimum output, as in the package", unit.name)
+    shutdown_mw = unit.agreed("Shutdown limit (MW)", Fields.limit)
+    if not np.ptp(p_min_mw):
+        # The default formulation ramps output above the minimum, in the hours of a start and a stop too.
+        tighter = (
+            min(startup_mw, p_min_mw.min() + ramp_up_mw),
+            min(shutdown_mw, p_min_mw.min() + ramp_down_mw),
+        )
+        if tighter[0] < min(startup_mw, p_max_mw.max()) or tighter[1] < min(shutdown_mw, p_max_mw.max()):
+            unit.log.assumed(
+                "ramp limits bind every start and stop; the package exempts a start in hour 1", unit.name
+            )
+        startup_mw, shutdown_mw = map(float, tighter)
+    min_up_h, min_down_h = (unit.number(f"Minimum {way}time (h)", default=1) for way in ("up", "down"))
+    initial_h, initial_mw = _initial_state(unit, min_up_h, float(p_min_mw[0, 0]))
+    return add_unit(
+        assembly,
+        unit.name,
+        curves,
+        zone=unit.bus("Bus", assembly.load_mw),
+        fuel="thermal",
+        p_min_mw=p_min_mw,
+        p_max_mw=p_max_mw,
+        min_up_h=min_up_h,
+        min_down_h=min_down_h,
+        ramp_up_mw=ramp_up_mw,
+        ramp_down_mw=ramp_down_mw,
+        startup_ramp_mw=np.full(assembly.shape, startup_mw),
+        shutdown_ramp_mw=np.full(assembly.shape, shutdown_mw),
+        start_costs=_start_costs(unit, min_down_h),
+        shutdown_usd=unit.number("Shutdown cost ($)", default=0),
+        initial_h=initial_h,
+        initial_mw=initial_mw,
+        forced_status=_forced_status(unit),
+    )
+
+
+def _cost_curves(version: Fields, unit: Element) -> list[Points]:
+    """By hour. As in the package, a segment that is cheaper than the one before gets that one's price."""
+    columns = []
+    for key, least in ((_OUTPUTS, 0), (_COSTS, -math.inf)):
+        points = version.entries(key)
+        count = len(points.content)
+        limits.require_at_most(count, limits.MAX_COST_SEGMENTS + 1, "cost points", version.source)
+        limits.require_at_most(count * unit.hours, limits.MAX_CELLS, "hours of cost points", version.source)
+        columns.append(
+            np.array([points.hourly(place, unit.hours, least=least) for place in points.content]).T
+        )
+    outputs, costs = columns
+    if outputs.shape != costs.shape or not outputs.size:
+        raise version.error(_COSTS, f"it needs as many points as {_OUTPUTS}, and at least one")
+    widths = np.diff(outputs)
+    if (widths < 0).any():
+        raise version.error(_OUTPUTS, "the points' outputs do not rise")
+    slopes = np.divide(np.diff(costs), widths, out=np.full_like(widths, -math.inf), where=widths > 0)
+    convex = np.maximum.accumulate(slopes, axis=1)
+    raised = np.subtract(convex, slopes, out=np.zeros_like(widths), where=widths > 0)
+    if (raised > 1e-5).any():
+        unit.log.assumed("a cost curve is raised until it is convex, as in the package", unit.name)
+    costs[:, 1:] += np.cumsum(raised * widths - np.where(widths > 0, 0, np.diff(costs)), axis=1)
+    return [
+        tuple(dict(zip(mw, usd, strict=True)).items())
+        for mw, usd in zip(outputs.tolist(), costs.tolist(), strict=True)
+    ]
+
+
+def _start_costs(unit: Element, min_down_h: float) -> Points:
+    def numbers(key: str, default: float) -> list[float]:
+        return unit.agreed(key, lambda version, key: version.numbers(key) if key in version else [default])
+
+    delays, costs = numbers("Startup delays (h)", 1), numbers("Startup costs ($)", 0)
+    if len(delays) != len(costs) or not delays:
+        raise unit.versions[0].error(
+            "Startup costs ($)", "it needs one cost for each delay, and at least one"
+        )
+    steps = [(delays[0], costs[0])]
+    for delay, usd in zip(delays[1:], costs[1:], strict=True):
+        steps.append((delay if delay > steps[-1][0] else steps[-1][0] + 1, max(usd, steps[-1][1])))
+        if steps[-1] != (delay, usd):
+            unit.log.assumed(
+                "start-up delays and costs are raised until they rise, as in the package", unit.name
+            )
+    if steps[0][0] > max(min_down_h, 1) and steps[0][1] < steps[-1][1]:
+        unit.log.unsupported("the coldest cost for a start before the first start-up delay", unit.name)
+    return tuple(steps)
+
+
+def _initial_state(unit: Element, min_up_h: float, p_min_mw: float) -> tuple[float, float | None]:
+    if "Initial status (h)" not in unit and "Initial power (MW)" not in unit:
+        unit.log.assumed("with no initial state, a unit starts on, free to stop, at any output", unit.name)
+        return max(min_up_h, 1), None
+    initial_h, initial_mw = (
+        unit.number("Initial status (h)", least=-math.inf),
+        unit.number("Initial power (MW)"),
+    )
+    if initial_h < 0 and initial_mw <= 1e-3:
+        return initial_h, 0.0
+    if initial_h > 0 and initial_mw < p_min_mw:
+        unit.log.assumed("an initial power is raised to the minimum output, as in the package", unit.name)
+        return initial_h, p_min_mw
+    return initial_h, initial_mw
+
+
+def _forced_status(unit: Element) -> Floats:
+    must_run, status = unit.switches("Must run?", default=0), unit.switches("Commitment status")
+    if ((must_run == 1) & (status == 0)).any():
+        raise unit.versions[0].error("Commitment status", "it is false in an hour in which the unit must run")
+    return np.where(must_run == 1, 1.0, status)
+
+
+def _add_reserves(assembly: Assembly, reserves: list[Element], thermal: dict[str, Element]) -> None:
+    known = {reserve.name for reserve in reserves}
+    eligibility = {
+        name: unit.agreed("Reserve eligibility", lambda version, key: version.names(key, known, "reserve"))
+        for name, unit in thermal.items()
+    }
+    for reserve in reserves:
+        amount_mw, reserve_type = reserve.hourly("Amount (MW)", least=0), reserve.text("Type").lower()
+        if "Parent" in reserve:
+            assembly.log.unsupported("a reserve that counts toward a Parent", reserve.name)
+        if reserve_type == "spinning":
+            holders = [name for name, held in eligibility.items() if reserve.name in held]
+            price = reserve.number("Shortfall penalty ($/MW)", default=-1, least=-math.inf)
+            _add_product(assembly, reserve.name, amount_mw, price, holders)
+        elif amount_mw.any():
+            flexible = ", which is flexible ramp" if "flexiramp" in reserve_type else ""
+            assembly.log.unsupported(f"reserve of the type {quoted(reserve_type)}{flexible}", reserve.name)
+
+
+def _add_old_reserves(
+    assembly: Assembly, reserves: Element, parameters: Element, thermal: dict[str, Element]
+) -> None:
+    for key in _OLD_RESERVES[1:]:
+        if reserves.hourly(key, default=0).any():
+            assembly.log.unsupported(f"flexible ramp, {key}")
+    provides = {
+        name: unit.switches("Provides spinning reserves?", default=1) for name, unit in thermal.items()
+    }
+    for name in (name for name, hours in provides.items() if np.ptp(hours)):
+        assembly.log.unsupported("a unit that provides spinning reserves in some hours only", name)
+    price = parameters.number("Reserve shortfall penalty ($/MW)", default=-1, least=-math.inf)
+    holders = [name for name, hours in provides.items() if hours.any()]
+    _add_product(assembly, "r1", reserves.hourly(_OLD_RESERVE, default=0, least=0), price, holders)
+
+
+def _add_product(assembly: Assembly, name: str, amount_mw: Floats, price: float, holders: list[str]) -> None:
+    """A negative price allows no shortfall."""
+    if not amount_mw.any():
+        return
+    if not holders:
+        assembly.log.unsupported("a reserve that no unit may hold", name)
+        return
+    units, eligible = assembly.records["generators"], set(holders)
+    for unit in units:
+        if (
+            unit.name in eligible
+            and min(unit.ramp_down_mw + unit.p_min_mw, unit.shutdown_ramp_mw) < unit.p_max_mw
+        ):
+            assembly.log.assumed(
+                "reserve is bounded by the shut-down limit and not by the ramp-down limit, "
+                "unlike in the package's default formulation",
+                unit.name,
+            )
+    assembly.add(
+        "reserve_products",
+        name,
+        requirement_mw=amount_mw,
+        eligible=tuple(holders) if len(holders) < len(units) else (),
+        shortfall_usd_per_mwh=price if price >= 0 else None,
+    )

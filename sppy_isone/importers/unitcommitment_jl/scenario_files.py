@@ -1,0 +1,72 @@
+"""The files of a set of scenarios, read side by side."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from sppy_isone.importers.json_fields import Fields
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.system.case import Floats
+
+Value = TypeVar("Value")
+
+
+def scenario_paths(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    files = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+    return sorted(file for file in files if file.name.lower().endswith((".json", ".json.gz")))
+
+
+@dataclass(frozen=True)
+class Element:
+    """One object, as each scenario's file has it."""
+
+    name: str
+    versions: list[Fields]
+    hours: int
+    log: ImportLog
+
+    def __contains__(self, key: str) -> bool:
+        return any(key in version for version in self.versions)
+
+    def section(self, key: str) -> list["Element"]:
+        first, *others = sections = [version.section(key) for version in self.versions]
+        for version, section in zip(self.versions[1:], others, strict=True):
+            if odd := sorted(section.keys() ^ first.keys()):
+                cause = f"{odd[0]!r} is in only one of this file and {self.versions[0].source}"
+                raise version.error(key, f"{cause}, so they are not scenarios of one system")
+        return [
+            Element(name, [section[name] for section in sections], self.hours, self.log) for name in first
+        ]
+
+    def agreed(self, key: str, read: Callable[[Fields, str], Value]) -> Value:
+        """A value that a case holds once for all scenarios."""
+        first, *others = (read(version, key) for version in self.versions)
+        if any(other != first for other in others):
+            self.log.unsupported(f"differences between scenarios in {key}", self.name)
+        return first
+
+    def number(self, key: str, default: float | None = None, least: float = 0.0) -> float:
+        return self.agreed(key, lambda version, key: version.number(key, least, default))
+
+    def text(self, key: str, default: str | None = None) -> str:
+        return self.agreed(key, lambda version, key: version.text(key, default))
+
+    def hourly(self, key: str, default: float | None = None, least: float = -math.inf) -> Floats:
+        """By [scenario, hour]."""
+        return np.array([version.hourly(key, self.hours, default, least) for version in self.versions])
+
+    def switches(self, key: str, default: float = math.nan) -> Floats:
+        return np.array([version.switches(key, self.hours, default) for version in self.versions])
+
+    def bus(self, key: str, buses: dict[str, Floats]) -> str:
+        return self.agreed(key, lambda version, key: version.name(key, buses, "bus"))
+
+    def refuse_investment(self) -> None:
+        if self.hourly("Investment cost ($)", default=0).any():
+            self.log.unsupported("expansion planning, Investment cost ($)", self.name)

@@ -1,0 +1,209 @@
+"""A UnitCommitment.jl instance as a whole: its horizon, scenarios, loads, lines and storage."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from sppy_isone import limits
+from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.json_fields import Fields, read_json
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.unitcommitment_jl.generators import add_generators
+from sppy_isone.importers.unitcommitment_jl.scenario_files import Element, scenario_paths
+from sppy_isone.system.case import Case
+from sppy_isone.tables.spelling import tidy
+
+_BALANCE_USD_PER_MWH = 1000.0
+_OVERLOAD_USD_PER_MWH = 5000.0
+"""The package's default penalties."""
+_SECTIONS = {
+    "Buses": limits.MAX_ZONES,
+    "Generators": limits.MAX_UNITS,
+    "Storage units": limits.MAX_UNITS,
+    "Price-sensitive loads": limits.MAX_UNITS,
+    "Transmission lines": limits.MAX_LINES,
+    "Contingencies": limits.MAX_LINES,
+}
+
+
+def convert(path: Path, log: ImportLog) -> Case:
+    files, hours = _read_files(path, log)
+    root = Element("", files, hours, log)
+    parameters = Element("", [file.child("Parameters") for file in files], hours, log)
+    buses = root.section("Buses")
+    if not buses:
+        raise files[0].error("Buses", "there are none")
+    assembly = Assembly([bus.name for bus in buses], hours, _probabilities(parameters.versions, log), log)
+    for bus in buses:
+        assembly.load_mw[bus.name] += bus.hourly("Load (MW)")
+        # The package sheds no more than a bus's load, and allows no surplus.
+        most_mw = np.maximum(assembly.load_mw[bus.name], 0)
+        assembly.add("slack_limits", bus.name, max_shed_mw=most_mw, max_surplus_mw=0.0)
+    add_generators(assembly, root, parameters)
+    for store in root.section("Storage units"):
+        _add_store(assembly, store)
+    for load in root.section("Price-sensitive loads"):
+        _add_flexible_load(assembly, load)
+    _add_lines(assembly, root)
+    for file in files:
+        for key, content in file.content.items():
+            if isinstance(content, dict) and content and key not in (*_SECTIONS, "Parameters", "Reserves"):
+                log.unsupported("a section that is not known", key)
+    penalty = parameters.hourly("Power balance penalty ($/MW)", _BALANCE_USD_PER_MWH, least=0)
+    if np.ptp(penalty):
+        log.unsupported("a Power balance penalty ($/MW) that varies")
+    return assembly.case(100.0, float(penalty.max()))
+
+
+def _read_files(path: Path, log: ImportLog) -> tuple[list[Fields], int]:
+    paths = scenario_paths(path)
+    limits.require_at_most(len(paths), limits.MAX_SCENARIOS, "scenarios", path)
+    files, horizons = [], []
+    for file in map(read_json, paths):
+        horizons.append(hours := _hours(file.child("Parameters"), log))
+        if hours != horizons[0]:
+            cause = f"it has {hours} time steps and {paths[0]} has {horizons[0]}"
+            raise file.error("Parameters", f"{cause}, so they are not scenarios of one system")
+        counts = {key: len(file.section(key)) for key in _SECTIONS}
+        for key, most in _SECTIONS.items():
+            limits.require_at_most(counts[key], most, key.lower(), file.source)
+        limits.require_at_most(
+            sum(counts.values()) * hours * len(paths), limits.MAX_CELLS, "hours of elements", path
+        )
+        files.append(file)
+    return files, horizons[0]
+
+
+def _hours(parameters: Fields, log: ImportLog) -> int:
+    """The number of time steps."""
+    minutes_in = {"Time horizon (min)": 1, "Time horizon (h)": 60, "Time (h)": 60}
+    key = next((key for key in minutes_in if key in parameters), "Time horizon (h)")
+    step_min = parameters.number("Time step (min)", least=1, default=60)
+    steps = parameters.number(key) * minutes_in[key] / step_min
+    if not steps.is_integer() or not 1 <= steps <= limits.MAX_HOURS:
+        raise parameters.error(
+            key, f"{steps:g} time steps is not a whole number from 1 to {limits.MAX_HOURS:,}"
+        )
+    if step_min != 60:
+        log.unsupported(f"a Time step (min) of {step_min:g}, as each step becomes an hour")
+    return int(steps)
+
+
+def _probabilities(parameters: list[Fields], log: ImportLog) -> dict[str, float]:
+    names = [tidy(own.text("Scenario name", "")) for own in parameters]
+    if not all(names) or len(set(names)) < len(names):
+        stems = [re.sub(r"\.json(\.gz)?$", "", Path(own.source).name, flags=re.I) for own in parameters]
+        names = (
+            ["s1"]
+            if len(names) == 1
+            else stems
+            if len(set(stems)) == len(stems)
+            else [Path(own.source).name for own in parameters]
+        )
+    weights = [own.number("Scenario weight", default=1) for own in parameters]
+    if not (total := math.fsum(weights)):
+        raise parameters[0].error("Scenario weight", "the scenarios' weights sum to 0")
+    if len(weights) > 1 and any("Scenario weight" not in own for own in parameters):
+        log.assumed("a scenario with no weight has a weight of 1")
+    return {name: weight / total for name, weight in zip(names, weights, strict=True)}
+
+
+def _add_flexible_load(assembly: Assembly, load: Element) -> None:
+    bus = load.bus("Bus", assembly.load_mw)
+    mw, price = load.hourly("Demand (MW)", least=0), load.hourly("Revenue ($/MW)")
+    if (mw == mw[0]).all() and (price == price[0]).all():
+        assembly.add_bids(bus, mw[0], price[0])
+    else:
+        assembly.add_flexible_load(load.name, bus, mw, price)
+        assembly.log.assumed(
+            "price-sensitive load that is uncertain is a plant with negative output", load.name
+        )
+
+
+def _add_lines(assembly: Assembly, root: Element) -> None:
+    lines, log = root.section("Transmission lines"), assembly.log
+    known, lost = {line.name for line in lines}, set()
+    is_secured = any("Emergency flow limit (MW)" in line for line in lines)
+    for outage in root.section("Contingencies"):
+        affected = outage.agreed("Affected lines", lambda version, key: version.names(key, known, "line"))
+        if any(
+            v.content.get(key) for v in outage.versions for key in ("Affected units", "Affected generators")
+        ):
+            log.unsupported("a contingency of generators", outage.name)
+        elif len(affected) == 1:
+            lost.update(affected)
+        elif affected and is_secured:
+            log.unsupported("a contingency of several lines", outage.name)
+    for line in lines:
+        _add_line(assembly, line, lost)
+    if not lines:
+        assembly.join_zones()
+
+
+def _add_line(assembly: Assembly, line: Element, lost: set[str]) -> None:
+    line.refuse_investment()
+    if not (susceptance := line.number("Susceptance (S)", least=-math.inf)):
+        raise line.versions[0].error("Susceptance (S)", "it is 0")
+    normal_mw, emergency_mw = (
+        line.hourly(f"{kind} flow limit (MW)", math.inf, 0) for kind in ("Normal", "Emergency")
+    )
+    has_normal, has_emergency = np.isfinite(normal_mw).any(), bool(lost) and np.isfinite(emergency_mw).any()
+    price = line.hourly("Flow limit penalty ($/MW)", _OVERLOAD_USD_PER_MWH, least=0)
+    if has_normal and has_emergency:
+        assembly.log.assumed(
+            "flow beyond the normal and the emergency limit pays twice; the package charges the larger",
+            line.name,
+        )
+    assembly.add(
+        "lines",
+        line.name,
+        from_zone=line.bus("Source bus", assembly.load_mw),
+        to_zone=line.bus("Target bus", assembly.load_mw),
+        reactance_pu=1 / susceptance,
+        limit_mw=normal_mw,
+        overload_usd_per_mwh=price if has_normal else None,
+        contingency=line.name in lost,
+        emergency_limit_mw=emergency_mw if lost else None,
+        emergency_overload_usd_per_mwh=price if has_emergency else None,
+    )
+
+
+def _add_store(assembly: Assembly, store: Element) -> None:
+    store.refuse_investment()
+    for key in ("Minimum charge rate (MW)", "Minimum discharge rate (MW)"):
+        if store.hourly(key, default=0).any():
+            assembly.log.unsupported(f"storage with a {key}", store.name)
+    charging, discharging = store.hourly("Charge efficiency", 1), store.hourly("Discharge efficiency", 1)
+    charge_usd, discharge_usd = store.hourly("Charge cost ($/MW)"), store.hourly("Discharge cost ($/MW)")
+    # With no losses and no reward, nothing is gained by doing both at once.
+    may_gain = (charging * discharging < 1) | (charge_usd + discharge_usd < 0)
+    if (may_gain & (store.switches("Allow simultaneous charging and discharging", default=1) == 0)).any():
+        assembly.log.unsupported("a ban on simultaneous charging and discharging", store.name)
+    least_mwh, most_mwh = (
+        store.hourly("Minimum level (MWh)", 0, least=0),
+        store.hourly("Maximum level (MWh)", least=0),
+    )
+    most_mwh[:, -1] = np.minimum(
+        most_mwh[:, -1], store.hourly("Last period maximum level (MWh)", math.inf)[:, -1]
+    )
+    initial_mwh = store.number("Initial level (MWh)", default=0)
+    assembly.add(
+        "stores",
+        store.name,
+        {"max_mwh": max(float(most_mwh.max()), initial_mwh)},
+        zone=store.bus("Bus", assembly.load_mw),
+        fuel="storage",
+        max_charge_mw=store.hourly("Maximum charge rate (MW)", least=0),
+        max_discharge_mw=store.hourly("Maximum discharge rate (MW)", least=0),
+        max_mwh=most_mwh,
+        min_mwh=least_mwh,
+        initial_mwh=initial_mwh,
+        end_mwh=store.number("Last period minimum level (MWh)", default=0),
+        charge_efficiency=charging,
+        discharge_efficiency=discharging,
+        loss_per_h=store.hourly("Loss factor", default=0),
+        charge_usd_per_mwh=charge_usd,
+        discharge_usd_per_mwh=discharge_usd,
+    )

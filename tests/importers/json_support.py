@@ -1,0 +1,46 @@
+"""What the tests of the JSON formats share."""
+
+import copy
+import json
+
+from sppy_isone import Settings
+from sppy_isone.importers.formats import read_foreign
+from sppy_isone.solve.commit import commit_stochastic
+
+
+def imported(folder, content, **options):
+    (folder / "day.json").write_text(json.dumps(content))
+    return read_foreign(folder / "day.json", **options)
+
+
+def optimum(case, method="lshaped", gap=1e-7):
+    return commit_stochastic(case, Settings(method=method, gap=gap)).objective
+
+
+def changed(content, changes):
+    """A copy with new values at paths such as "elements/generator/G/p_max"."""
+    content = copy.deepcopy(content)
+    for path, value in changes.items():
+        *parents, key = path if isinstance(path, tuple) else path.split("/")
+        place = content
+        for parent in parents:
+            place = place.setdefault(parent, {}) if isinstance(place, dict) else place[parent]
+        place[key] = value
+    return content
+
+
+def paths_in(content):
+    """The path to every value, at any depth."""
+    children = (
+        content.items()
+        if isinstance(content, dict)
+        else enumerate(content)
+        if isinstance(content, list)
+        else ()
+    )
+    for key, child in children:
+        yield (key,)
+        yield from ((key, *rest) for rest in paths_in(child))
+
+
+WRONG_VALUES = (None, "x", [], {}, [[]], [1, None], {"a": 1}, True, 0, -1, 0.5, 1e300, float("nan"))
