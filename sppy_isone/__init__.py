@@ -13,6 +13,8 @@ _HOMES = {
     "importers.formats": ("import_case",),
     "market.simulation": ("Simulation", "simulate"),
     "recipes.build": ("build_cases",),
+    "scenarios.api": ("make_scenarios", "score_scenarios"),
+    "system.history": ("History",),
     "solve.settings": ("Hedging", "Risk", "Settings"),
     "sources.builtin": ("builtin_case",),
     "sources.files": ("read_data_file",),

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.casefiles.folder import checked_case, day_to_plan
 from sppy_isone.errors import InputError
 from sppy_isone.outputs.folders import claim_output
 from sppy_isone.report import run_files
@@ -17,6 +17,7 @@ from sppy_isone.solve.plans import Plans, make_plans, require_reachable
 from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case
+from sppy_isone.system.history import Date
 
 
 class PlanComparison:
@@ -85,9 +86,11 @@ def compare_plans(
     *,
     reserves_mw: Sequence[int] | None = None,
     settings: Settings | None = None,
+    date: Date | None = None,
 ) -> PlanComparison:
     """What `sppy-isone run` does, for a case, a case folder or the built-in system.
 
+    A case with a history is planned on its forecast for `date`, or for its first date.
     Under mpiexec, every rank calls this, and every rank gets the result.
     """
     settings = settings or Settings()
@@ -96,6 +99,6 @@ def compare_plans(
     levels = DEFAULT_RESERVES_MW if reserves_mw is None else list(reserves_mw)
     if not all(level >= 0 and float(level).is_integer() for level in levels):
         raise InputError(f"reserves_mw is {levels}; each must be a whole number of MW, 0 or more")
-    day, levels = case.day(1), list(dict.fromkeys(map(int, levels)))
+    day, levels = day_to_plan(case, date), list(dict.fromkeys(map(int, levels)))
     require_reachable(day, () if reserves_mw is None else levels)
     return PlanComparison(make_plans(day, levels, settings, world()))

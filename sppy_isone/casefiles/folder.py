@@ -2,12 +2,14 @@
 
 from sppy_isone.casefiles.reader import read_case
 from sppy_isone.casefiles.writer import write_case
-from sppy_isone.notices import InputWarning
+from sppy_isone.errors import InputError
+from sppy_isone.notices import InputWarning, warn_input
 from sppy_isone.system.case import Case
+from sppy_isone.system.history import Date, history_of
 from sppy_isone.system.validate import tidied, validate_case
 from sppy_isone.tables.decoding import FilePath
 
-__all__ = ["InputWarning", "checked_case", "read_case", "write_case"]
+__all__ = ["InputWarning", "checked_case", "day_to_plan", "read_case", "write_case"]
 
 
 def checked_case(source: Case | FilePath) -> Case:
@@ -17,3 +19,19 @@ def checked_case(source: Case | FilePath) -> Case:
     case = tidied(source)
     validate_case(case)
     return case
+
+
+def day_to_plan(case: Case, date: Date | None = None) -> Case:
+    """The case's first day. With a history, it is the forecast for `date`, or for the first date."""
+    if date is None and case.history is None:
+        return case.day(1)
+    if date is None and len(case.scenarios) > 1:
+        warn_input(
+            f"case {case.name!r} has a history, so its first forecast is planned on, and not its scenarios"
+        )
+    day = case.forecast_for(history_of(case).start if date is None else date)
+    try:
+        validate_case(day)  # Some rules, such as that a store can reach its levels, hold day by day.
+    except InputError as error:
+        raise InputError(f"{day.name}: {error}") from None
+    return day

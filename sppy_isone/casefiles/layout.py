@@ -45,6 +45,10 @@ COST_POINTS = Layout("cost_points", ("generator", "mw", "usd_per_h"))
 START_COSTS = Layout("start_costs", ("generator", "after_h", "usd"))
 RESERVES = Layout("reserves", ("hour", "reserve_mw"))
 TABLES = (*RECORDS.values(), *HOURLY.values(), SCENARIOS, SERIES, COST_POINTS, START_COSTS, RESERVES)
+FORECASTS = Layout("forecasts", ("date", "hour"), format=2)
+ACTUALS = Layout("actuals", ("date", "hour"), format=2)
+HISTORY = (FORECASTS, ACTUALS)
+"""Each has a further column for every series."""
 ALWAYS_WRITTEN = ("generators", "lines")
 """Even with no rows."""
 
@@ -85,7 +89,7 @@ def find_table(folder: Path, layout: Layout) -> Path | None:
 
 
 def warn_of_unread_tables(folder: Path, case_format: int) -> None:
-    found = {layout: table_files(folder, layout) for layout in TABLES}
+    found = {layout: table_files(folder, layout) for layout in (*TABLES, *HISTORY)}
     for layout, paths in found.items():
         for path in paths if layout.format > case_format else ():
             warn_input(f"{path} is ignored, because it needs format = {layout.format} in {SETTINGS_FILE}")

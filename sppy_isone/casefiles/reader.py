@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.casefiles import layout
+from sppy_isone.casefiles.history import with_history
 from sppy_isone.casefiles.hourly import row_of, with_hourly
 from sppy_isone.casefiles.records import read_records
 from sppy_isone.casefiles.series import read_reserves, read_scenarios
@@ -39,7 +40,7 @@ def read_case(path: FilePath) -> Case:
         raise InputError(f"{_locate(fault, settings_file, case, tables)}: {fault}") from None
     if len(case.zones) > 1 and not any(case.records(table) for table in _CONNECTING_TABLES):
         warn_input(f"{tables['lines'].source} is absent or has no rows, so each zone must balance alone")
-    return case
+    return with_history(case, folder) if case_format >= layout.FORECASTS.format else case
 
 
 def _find_settings(path: Path) -> Path:

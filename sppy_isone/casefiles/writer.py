@@ -9,6 +9,7 @@ import tomli_w
 
 from sppy_isone import limits
 from sppy_isone.casefiles import layout
+from sppy_isone.casefiles.history import history_files
 from sppy_isone.casefiles.hourly import hourly_rows
 from sppy_isone.casefiles.records import record_rows
 from sppy_isone.casefiles.settings import FORMAT_2_KEYS, OPTIONAL_KEYS, REQUIRED_KEYS, stored_format
@@ -29,6 +30,7 @@ def write_case(case: Case, path: FilePath) -> None:
     for table, header, rows in _tables(case):
         limits.require_at_most(len(rows), limits.MAX_ROWS - 1, "rows", path)
         contents[folder / table.file_name] = csv_bytes(header, (map(_cell, row) for row in rows))
+    contents |= history_files(case, folder)
     contents[folder / layout.SETTINGS_FILE] = _settings(case, case_format)
     limits.require_at_most(max(map(len, contents.values())), limits.MAX_FILE_BYTES, "bytes in one file", path)
     stale = _stale_tables(folder, contents, case_format)
@@ -43,6 +45,8 @@ def oldest_format(case: Case) -> int:
     formats = [
         2 if case.hourly_keys or any(getattr(case, key) != defaults[key] for key in FORMAT_2_KEYS) else 1
     ]
+    if case.history:
+        formats.append(layout.FORECASTS.format)
     for table, kind in KINDS.items():
         if records := case.records(table):
             formats += [kind.columns[name].format for name in record_rows(kind, records)[0]]
@@ -54,7 +58,7 @@ def _stale_tables(folder: Path, written: Iterable[Path], case_format: int) -> li
     stale = []
     settings_file = folder / layout.SETTINGS_FILE
     earlier_format = max(stored_format(settings_file), 1) if settings_file.exists() else 0
-    for table in layout.TABLES if folder.is_dir() else ():
+    for table in (*layout.TABLES, *layout.HISTORY) if folder.is_dir() else ():
         # A file that the earlier case did not read is the user's own, whatever its name.
         was_read, will_be_read = table.format <= earlier_format, table.format <= case_format
         is_replaced = folder / table.file_name in written and (was_read or table.format == 1)

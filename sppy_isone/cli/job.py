@@ -5,21 +5,27 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from sppy_isone.casefiles.folder import read_case
+from sppy_isone.casefiles.folder import day_to_plan, read_case
 from sppy_isone.outputs.folders import claim_output, default_output
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.system.case import Case
 
 
 def load_case(path: Path | None, ranks: Ranks) -> Case:
-    def load() -> Case:
-        if path is not None:
-            return read_case(path)
-        from sppy_isone.sources.builtin import builtin_case
+    return ranks.on_root(lambda: _read(path))
 
-        return builtin_case()
 
-    return ranks.on_root(load)
+def load_day(path: Path | None, date: str | None, ranks: Ranks) -> Case:
+    """Only the day is sent to the other ranks, and not the history that it was cut from."""
+    return ranks.on_root(lambda: day_to_plan(_read(path), date))
+
+
+def _read(path: Path | None) -> Case:
+    if path is not None:
+        return read_case(path)
+    from sppy_isone.sources.builtin import builtin_case
+
+    return builtin_case()
 
 
 @contextmanager

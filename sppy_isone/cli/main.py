@@ -28,6 +28,7 @@ COMMANDS = {
     "inspect": "inspect",
     "fetch": "fetch",
     "import": "import_case",
+    "scenarios": "scenarios",
 }
 _AGREEMENT_S = 10.0
 _HEAD_START_S = 2.0

@@ -17,6 +17,11 @@ USES_RANKS = True
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case_option(parser)
     parser.add_argument(
+        "--date",
+        metavar="YYYY-MM-DD",
+        help="for a case with a history: the day to plan, on its forecast (default: the first)",
+    )
+    parser.add_argument(
         "--reserves",
         type=options.reserve_list,
         metavar="LIST",
@@ -36,7 +41,7 @@ def execute(args: argparse.Namespace) -> None:
 
 def _run(args: argparse.Namespace, settings: Settings) -> None:
     from sppy_isone.cli.console import ProgressLines, describe
-    from sppy_isone.cli.job import load_case, output_folder
+    from sppy_isone.cli.job import load_day, output_folder
     from sppy_isone.report.run_files import write_plans
     from sppy_isone.runtime.ranks import peak_memory_mb, world
     from sppy_isone.solve.commit import require_usable
@@ -44,7 +49,7 @@ def _run(args: argparse.Namespace, settings: Settings) -> None:
 
     ranks = world()
     require_usable(settings)
-    day = load_case(args.case, ranks).day(1)
+    day = load_day(args.case, args.date, ranks)
     # The default levels suit New England. On a smaller system, those out of reach are reported as such.
     require_reachable(day, args.reserves or ())
     reserves_mw = DEFAULT_RESERVES_MW if args.reserves is None else args.reserves

@@ -20,6 +20,7 @@ FORMATS = {
     "pglib-uc": "pglib",
     "Egret": "egret",
     "UnitCommitment.jl": "unitcommitment_jl",
+    "RTS-GMLC or Prescient": "rts_gmlc",
 }
 """Each format's title, and its module in this package. The first that recognises a path gets it."""
 

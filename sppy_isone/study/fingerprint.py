@@ -7,7 +7,7 @@ a default leaves earlier checkpoints valid. Renaming a field or changing its def
 import hashlib
 import json
 from collections.abc import Mapping, Set
-from dataclasses import MISSING, dataclass, fields, is_dataclass
+from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
 from importlib import metadata
 from numbers import Real
 from pathlib import Path
@@ -49,7 +49,7 @@ def fingerprint(study: Study) -> Fingerprint:
 def case_parts(study: Study) -> dict[str, object]:
     parts: dict[str, object] = {}
     for experiment in study.experiments:
-        parts[f"the case {experiment.case.name!r}"] = experiment.case
+        parts[f"the case {experiment.case.name!r}"] = replace(experiment.case, history=None)
         if experiment.pool:
             parts[f"the pool of {experiment.case.name!r}"] = experiment.pool.scenarios
     return parts

@@ -22,6 +22,7 @@ from sppy_isone.system.equipment import (
     SlackLimit,
     Store,
 )
+from sppy_isone.system.history import Date, History, dated_window, history_of
 from sppy_isone.system.kind import Kind
 
 __all__ = ["Case", "Commitment", "Floats", "Hourly", "HourlyKey", "Scenario"]
@@ -96,6 +97,8 @@ class Case:
     reserve_products: tuple[ReserveProduct, ...] = ()
     links: tuple[Link, ...] = ()
     slack_limits: tuple[SlackLimit, ...] = ()
+    history: History | None = field(default=None, kw_only=True, repr=False)
+    """Forecasts and actuals over many days. A day or a window of the case has none."""
     _monitored: frozenset[tuple[int, int]] | None = field(default=None, kw_only=True, repr=False)
     """The (lost line, line) pairs whose emergency limits a model of the case states; None for all.
 
@@ -188,7 +191,19 @@ class Case:
                 replace(bid, hour=bid.hour - first) for bid in self.demand_bids if first < bid.hour <= last
             ),
             hourly=_window(self.hourly, hours),
+            history=None,
         )
+
+    def forecast_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
+        """A date of the history as a case of one horizon, with its forecast as the one scenario.
+
+        The horizon runs `look_ahead_h` hours on, or as far as the history does. The initial state is kept.
+        """
+        return dated_window(self, history_of(self).forecast, date, look_ahead_h)
+
+    def actuals_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
+        """The same, with what happened as the one scenario."""
+        return dated_window(self, history_of(self).actual, date, look_ahead_h)
 
     def only(self, scenario: Scenario) -> "Case":
         """The same system with `scenario` as its one, certain outcome."""

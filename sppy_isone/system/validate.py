@@ -13,6 +13,7 @@ from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.equipment.cost_curves import usable_curve
 from sppy_isone.system.equipment_rules import check_equipment
+from sppy_isone.system.history_rules import check_history
 from sppy_isone.system.rules import Place
 
 PROBABILITY_TOLERANCE = 1e-9
@@ -32,6 +33,7 @@ def validate_case(case: Case) -> None:
     _check_scenarios(case)
     check_equipment(case)
     _check_reserves(case)
+    check_history(case)
     _warn_of_cheap_shedding(case)
 
 

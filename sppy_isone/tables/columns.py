@@ -67,6 +67,11 @@ class Table:
             values[index] = known[key]
         return values
 
+    def numbers_with_gaps(self, column: str, missing: Collection[str]) -> NDArray[np.float64]:
+        """NaN for empty and `missing` cells. This is quick on a long column that has none."""
+        values = self._plain_numbers(column)
+        return self.numbers(column, default=math.nan, missing=missing) if values is None else values
+
     def number(self, index: int, column: str) -> float:
         cell = self.cells[column][index]
         if not isinstance(cell, StoredNumber):

@@ -47,14 +47,17 @@ def read_table(
 
     `names` are columns of text, which say nothing about the file's decimal mark.
     """
+    return table_from(read_sheet(path, required), required, optional, names=names, warn_unknown=warn_unknown)
+
+
+def read_sheet(path: FilePath, required: Sequence[str]) -> Sheet:
+    """The rows of the sheet, or by the separator, that best shows the `required` columns."""
     data = read_bytes(path)
     if is_workbook(data):
-        sheet = _choose_sheet(workbook_sheets(data, path), path, required)
-    else:
-        text = decode(data, path)
-        separator = max(likely_separators(text), key=lambda s: best_header(head_rows(text, s), required)[0])
-        sheet = split_text(text, path, separator)
-    return table_from(sheet, required, optional, names=names, warn_unknown=warn_unknown)
+        return _choose_sheet(workbook_sheets(data, path), path, required)
+    text = decode(data, path)
+    separator = max(likely_separators(text), key=lambda s: best_header(head_rows(text, s), required)[0])
+    return split_text(text, path, separator)
 
 
 def table_from(

@@ -11,6 +11,7 @@ from sppy_isone.sources.inspection.data_files import totals
 from sppy_isone.sources.inspection.finding import Finding
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
+from sppy_isone.system.history import date_of, paired_series
 
 
 def describe_case(case: Case, kind: str = "case folder") -> Finding:
@@ -29,6 +30,11 @@ def _facts(case: Case) -> Iterator[str]:
     load_mw, wind_mw = (series.sum(axis=0).mean() for series in (expected.load_mw, expected.wind_mw))
     yield f"mean load {load_mw:,.1f} MW, mean wind {wind_mw:,.1f} MW"
     yield f"peak net load {case.peak_net_load_mw:,.1f} MW"
+    if case.history:
+        days, series = case.history.hours // case.hours_per_day, paired_series(case)
+        real = sum(not np.all(case.history.missing.get(key, False)) for key in series)
+        span = f"from {case.history.start} to {date_of(case, days - 1)}"
+        yield f"a history {span}: forecasts of {len(series)} series, and actuals of {real}"
     if case.wind_penetration_percent is not None:
         yield f"annual wind penetration {case.wind_penetration_percent:g}%"
 

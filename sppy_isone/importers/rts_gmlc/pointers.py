@@ -1,0 +1,196 @@
+"""`timeseries_pointers.csv`, which says where each series is, and the history that is gathered from them."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from sppy_isone import limits
+from sppy_isone.errors import InputError
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.rts_gmlc import folder
+from sppy_isone.importers.rts_gmlc.series import HOURS_PER_DAY, Readings, SeriesFile
+from sppy_isone.system.case import Floats, HourlyKey
+from sppy_isone.system.history import History
+from sppy_isone.tables.columns import Table
+from sppy_isone.tables.spelling import heading_key
+
+_SIMULATIONS = ("DAY_AHEAD", "REAL_TIME")
+_COLUMNS = ("Simulation", "Category", "Object", "Parameter", "Data File")
+_DIGITS = 6
+"""A watt. Means and shares would otherwise fill the history's files with noise."""
+
+_Subject: TypeAlias = tuple[str, str, str]
+"""A category, an object and a parameter. The first and last are spelled as `heading_key` spells them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The readings of one parameter of one object."""
+
+    forecast: Readings
+    actual: Readings | None
+
+    def extremes(self) -> tuple[float, float]:
+        values = np.concatenate([part.values for part in (self.forecast, self.actual) if part])
+        values = values[~np.isnan(values)].round(_DIGITS)
+        return float(values.min(initial=math.inf)), float(values.max(initial=-math.inf))
+
+
+@dataclass(eq=False)
+class Pointers:
+    """Readers of equipment `take` the series that they know, and `add` them to the history."""
+
+    day_ahead_products: list[str] | None
+    """The reserve products that `simulation_objects.csv` schedules, if it lists them."""
+    real_time_products: list[str] | None
+    _folder: Path
+    _table: Table
+    _periods_per_hour: list[int]
+    _rows: dict[_Subject, dict[int, int]]
+    """The rows not yet taken, by subject and simulation."""
+    _log: ImportLog
+    _files: dict[tuple[Path, int], SeriesFile] = field(default_factory=dict)
+    _series: dict[HourlyKey, tuple[Source | None, float, float]] = field(default_factory=dict)
+
+    def take(self, category: str, parameter: str, *names: str) -> Source | None:
+        """The series of the object that has one of these names, if there is one."""
+        subjects = [(heading_key(category), name, heading_key(parameter)) for name in names]
+        rows = {n: row for subject in subjects for n, row in self._rows.pop(subject, {}).items()}
+        if not rows:
+            return None
+        if 0 not in rows:
+            raise self._table.error(
+                rows[1], "Simulation", f"{names[0]!r} has no DAY_AHEAD series to go with this"
+            )
+        forecast = self._readings(rows[0], 0, names)
+        if forecast is None:
+            raise self._table.error(rows[0], "Data File", f"there is no file {self._file_name(rows[0])}")
+        actual = self._readings(rows[1], 1, names) if 1 in rows else None
+        if actual is None and 1 in rows:
+            self._log.assumed(
+                "the forecast stands in where a real-time file is missing", self._file_name(rows[1])
+            )
+        elif actual is None:
+            self._log.assumed("the forecast stands in where no real-time series is named", names[0])
+        return Source(forecast, actual)
+
+    def objects(self, category: str) -> list[str]:
+        """Those with a series that is not yet taken."""
+        return list(dict.fromkeys(name for its, name, _ in self._rows if its == heading_key(category)))
+
+    def add(self, key: HourlyKey, source: Source | None, share: float = 1.0, constant: float = 0.0) -> None:
+        self._series[key] = (source, share, constant)
+
+    def history(self, zones: Sequence[str], log: ImportLog) -> History:
+        for (_, name, _), rows in self._rows.items():
+            category, parameter = (
+                self._table.texts(c)[min(rows.values())] for c in ("Category", "Parameter")
+            )
+            log.unsupported(
+                f"a series of {parameter} for a {category} that is unknown or cannot have one", name
+            )
+        hours = self._forecast_hours()
+        limits.require_at_most(len(hours), limits.MAX_HOURS, "hours", self._table.source)
+        limits.require_at_most(
+            len(hours) * (len(zones) + len(self._series)), limits.MAX_CELLS, "values", self._folder
+        )
+        forecasts: dict[HourlyKey, Floats] = {}
+        actuals: dict[HourlyKey, Floats] = {}
+        for key, (source, share, constant) in self._series.items():
+            forecast = source.forecast.hourly_means(hours) if source else np.zeros(len(hours))
+            if source and np.isnan(forecast).any():
+                hour = hours[int(np.isnan(forecast).argmax())]
+                when = f"{_date(hour)}, hour {hour % HOURS_PER_DAY + 1}"
+                raise InputError(f"{source.forecast.place(hour)}: {key[1]!r} has no forecast for {when}")
+            forecasts[key] = (share * forecast + constant).round(_DIGITS)
+            if source and source.actual:
+                actuals[key] = (share * source.actual.hourly_means(hours) + constant).round(_DIGITS)
+                if (gaps := int(np.isnan(actuals[key]).sum())) > 0:
+                    text = (
+                        f"the forecast stands in for the {gaps:,} hours that a real-time file does not have"
+                    )
+                    log.assumed(text, Path(source.actual.source).name)
+        if any(periods_per_hour > 1 for _, periods_per_hour in self._files):
+            log.assumed("readings within an hour are averaged")
+        return History.from_series(_date(hours.start), zones, forecasts, actuals)
+
+    def source_of(self, key: HourlyKey, part: str, hour: int) -> str:
+        """The file and row behind an hour of the history."""
+        source = self._series[key][0]
+        if source is None:
+            return str(self._folder)
+        readings = source.actual if part == "actual" and source.actual else source.forecast
+        return readings.place(self._forecast_hours().start + hour)
+
+    def _forecast_hours(self) -> range:
+        """The whole days that every forecast spans."""
+        spans = {
+            (int(s.forecast.hours.min()), int(s.forecast.hours.max()))
+            for s, _, _ in self._series.values()
+            if s
+        }
+        if not spans:
+            raise InputError(f"{self._table.source}: it names no DAY_AHEAD series of load, output or reserve")
+        first_day = math.ceil(max(first for first, _ in spans) / HOURS_PER_DAY)
+        end_day = (min(last for _, last in spans) + 1) // HOURS_PER_DAY
+        if end_day <= first_day:
+            raise InputError(f"{self._table.source}: its DAY_AHEAD series have no whole day in common")
+        hours = range(first_day * HOURS_PER_DAY, end_day * HOURS_PER_DAY)
+        if spans != {(hours[0], hours[-1])}:
+            self._log.assumed("the history is cut to the whole days that every forecast covers")
+        return hours
+
+    def _file_name(self, row: int) -> str:
+        return self._table.texts("Data File")[row].replace("\\", "/").rpartition("/")[2]
+
+    def _readings(self, row: int, simulation: int, names: Sequence[str]) -> Readings | None:
+        path = folder.find_file(self._folder, self._table.texts("Data File")[row])
+        if path is None:
+            return None
+        key = (path, self._periods_per_hour[simulation])
+        if key not in self._files:
+            self._files[key] = SeriesFile(*key)
+        return self._files[key].readings(*names)
+
+
+def read_pointers(tables: Path, log: ImportLog) -> Pointers:
+    table = folder.required_table(tables, "timeseries_pointers.csv", _COLUMNS, ("Scaling Factor",))
+    simulations = table.references("Simulation", _SIMULATIONS, "the simulations").tolist()
+    rows: dict[_Subject, dict[int, int]] = defaultdict(dict)
+    for row, (category, name, parameter) in enumerate(zip(*map(table.texts, _COLUMNS[1:4]), strict=True)):
+        first = rows[heading_key(category), name, heading_key(parameter)].setdefault(simulations[row], row)
+        if first != row:
+            raise table.error(row, "Object", f"this series is already in row {table.row_numbers[first]}")
+    if (folder.numbers(table, "Scaling Factor", 1.0) != 1).any():
+        log.assumed("series are in MW already, so the pointers' Scaling Factor is not applied")
+    settings = folder.required_table(
+        tables, "simulation_objects.csv", ("Simulation_Parameters", *_SIMULATIONS)
+    )
+    places = {name: row for row, name in enumerate(settings.texts("Simulation_Parameters"))}
+    if "Period_Resolution" not in places:
+        raise InputError(f"{settings.source}: there is no row for Period_Resolution")
+    day_ahead, real_time = (
+        folder.listed(settings.texts(column, allow_empty=True)[places["Reserve_Products"]])
+        if "Reserve_Products" in places
+        else None
+        for column in _SIMULATIONS
+    )
+    periods = [_periods_per_hour(settings, places["Period_Resolution"], column) for column in _SIMULATIONS]
+    return Pointers(day_ahead, real_time, tables, table, periods, dict(rows), log)
+
+
+def _periods_per_hour(settings: Table, row: int, column: str) -> int:
+    seconds = settings.number(row, column)
+    if seconds < 1 or 3600 % seconds:
+        raise settings.error(row, column, f"a period of {seconds:g} s does not divide an hour")
+    return round(3600 / seconds)
+
+
+def _date(hour: int) -> datetime.date:
+    return datetime.date.fromordinal(hour // HOURS_PER_DAY)

@@ -1,0 +1,178 @@
+"""The limits that a history's series keep. Scenarios made from a history are held to the same ones."""
+
+import datetime
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sppy_isone import limits
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, suggestion, warn_input
+from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
+from sppy_isone.system.equipment import KINDS
+from sppy_isone.system.history import ZONE_COLUMNS, History, Series, date_of, series_of
+
+_RATED_TABLES = ("generators", "plants")
+"""An hour may narrow the range of their records, from `p_min_mw` to `p_max_mw`, but not widen it."""
+_LEAST_POSITIVE = 1e-9
+
+
+class HistoryFault(InputError):
+    """A bad value. The reader of a folder adds the file, row and column."""
+
+    def __init__(self, case: Case, part: str, key: HourlyKey, hour: int, cause: str) -> None:
+        day, hour_of_day = divmod(hour, case.hours_per_day)
+        super().__init__(
+            f"the {part} for {key[1]!r} on {date_of(case, day)}, hour {hour_of_day + 1}: {cause}"
+        )
+        self.part, self.key, self.hour = part, key, hour
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
+
+
+class Limit(NamedTuple):
+    is_upper: bool
+    value: float | Floats
+    source: str = ""
+
+
+def varying_columns(table: str) -> list[str]:
+    """The columns of `zones` or of an equipment table that a history may give."""
+    if table == "zones":
+        return list(ZONE_COLUMNS)
+    return [name for name, column in KINDS[table].columns.items() if column.varies_by == "scenario"]
+
+
+def series_limits(
+    case: Case, key: HourlyKey, keys: Collection[HourlyKey], hours: NDArray[np.int64]
+) -> list[Limit]:
+    """What bounds a series in those hours of the history, apart from the other series, `keys`."""
+    table, name, column = key
+    found = [Limit(False, -limits.MAX_MAGNITUDE), Limit(True, limits.MAX_MAGNITUDE)]
+    if table == "zones":
+        return found + [Limit(False, 0.0)] * (column == "curtailable_mw")
+    declared, record = KINDS[table].columns[column], case.records(table)[case.rows(table)[name]]
+    found += [
+        Limit(False, _LEAST_POSITIVE if declared.is_positive else declared.least),
+        Limit(True, declared.most),
+    ]
+    is_rated = table in _RATED_TABLES and column in ("p_min_mw", "p_max_mw")
+    if is_rated:
+        found.append(Limit(False, record.p_min_mw, f"the p_min_mw of the {table} table"))
+        found.append(Limit(True, record.p_max_mw, f"the p_max_mw of the {table} table"))
+    for pair in dict.fromkeys((*KINDS[table].ordered, *[("p_min_mw", "p_max_mw")] * is_rated)):
+        other = pair[column == pair[0]]
+        if column in pair and (table, name, other) not in keys:
+            own = getattr(record, other)
+            shared = np.asarray(case.hourly.get((table, name, other), np.full(case.hours, own)), dtype=float)
+            values = np.where(np.isnan(shared), own, shared)[hours % case.hours]
+            found.append(Limit(column == pair[0], values, f"its {other}"))
+    return found
+
+
+def ordered_series(keys: Collection[HourlyKey]) -> Iterator[tuple[HourlyKey, HourlyKey]]:
+    """Pairs of series, of which the first may not be above the second."""
+    for table, name, column in keys:
+        for low, high in [("curtailable_mw", "wind_mw")] if table == "zones" else KINDS[table].ordered:
+            if column == low and (table, name, high) in keys:
+                yield (table, name, low), (table, name, high)
+
+
+def ceiling(key: HourlyKey, values: Floats) -> Floats:
+    """What the upper series of an ordered pair allows the lower. Negative wind has none to curtail."""
+    return np.maximum(values, 0) if key[0] == "zones" else values
+
+
+def check_history(case: Case) -> None:
+    history = case.history
+    if history is None:
+        return
+    if not isinstance(history, History) or type(history.start) is not datetime.date:
+        raise InputError("history must be a History, whose start is a datetime.date")
+    forecasts = _checked_series(case, history, "forecast", history.forecast)
+    actuals = _checked_series(case, history, "actual", history.actual)
+    if odd := forecasts.keys() ^ actuals.keys():
+        raise InputError(f"the history has only one of a forecast and an actual for {listing(sorted(odd))}")
+    for key, is_missing in history.missing.items():
+        if (
+            key not in forecasts
+            or np.shape(is_missing) != (history.hours,)
+            or np.asarray(is_missing).dtype != bool
+        ):
+            raise InputError(
+                f"the history's missing[{key}] must be {history.hours} booleans, for one of its series"
+            )
+    _check_values(case, "forecast", forecasts, history.hours)
+    _check_values(case, "actual", actuals, history.hours)
+    _warn_of_series_left_out(case, forecasts)
+
+
+def _checked_series(case: Case, history: History, part: str, outcome: Scenario) -> Series:
+    if not isinstance(outcome, Scenario):
+        raise InputError(f"the history's {part} must be a Scenario")
+    shape = (len(case.zones), *np.shape(history.forecast.load_mw)[-1:])
+    for column in ZONE_COLUMNS[: 2 if outcome.curtailable_mw is None else 3]:
+        values = getattr(outcome, column)
+        if not isinstance(values, np.ndarray) or values.shape != shape or values.dtype.kind not in "fiu":
+            raise InputError(
+                f"{column} of the history's {part} must be a numpy array of numbers, of shape {shape}"
+            )
+    if not history.hours or history.hours % case.hours_per_day:
+        raise InputError(f"the history's {history.hours} hours are not whole days of {case.hours_per_day}")
+    limits.require_at_most(history.hours, limits.MAX_HOURS, "hours", "the history")
+    for key, values in outcome.hourly.items():
+        where = f"the series {key!r} of the history's {part}"
+        if not isinstance(key, tuple) or len(key) != 3 or key[0] not in KINDS or not varying_columns(key[0]):
+            raise InputError(f"{where}: a key is a table of equipment, a name and a column")
+        table, name, column = key
+        if name not in case.rows(table):
+            raise InputError(
+                f"{where}: there is no such {KINDS[table].noun}{suggestion(str(name), case.rows(table))}"
+            )
+        if column not in varying_columns(table):
+            raise InputError(
+                f"{where}: the columns that a history may give are {listing(varying_columns(table), 20)}"
+            )
+        if np.shape(values) != shape[1:] or np.asarray(values).dtype.kind not in "fiu":
+            raise InputError(f"{where} must be {history.hours} numbers, one an hour")
+    return series_of(outcome, case.zones)
+
+
+def _check_values(case: Case, part: str, series: Series, hours: int) -> None:
+    def require(key: HourlyKey, limit: Limit) -> None:
+        values = series[key]
+        is_within = values <= limit.value if limit.is_upper else values >= limit.value
+        if is_within.all():
+            return
+        hour = int(is_within.argmin())
+        bound = f"{np.broadcast_to(limit.value, hours)[hour]:.10g}" + (
+            f", {limit.source}" if limit.source else ""
+        )
+        cause = f"but must be at {'most' if limit.is_upper else 'least'} {bound}"
+        cause = cause if np.isfinite(values[hour]) else "which is not a finite number"
+        raise HistoryFault(case, part, key, hour, f"{key[2]} is {values[hour]:.10g}, {cause}")
+
+    every_hour = np.arange(hours)
+    for key in series:
+        for limit in series_limits(case, key, series, every_hour):
+            require(key, limit)
+    for low, high in ordered_series(series):
+        require(low, Limit(True, ceiling(high, series[high]), f"its {high[2]}"))
+
+
+def _warn_of_series_left_out(case: Case, forecasts: Series) -> None:
+    absent = {
+        f"{key[1]}:{key[2]}": None
+        for scenario in case.scenarios
+        for key, values in series_of(scenario, case.zones).items()
+        if key not in forecasts or (key[0] == "zones" and not forecasts[key].any())
+        if key[0] != "zones" or values.any()
+    }
+    if absent:
+        warn_input(
+            f"the case's scenarios have {listing(absent)}, but its history has not; "
+            "on a date of the history, a zone's value is then 0 and equipment has the value in its table"
+        )
