@@ -96,6 +96,7 @@ def test_the_history_of_a_made_up_folder(tmp_path):
     [
         ("gen.csv", "Coal,1,", "Coal,9,", "gen.csv, row 2, column Bus ID: '9' is not in bus.csv"),
         ("gen.csv", "100,20,3", "100,120,3", "gen.csv, row 2, column PMin MW: .* above PMax"),
+        ("gen.csv", "100,20,3", "1e300,20,3", "gen.csv, row 2, column PMax MW: .* over the limit"),
         ("gen.csv", "4,0.5,12", "4,,12", "gen.csv, row 2, column Ramp Rate MW/Min: .* needs a number"),
         ("gen.csv", "8000,9000", "9000,8000", "not convex .*'Coal'"),
         ("gen.csv", "300,200,100", "100,200,300", "a colder start that costs less.*'Coal'"),

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.importers.rts_gmlc import folder
 from sppy_isone.importers.rts_gmlc.network import Buses
@@ -55,6 +56,8 @@ class GenRow:
         value = self.table.number(self.index, column)
         if value < least:
             raise self.error(column, f"{value:g} is below {least:g}")
+        if abs(value) > limits.MAX_MAGNITUDE:
+            raise self.error(column, f"{value:g} is over the limit of {limits.MAX_MAGNITUDE:g}")
         return value
 
     def signed(self, column: str, default: float | None = None) -> float:
