@@ -10,7 +10,7 @@ from sppy_isone.notices import listing
 from sppy_isone.sources.inspection.data_files import totals
 from sppy_isone.sources.inspection.finding import Finding
 from sppy_isone.system.case import Case, Scenario
-from sppy_isone.system.equipment import Generator
+from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.history import date_of, paired_series
 
 
@@ -25,6 +25,11 @@ def _facts(case: Case) -> Iterator[str]:
     yield f"{len(case.zones)} zone(s) ({listing(case.zones)}) and {len(case.lines)} line(s)"
     yield f"{len(case.generators)} unit(s), {sum(unit.p_max_mw for unit in case.generators):,.1f} MW"
     yield f"MW by fuel: {totals((unit.fuel, unit.p_max_mw) for unit in case.generators)}"
+    others = (kind for table, kind in KINDS.items() if table not in ("generators", "lines"))
+    if counts := [
+        f"{len(records)} {kind.noun}(s)" for kind in others if (records := case.records(kind.table))
+    ]:
+        yield ", ".join(counts)
     yield f"{len(case.scenarios)} scenario(s) of {case.days} day(s), each of {case.hours_per_day} hours"
     expected = case.expected().scenarios[0]
     load_mw, wind_mw = (series.sum(axis=0).mean() for series in (expected.load_mw, expected.wind_mw))
