@@ -90,12 +90,12 @@ def _angle_findings(audit: Audit, angle_rad: Floats) -> Iterator[str]:
     zones = Rows("zone", audit.day.zones, TOLERANCE_RAD, "rad")
     yield from zones.at_most(np.abs(angle_rad), np.pi, "angle bound (6)")
     if (at_bound := (np.abs(angle_rad) > np.pi - TOLERANCE_RAD).any(axis=1)).any():
-        audit.notes["angles"] = angle_note([audit.day.zones[row] for row in np.flatnonzero(at_bound)])
+        names = listing(repr(audit.day.zones[row]) for row in np.flatnonzero(at_bound))
+        audit.notes["angles"] = angle_note(f"limits the flow to or from zone {names}")
 
 
-def angle_note(zones: list[str]) -> str:
+def angle_note(effect: str) -> str:
     return (
-        f"the angle bound of ±π, equation (6), limits the flow to or from zone {listing(map(repr, zones))}, "
-        "whatever the lines' ratings, so the cost depends on the order of the zones; "
-        "to lift it, set format = 2 and angle_bounds = false in case.toml"
+        f"the angle bound of ±π, equation (6), {effect}, whatever the lines' ratings, so the cost can depend "
+        "on the order of the zones; to lift it, set format = 2 and angle_bounds = false in case.toml"
     )

@@ -123,13 +123,20 @@ def _solve(
         method(matrices, settings, ranks, incumbent, hints)
     if ranks.is_root and settings.solver != DEFAULT_SOLVER:
         _note_early_stop(settings, incumbent)
-    if ranks.broadcast(incumbent.decisions is None or math.isinf(incumbent.bound)):
+    is_stuck = settings.method == "ef" and settings.solver == DEFAULT_SOLVER and not incumbent.finished
+    if is_stuck and ranks.is_root:
+        warn_input(
+            "the extensive form ended without a proof, as it can when numbers differ greatly in size, "
+            "so the L-shaped method takes over where it applies"
+        )
+    if ranks.broadcast(is_stuck or incumbent.decisions is None or math.isinf(incumbent.bound)):
         _answer_quickly(matrices, settings, ranks, incumbent)
     solution = ranks.on_root(incumbent.solution)
     dispatcher = Dispatcher(matrices)
     checked_usd = dispatcher.costs(solution.decisions, ranks, check=True)
     if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
         raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
+    dispatcher.notes = incumbent.notes | dispatcher.notes
     return _with_verdict(solution, dispatcher, matrices, ranks)
 
 

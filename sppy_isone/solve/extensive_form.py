@@ -69,6 +69,9 @@ def _solve(
     if solver.failure:
         raise solver.failure
     if results.solver.termination_condition == TerminationCondition.infeasible:
+        # CVaR's rows are sums of money. Very large costs there can make a solver wrongly say infeasible.
+        if settings.risk:
+            return
         raise InfeasibleError("no commitment meets the constraints")
     if len(results.solution):
         solver.load_vars()

@@ -25,6 +25,8 @@ class Incumbent:
         self.decisions: Floats | None = None
         self.scenario_usd: Floats = np.zeros(0)
         self.iteration = 0
+        self.notes: dict[str, str] = {}
+        """By topic: what the search saw that the user may not have meant."""
         self._day, self._settings, self._listener = day, settings, listener
         self._progress: list[Progress] = []
 

@@ -15,7 +15,8 @@ GAP_RESOLUTION = 1e-9
 def relative_gap(objective: float, bound: float) -> float:
     if math.isinf(objective) or math.isinf(bound):
         return math.inf
-    if objective - bound <= GAP_RESOLUTION * max(abs(objective), 1000.0):
+    # A cost of 0, give or take rounding, has no size to be relative to.
+    if objective - bound <= (GAP_RESOLUTION * abs(objective) if abs(objective) > GAP_RESOLUTION else 1e-6):
         return 0.0
     return (objective - bound) / abs(objective) if objective else math.inf
 

@@ -3,20 +3,28 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, diags_array, eye_array, kron, vstack
+from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack, kron
 
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.lshaped.groups import Groups
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs, SolveStatus
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
+from sppy_isone.solve.matrices.scaling import Units, power_of_two
 from sppy_isone.solve.risk import value_at_risk
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Floats
 
-_LARGEST_COEFFICIENT = 1e5
-"""Cuts at the penalty price are scaled down to this, or HiGHS's absolute tolerances fail on them."""
-_VIOLATED = 1e-7
+_OBJECTIVE_SIZE = 1e5
+"""Money is counted in a unit that makes the objective about this large."""
+_RESCALE_RATIO = 64
+_STEEPEST = 1e3
+"""No cut changes by more than this many objectives with one status.
+
+Steeper ones make HiGHS's bounds wrong.
+"""
+_VIOLATED = 1e-12
+"""As a share of the objective."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,21 +44,34 @@ class Master:
         self.first_columns, self._groups, self._risk = len(first.cost), groups, risk
         self._base = _with_estimates(first, groups, np.tile(least_hourly_usd, groups.count))
         self.cuts = Cuts(csr_array((0, len(self._base.cost))), np.zeros(0))
+        self._least_usd = np.concatenate(
+            [np.zeros(self.first_columns), self._base.lower[self.first_columns :]]
+        )
         if risk is not None:
             self._base = _with_tail(self._base, self.first_columns, groups, risk)
-        self._lp = Highs(self._base.relaxed(), **WARM_LP)
-        self._cuts_in_lp = 0
+        self._size_usd = float(np.median(np.abs(first.cost[first.cost != 0]))) if first.cost.any() else 1.0
+        """Roughly how large the objective is, as far as is known."""
+        self._lp: Highs | None = None
+        self._cuts_in_lp = self.cuts
 
     def add(self, cuts: Cuts, violated_at: Floats | None = None) -> int:
         """Adds the cuts, or just those that a point violates, and returns how many."""
-        if not len(cuts):
-            return 0
-        scale = 1 / np.maximum(abs(cuts.matrix).max(axis=1).toarray().ravel() / _LARGEST_COEFFICIENT, 1)
-        cuts = Cuts(csr_array(diags_array(scale) @ cuts.matrix), scale * cuts.lower)
-        if violated_at is not None:
-            cuts = cuts[cuts.slack(violated_at) < -_VIOLATED]
+        if violated_at is not None and len(cuts):
+            cuts = cuts[cuts.slack(violated_at) < -_VIOLATED * self._size_usd]
         self.cuts += cuts
         return len(cuts)
+
+    def rescale(self, size_usd: float) -> bool:
+        """Takes the objective to be about this large from now on. True if that is a change."""
+        if size_usd == 0 or 1 / _RESCALE_RATIO < size_usd / self._size_usd < _RESCALE_RATIO:
+            return False
+        self._size_usd, self._lp = size_usd, None
+        return True
+
+    @property
+    def units(self) -> Units:
+        unit_usd = power_of_two(self._size_usd / _OBJECTIVE_SIZE)
+        return Units(unit_usd, np.where(np.arange(len(self._base.cost)) < self.first_columns, 1.0, unit_usd))
 
     def exclude(self, statuses: Floats) -> None:
         """At least one status must differ from these."""
@@ -63,34 +84,56 @@ class Master:
         return np.clip(point[columns], self._base.lower[columns], self._base.upper[columns])
 
     def relax(self, clock: Clock | None) -> Relaxed | SolveStatus:
-        fresh = self.cuts[np.arange(len(self.cuts)) >= self._cuts_in_lp]
+        if self._lp is None:
+            self._lp = Highs(self._scaled_base().relaxed(), self.units, **WARM_LP)
+            self._cuts_in_lp = self.cuts[np.zeros(len(self.cuts), dtype=bool)]
+        fresh = self._scaled(self.cuts[np.arange(len(self.cuts)) >= len(self._cuts_in_lp)])
         self._lp.add_rows(fresh.matrix, fresh.lower, np.full(len(fresh), np.inf))
-        self._cuts_in_lp = len(self.cuts)
+        self._cuts_in_lp += fresh
         outcome = self._lp.solve(clock, doubt_infeasible=True)
         if outcome != "optimal":
             return outcome
-        point, _, duals = self._lp.values_and_duals()
-        charge = self.cuts.matrix.T @ duals[len(self._base.row_lower) :]
-        return Relaxed(
-            point, self._lp.objective, (self._base.cost[: len(charge)] - charge)[: self.first_columns]
-        )
+        (point, _, duals), objective = self._lp.values_and_duals(), self._lp.objective
+        # Costs of both signs can cancel to a small objective, so the estimates' own size counts too.
+        estimates_usd = np.abs(self._base.cost * point)[self.first_columns :].sum()
+        if (size_usd := max(abs(objective), estimates_usd)) > self._size_usd and self.rescale(size_usd):
+            return self.relax(clock)
+        charge = self._cuts_in_lp.matrix.T @ duals[len(self._base.row_lower) :]
+        return Relaxed(point, objective, (self._base.cost[: len(charge)] - charge)[: self.first_columns])
 
     def program(self) -> MatrixLP:
-        base, cuts = self._base, self.cuts
-        matrix = csr_array(
-            (cuts.matrix.data, cuts.matrix.indices, cuts.matrix.indptr), (len(cuts), len(base.cost))
-        )
+        """To be solved in `units`."""
+        cuts = self._scaled(self.cuts)
+        return self._scaled_base().with_upper_rows(-cuts.matrix, -cuts.lower)
+
+    def _scaled_base(self) -> MatrixLP:
+        """CVaR's rows are sums of money."""
+        is_money = np.diff(self._base.matrix[:, self.first_columns :].indptr) > 0
         return replace(
-            base,
-            matrix=vstack([base.matrix, matrix], format="csr"),
-            row_lower=np.concatenate([base.row_lower, cuts.lower]),
-            row_upper=np.concatenate([base.row_upper, np.full(len(cuts), np.inf)]),
+            self._base,
+            matrix=csr_array(diags_array(np.where(is_money, 1 / self.units.cost, 1.0)) @ self._base.matrix),
         )
+
+    def _scaled(self, cuts: Cuts) -> Cuts:
+        """In `units`, and flattened where they are too steep.
+
+        A weighted mean of a cut and of the least that its estimates can be is still a valid cut. It loses
+        nothing that matters: a status that would raise the cost a thousandfold is ruled out all the same.
+        """
+        if not len(cuts):
+            return cuts
+        slopes, estimates = cuts.matrix[:, : self.first_columns], cuts.matrix[:, self.first_columns :]
+        is_money, least_usd = np.diff(estimates.indptr) > 0, cuts.matrix @ self._least_usd
+        steepest = np.maximum(abs(slopes).max(axis=1).toarray().ravel(), cuts.lower - least_usd)
+        weight = np.where(is_money, 1 / np.maximum(steepest / (_STEEPEST * self._size_usd), 1), 1.0)
+        scale = np.where(is_money, 1 / self.units.cost, 1 / np.maximum(steepest / _OBJECTIVE_SIZE, 1))
+        matrix = diags_array(scale) @ hstack([diags_array(weight) @ slopes, estimates], format="csr")
+        return Cuts(csr_array(matrix), scale * (weight * cuts.lower + (1 - weight) * least_usd))
 
     def point(self, first_stage: Floats, hourly_usd: Floats) -> Floats:
         """The master's columns for a first stage and its true costs by [group, hour]."""
         # The margin keeps rounding error from making the point violate its own cuts.
-        estimates = hourly_usd.ravel() + 1e-10 * np.abs(hourly_usd.ravel()) + 1e-7
+        estimates = hourly_usd.ravel() + 1e-10 * np.abs(hourly_usd.ravel()) + _VIOLATED * self._size_usd
         if self._risk is None:
             return np.concatenate([first_stage, estimates])
         totals = estimates.reshape(self._groups.count, -1).sum(axis=1)

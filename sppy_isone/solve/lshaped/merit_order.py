@@ -80,7 +80,7 @@ class MeritOrder:
         recourse, members = self._recourse, self._groups.of_scenario == group
         weight, prices = self._groups.weight[members], prices[members]
         reduced = recourse.second.cost - prices[:, recourse.column_hour] * self._supply
-        reduced[np.abs(reduced) < 1e-9] = 0
+        reduced[np.abs(reduced) < recourse.zero_usd] = 0
         gain, loss = weight @ np.minimum(reduced, 0), weight @ np.maximum(reduced, 0)
         cost = _best_response(recourse, limits, gain) + _best_response(recourse, limits, loss)
         mean_price = np.resize(weight @ prices, len(self._balance))

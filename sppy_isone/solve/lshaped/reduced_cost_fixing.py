@@ -32,7 +32,7 @@ def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) ->
     least = np.bincount(part, cost * solver.values())
     is_on = relaxed.point[: first.statuses].round()
     # A charge for staying, in place of a bound, keeps the LP feasible where a status cannot flip.
-    charge = _LARGEST_SHARE * abs(relaxed.objective) + 1
+    charge = _LARGEST_SHARE * abs(relaxed.objective) or 1.0
     for hour in range(hours):
         columns = np.arange(hour, first.statuses, hours)
         columns = columns[np.bincount(part[columns])[part[columns]] == 1]

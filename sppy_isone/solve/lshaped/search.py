@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sppy_isone.check.lines import angle_note
 from sppy_isone.errors import InfeasibleError, InputError
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped import relaxation
@@ -19,6 +20,7 @@ from sppy_isone.solve.lshaped.scenario_summary import ScenarioSummary
 from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
 from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
+from sppy_isone.solve.matrices.scaling import Units
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
@@ -80,6 +82,19 @@ class Search:
         if self._merit:
             relaxed = relaxation.tighten_by_merit_order(relaxed, master, self._merit, incumbent)
         self.relaxed = relaxation.tighten_by_dispatch(relaxed, master, self._pool, self._settings, incumbent)
+        self._note_binding_angles()
+
+    def _note_binding_angles(self) -> None:
+        """The bound can keep a unit off, and then no angle of the final schedule shows it."""
+        matrices, scenario = self._pool.matrices, self._pool.owned[0]
+        rows = matrices.compiled(scenario).named_rows["angle_bound"]
+        if len(rows) and not self._incumbent.clock.expired:
+            first_stage = self._master.first_stage(self.relaxed.point)
+            result = self._pool.recourse(scenario).respond(
+                matrices.program(scenario), first_stage, key=scenario
+            )
+            if result.feasible and result.duals[rows].any():
+                self._incumbent.notes["angles"] = angle_note("limits flows that a cheaper plan might use")
 
     def finish(self) -> None:
         """From the relaxation to a certified commitment, or the best that the limits allow."""
@@ -103,7 +118,7 @@ class Search:
 
     def core(self) -> Mask:
         """The statuses that the relaxation leaves fractional, or nearly does not care about."""
-        return self._flip_usd <= _CORE_FLIP_COST * abs(self.relaxed.objective) + 1e-6
+        return self._flip_usd <= (_CORE_FLIP_COST * abs(self.relaxed.objective) or 1e-6)
 
     def offer(self, decisions: Floats, estimated: Floats | None = None) -> bool:
         """Prices new decisions and adds their cuts: those that the master's `estimated` point violates."""
@@ -126,7 +141,9 @@ class Search:
             if estimate - incumbent.bound <= gap * abs(estimate):
                 self.offer(point, point)
 
-        solver = self._restricted(self._master.program(), free, statuses, _CORE_SHARE_OF_GAP * gap)
+        solver = self._restricted(
+            self._master.program(), self._master.units, free, statuses, _CORE_SHARE_OF_GAP * gap
+        )
         solver.set(mip_max_nodes=_CORE_NODES)
         incumbent.count_iteration("lshaped")
         result = solver.solve_mip(
@@ -147,6 +164,8 @@ class Search:
         # What the MIP cannot reach costs at least this, so the smaller of this and its bound is a bound.
         ceiling = min(least_usd[~free].min(initial=math.inf), incumbent.objective)
         lowest_estimate = math.inf
+        if incumbent.bound > 0:
+            self._master.rescale(incumbent.bound)
 
         def price(point: Floats, estimate: float) -> None:
             nonlocal lowest_estimate
@@ -159,12 +178,12 @@ class Search:
             return incumbent.converged or lowest_estimate < incumbent.needed_bound
 
         if is_extensive:
-            program = extensive_form(self._pool.matrices, self.first.program, self._master.cuts)
+            program, units = extensive_form(self._pool.matrices, self.first.program, self._master.cuts), None
             start = None if self._start is None else self._start[: self._master.first_columns]
         else:
-            program, start = self._master.program(), self._start
+            program, units, start = self._master.program(), self._master.units, self._start
         solver = self._restricted(
-            program, free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap
+            program, units, free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap
         )
         incumbent.count_iteration("lshaped")
         result = solver.solve_mip(incumbent.clock, start, price, should_stop)
@@ -187,10 +206,12 @@ class Search:
         self._start = None
         return True
 
-    def _restricted(self, program: MatrixLP, free: Mask, statuses: Floats, gap: float) -> Highs:
+    def _restricted(
+        self, program: MatrixLP, units: Units | None, free: Mask, statuses: Floats, gap: float
+    ) -> Highs:
         best = self._incumbent.decisions
         fixed = np.flatnonzero(~free if best is None else ~free & (best[: len(free)] == statuses))
-        solver = Highs(program.fixing(fixed, statuses[fixed]), **gap_options(gap), **QUICK_MIP)
+        solver = Highs(program.fixing(fixed, statuses[fixed]), units, **gap_options(gap), **QUICK_MIP)
         # One sub-MIP heuristic pays for itself and two do not. RINS needs a commitment to start from.
         solver.set(mip_heuristic_run_rins=best is not None, mip_heuristic_run_rens=best is None)
         return solver

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.scaling import Units, natural_units
 from sppy_isone.system.case import Floats
 
 _log = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ SolveStatus = Literal["optimal", "infeasible", "stopped"]
 
 WARM_LP: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 """For LPs that re-solve in a few pivots, where exact edge weights cost more than they save."""
-QUICK_MIP = {
+QUICK_MIP: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
@@ -40,7 +41,7 @@ QUICK_MIP = {
 """For small MIPs that are solved many times, where these steps cost more than they find."""
 
 
-def gap_options(gap: float) -> dict[str, float]:
+def gap_options(gap: float) -> dict[str, Any]:
     # At a gap near 0, statuses that are whole only to the usual 1e-6 leave the bound short of the cost.
     return {
         "mip_rel_gap": gap,
@@ -81,16 +82,29 @@ def _floats(values: list[float]) -> Floats:
 class Highs:
     """A program held in HiGHS, which stays warm between changes."""
 
-    def __init__(self, program: MatrixLP, **options: Any) -> None:
+    def __init__(self, program: MatrixLP, units: Units | None = None, **options: Any) -> None:
+        """Everything passes in and out in the program's own terms, whatever `units` HiGHS sees it in."""
         self._highs = highspy.Highs()
         # HiGHS writes its log itself: capturing it through Python can freeze the solve.
         self.set(output_flag=_process.verbose, **options)
-        matrix = program.matrix
+        units = units or natural_units(program.cost)
+        self._cost_unit, self._column_unit = units.cost, np.broadcast_to(units.columns, len(program.cost))
+        matrix, unit = program.matrix, self._column_unit
         status = self._highs.passModel(
             *(matrix.shape[1], matrix.shape[0], matrix.nnz),
-            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), program.offset),
-            *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
-            *(matrix.indptr, matrix.indices, matrix.data, program.integer.astype(np.int32)),
+            *(
+                int(highspy.MatrixFormat.kRowwise),
+                int(highspy.ObjSense.kMinimize),
+                program.offset / units.cost,
+            ),
+            *(program.cost * unit / units.cost, program.lower / unit, program.upper / unit),
+            *(program.row_lower, program.row_upper),
+            *(
+                matrix.indptr,
+                matrix.indices,
+                matrix.data * unit[matrix.indices],
+                program.integer.astype(np.int32),
+            ),
         )
         if status == highspy.HighsStatus.kError:
             raise SolveError("HiGHS refused the model; a cost or a limit in the case is too large for it")
@@ -105,18 +119,19 @@ class Highs:
         return self._highs.getOptionValue(name)[1]
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        unit = self._column_unit[columns]
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower / unit, upper / unit)
 
     def set_costs(self, cost: Floats) -> None:
-        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        scaled = cost * self._column_unit / self._cost_unit
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), scaled)
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
 
     def add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
-        self._highs.addRows(
-            len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        scaled = matrix.data * self._column_unit[matrix.indices]
+        self._highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, scaled)
 
     def basis(self) -> tuple[Any, int]:
         return self._highs.getBasis(), self._highs.getNumRow()
@@ -130,17 +145,22 @@ class Highs:
 
     @property
     def objective(self) -> float:
-        return float(self._highs.getObjectiveValue())
+        return float(self._highs.getObjectiveValue()) * self._cost_unit
 
     def values(self) -> Floats:
-        return _floats(self._highs.getSolution().col_value)
+        return _floats(self._highs.getSolution().col_value) * self._column_unit
 
     def values_and_duals(self) -> tuple[Floats, Floats, Floats]:
         """Column values, reduced costs and row duals."""
         solution = self._highs.getSolution()
         if not solution.dual_valid:
             raise SolveError("HiGHS returned no duals, so there are no prices or cuts")
-        return _floats(solution.col_value), _floats(solution.col_dual), _floats(solution.row_dual)
+        reduced_costs = _floats(solution.col_dual) * self._cost_unit / self._column_unit
+        return (
+            _floats(solution.col_value) * self._column_unit,
+            reduced_costs,
+            _floats(solution.row_dual) * self._cost_unit,
+        )
 
     def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> SolveStatus:
         status = self._run(clock)
@@ -170,23 +190,33 @@ class Highs:
 
         def poll(event: Any) -> None:
             # Python's signal handlers run only when Python does, so this also lets Ctrl-C through.
-            event.interrupt(clock.expired or bool(should_stop and should_stop(event.data_out.mip_dual_bound)))
+            bound = event.data_out.mip_dual_bound * self._cost_unit
+            event.interrupt(clock.expired or bool(should_stop and should_stop(bound)))
 
         self._highs.clearCallbacks()
         self._highs.cbMipInterrupt.subscribe(poll)
         if on_solution:
             self._highs.cbMipImprovingSolution.subscribe(
                 lambda event: on_solution(
-                    np.array(event.data_out.mip_solution), event.data_out.objective_function_value
+                    np.array(event.data_out.mip_solution) * self._column_unit,
+                    event.data_out.objective_function_value * self._cost_unit,
                 )
             )
         if start is not None:
-            self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+            self._highs.setSolution(
+                len(start), np.arange(len(start), dtype=np.int32), start / self._column_unit[: len(start)]
+            )
         outcome = self.solve(clock, doubt_infeasible)
         info = self._highs.getInfo()
         if outcome == "infeasible":
             return MipResult(outcome, None, math.inf, math.inf)
-        bound = info.mip_dual_bound if self._is_mip else self.objective if outcome == "optimal" else -math.inf
+        bound = (
+            info.mip_dual_bound * self._cost_unit
+            if self._is_mip
+            else self.objective
+            if outcome == "optimal"
+            else -math.inf
+        )
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return MipResult(outcome, None, math.inf, bound)
         return MipResult(outcome, self.values(), self.objective, bound)

@@ -11,6 +11,7 @@ from sppy_isone.errors import SolveError
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
 from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, column_limits, sum_by
 from sppy_isone.solve.matrices.outage_rows import OutageRows, SecureHighs
+from sppy_isone.solve.matrices.scaling import natural_units
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.system.case import Floats
 
@@ -50,6 +51,7 @@ class Recourse:
         first, entries = model.first_stage, model.second_stage_entries
         self.technology = model.base.matrix[:, :first]
         self.second = model.base.columns(slice(first, None))
+        self.zero_usd = _ZERO_DUAL * min(natural_units(self.second.cost).cost, 1)
         self.column_hour = model.column_hour[first:]
         self.linking = np.flatnonzero(entries > 1)
         self.bounding = np.flatnonzero(entries == 1)
@@ -151,10 +153,10 @@ class Recourse:
     ) -> Floats:
         """The duals of `rows`, with each reduced cost passed to the row that sets its column's bound."""
         everything = np.zeros(len(self.coefficient))
-        everything[rows] = np.where(np.abs(duals) > _ZERO_DUAL, duals, 0)
+        everything[rows] = np.where(np.abs(duals) > self.zero_usd, duals, 0)
         if limits:
             setting_row = np.where(reduced_costs < 0, limits.upper_row, limits.lower_row)
-            held = (setting_row >= 0) & (np.abs(reduced_costs) > _ZERO_DUAL)
+            held = (setting_row >= 0) & (np.abs(reduced_costs) > self.zero_usd)
             everything[setting_row[held]] = reduced_costs[held] / self.coefficient[setting_row[held]]
         return everything
 

@@ -15,7 +15,7 @@ from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.schedule import COSTS, ZONE_QUANTITIES
 
 _REPORTED = (*ZONE_QUANTITIES, *COSTS, "bid_served_mw", "award_mw", "island_angle_rad")
-_NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve", "reserve_requirement")
+_NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve", "reserve_requirement", "angle_bound")
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 Points: TypeAlias = tuple[tuple[float, float], ...]
 
-_MOST_ROUNDING = 1e-3
+_MOST_ROUNDING = 5e-3
 """As a share of the curve's largest value.
 
 Whole numbers are often exact, so their digits prove too little.
@@ -19,16 +19,19 @@ _NOISE = 1e-9
 def usable_curve(points: Points, p_min_mw: float, p_max_mw: float) -> tuple[Points, list[str]]:
     """The curve, and what was done to it. What is really contradictory is left for validation to refuse."""
     changes = []
-    rounding_mw = min(_half_step(mw for mw, _ in points), _MOST_ROUNDING * p_max_mw)
+    # Either the points or the unit's limits may be the rounded ones.
+    step_mw = _half_step(mw for mw, _ in points)
+    rounding_mw = min(step_mw, _MOST_ROUNDING * p_max_mw)
+    end_rounding_mw = min(2 * max(step_mw, _half_step([p_min_mw, p_max_mw])), _MOST_ROUNDING * p_max_mw)
     curve = _without_edge_marks(points, p_min_mw, p_max_mw)
     if curve != points:
         changes.append("a point that repeats another's output was dropped")
     outputs, costs = np.array(curve).T
     misses_mw = np.array([outputs[0] - p_min_mw, p_max_mw - outputs[-1]])
-    if (np.diff(outputs) <= 0).any() or misses_mw.max() > max(2 * rounding_mw, 1e-6):
+    if (np.diff(outputs) <= 0).any() or misses_mw.max() > end_rounding_mw + 1e-6:
         return curve, changes
     if np.abs(misses_mw).max() > 1e-6:
-        inner = [point for point in curve if p_min_mw + rounding_mw < point[0] < p_max_mw - rounding_mw]
+        inner = [point for point in curve[1:-1] if p_min_mw + 1e-6 < point[0] < p_max_mw - 1e-6]
         ends = [(mw, _cost_at(mw, outputs, costs)) for mw in dict.fromkeys((p_min_mw, p_max_mw))]
         curve = (ends[0], *inner, *ends[1:])
         changes.append("the curve was cut or stretched to run from p_min_mw to p_max_mw")
