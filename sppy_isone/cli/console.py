@@ -13,12 +13,14 @@ from sppy_isone.solve.solution import Progress
 from sppy_isone.system.case import Case
 
 _QUIET_S = 1.0
+_LINE = "{:>9} {:>10} {:>16} {:>16} {:>9} {:>9}  {}"
 
 
 class ProgressLines:
-    """Prints each new iteration's or commitment's state, and a rising bound at most once a second.
+    """Prints a line for each iteration, and names the steps that improved the cost or the bound.
 
-    These are plain lines, because under mpiexec or in a batch job there is no terminal to redraw.
+    A long MIP also gets a line for each commitment, and one a second while its bound rises. These are plain
+    lines, because under mpiexec or in a batch job there is no terminal to redraw.
     """
 
     def __init__(self) -> None:
@@ -27,20 +29,41 @@ class ProgressLines:
 
     def __call__(self, step: Progress) -> None:
         self._latest, shown = step, self._shown
-        if shown is None:
-            print(f"{'seconds':>9} {'iteration':>10} {'bound, $':>16} {'cost, $':>16} {'gap':>9}")
-        if shown is None or step.objective < shown.objective or step.seconds - shown.seconds >= _QUIET_S:
+        # What hedging finds waits for the end of its iteration.
+        if step.disputed is None and "hedging" in _improvers(shown, step).values():
+            return
+        if (
+            shown is None
+            or step.disputed is not None
+            or step.iteration > shown.iteration
+            or step.objective < shown.objective
+            or step.seconds - shown.seconds >= _QUIET_S
+        ):
             self.flush()
 
     def flush(self) -> None:
-        step = self._latest
-        if step is not None and step is not self._shown:
-            self._shown = step
-            costs = f"{dollars(step.bound):>16} {dollars(step.objective):>16}"
-            print(
-                f"{step.seconds:9.1f} {step.iteration:10d} {costs} {percent(100 * step.gap, 3):>9}",
-                flush=True,
-            )
+        step, shown = self._latest, self._shown
+        if step is None or step is shown:
+            return
+        if shown is None:
+            print(_LINE.format("seconds", "iteration", "bound, $", "cost, $", "gap", "disputed", "improved"))
+        self._shown = step
+        line = _LINE.format(
+            *(f"{step.seconds:.1f}", step.iteration, dollars(step.bound), dollars(step.objective)),
+            percent(100 * step.gap, 3),
+            "" if step.disputed is None else step.disputed,
+            ", ".join(f"{what} by {by}" for what, by in _improvers(shown, step).items()),
+        )
+        print(line.rstrip(), flush=True)
+
+
+def _improvers(before: Progress | None, now: Progress) -> dict[str, str | None]:
+    bound, objective = (before.bound, before.objective) if before else (-math.inf, math.inf)
+    changes = (
+        ("bound", now.bound > bound, now.bound_from),
+        ("cost", now.objective < objective, now.commitment_from),
+    )
+    return {what: step for what, is_better, step in changes if is_better}
 
 
 def describe(case: Case) -> str:

@@ -63,6 +63,7 @@ def add_solver_options(parser: argparse.ArgumentParser, default_method: str | No
 
 def _add_variant_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("textbook variants").add_argument
+    add("--no-master", action="store_true", help="ph: the commitment comes from hedging alone")
     add("--no-fixing", action="store_true", help="ph: hedge every status, with Lagrangian bounds")
     add("--spokes", action="store_true", help="ph: the same, with mpi-sppy's Lagrangian and incumbent spokes")
     add("--bundle-size", type=int, default=1, metavar="N", help="ph: scenarios in each subproblem")
@@ -97,6 +98,7 @@ def settings_from(args: argparse.Namespace) -> Settings:
             rho_rule=args.rho_rule,
             rho_scale=args.rho_scale,
             proximal=args.proximal,
+            master=not args.no_master,
         ),
     )
 

@@ -13,6 +13,7 @@ from sppy_isone.system.case import Case, Commitment
 FORMAT = 1
 COMMITMENT_COLUMNS = ("generator", "hour", "on")
 PROGRESS_COLUMNS = ("seconds", "bound", "objective")
+TRACE_COLUMNS = ("iteration", "seconds", "convergence", "disputed", "bound", "objective")
 _PACKAGES = ("sppy-isone", "mpi-sppy", "pyomo", "highspy")
 
 
@@ -23,6 +24,9 @@ def write_plans(plans: Plans, folder: Path, **measured: float) -> None:
         folder / "commitment.csv", COMMITMENT_COLUMNS, commitment_rows(day, plans.stochastic.commitment)
     )
     write_csv(folder / "progress.csv", PROGRESS_COLUMNS, progress_rows(plans))
+    if plans.settings.method == "ph":
+        rows = ([getattr(step, name) for name in TRACE_COLUMNS] for step in plans.stochastic.trace)
+        write_csv(folder / "trace.csv", TRACE_COLUMNS, rows)
     for plan in plans.deterministic:
         if plan.solution is not None:
             path = folder / "deterministic" / str(plan.reserve_mw) / "commitment.csv"
@@ -51,6 +55,8 @@ def summary(plans: Plans) -> dict[str, Any]:
         "gap": solution.gap,
         "seconds": solution.seconds,
         "iterations": solution.iterations,
+        "commitment_from": solution.commitment_from,
+        "bound_from": solution.bound_from,
         "expected_cost": plans.expected_usd(solution.scenario_usd),
         "checked": solution.is_checked,
         "notes": list(solution.notes),

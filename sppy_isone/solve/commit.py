@@ -143,6 +143,7 @@ def _solve(
 def _dispatch_alone(matrices: DayMatrices, ranks: Ranks, incumbent: Incumbent) -> Solution:
     """With nothing to commit, the scenarios' least costs are the optimum, whatever the method."""
     dispatcher = Dispatcher(matrices)
+    incumbent.step = "dispatch"
     incumbent.offer(np.zeros(0), dispatcher.costs(np.zeros(0), ranks, check=True))
     if incumbent.decisions is None:
         raise InfeasibleError("no dispatch meets the constraints")
@@ -225,5 +226,15 @@ def _note_early_stop(settings: Settings, incumbent: Incumbent) -> None:
 def _answer_quickly(matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent) -> None:
     """A method that was stopped before it had both still returns a commitment and a bound."""
     pool, summary = open_pool(matrices, settings, ranks)
+
+    def answer() -> None:
+        search = Search(pool, summary, settings, incumbent)
+        if settings.method != "ph" or settings.hedging.master:
+            search.run()
+            return
+        search.relax()
+        if incumbent.decisions is None:
+            search.round_relaxation()
+
     if not refusal(summary, settings):
-        pool.lead(lambda: Search(pool, summary, settings, incumbent).run())
+        pool.lead(answer)

@@ -37,10 +37,12 @@ def _solve(
         incumbent.offer(decisions, dispatcher.costs(decisions, alone))
 
     first_stage = dispatcher.first_stage()  # This also refuses a model that is not linear, before any solve.
+    incumbent.step = "hint"
     for hint in hints:
         offer(first_stage.nearest(hint.astype(float)))
     if incumbent.finished:
         return
+    incumbent.step = "extensive_form"
     model = joined_model(
         matrices.monitored_day(),
         settings,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock, stop_requested
 from sppy_isone.solve.risk import objective_value
 from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import Progress, Solution, Status, relative_gap
+from sppy_isone.solve.solution import Progress, Solution, Status, Step, relative_gap
 from sppy_isone.system.case import Case, Floats
 
 Listener: TypeAlias = Callable[[Progress], None]
@@ -25,10 +26,15 @@ class Incumbent:
         self.decisions: Floats | None = None
         self.scenario_usd: Floats = np.zeros(0)
         self.iteration = 0
+        self.step: Step = "hint"
+        """The step that is running. It gets the credit for each better commitment or bound."""
+        self.commitment_from: Step | None = None
+        self.bound_from: Step | None = None
         self.notes: dict[str, str] = {}
         """By topic: what the search saw that the user may not have meant."""
         self._day, self._settings, self._listener = day, settings, listener
         self._progress: list[Progress] = []
+        self._trace: list[Progress] = []
 
     def offer(self, decisions: Floats, scenario_usd: Floats) -> None:
         """Keeps the decisions if their true costs are the best so far."""
@@ -37,16 +43,23 @@ class Incumbent:
         objective = objective_value(scenario_usd, self._day.probabilities, self._settings.risk)
         if objective < self.objective:
             self.objective, self.decisions, self.scenario_usd = objective, decisions, scenario_usd
+            self.commitment_from = self.step
             self._record()
 
     def count_iteration(self, method: str) -> None:
         """Counts a step of `method`, if that is the one being run; hedging also takes L-shaped steps."""
         self.iteration += method == self._settings.method
 
+    def trace(self, convergence: float, disputed: int) -> None:
+        """Records the end of a hedging iteration."""
+        self._trace.append(replace(self._state(), convergence=convergence, disputed=disputed))
+        if self._listener:
+            self._listener(self._trace[-1])
+
     def raise_bound(self, bound: float) -> None:
         """`bound` must hold for the whole problem."""
         if bound > self.bound:
-            self.bound = bound
+            self.bound, self.bound_from = bound, self.step
             self._record()
 
     @property
@@ -90,7 +103,14 @@ class Incumbent:
             scenario_usd=self.scenario_usd,
             progress=tuple(self._progress),
             decisions=self.decisions,
+            commitment_from=self.commitment_from,
+            bound_from=self.bound_from,
+            trace=tuple(self._trace),
         )
+
+    def _state(self) -> Progress:
+        sources = self.commitment_from, self.bound_from
+        return Progress(self.clock.seconds, self.iteration, self.bound, self.objective, *sources)
 
     def _record(self) -> None:
         if self.bound - self.objective > _BOUND_TOLERANCE * max(abs(self.objective), 1e4):
@@ -99,7 +119,6 @@ class Incumbent:
                 "commitment, so it cannot be trusted; costs of very different sizes can cause this"
             )
         self.bound = min(self.bound, self.objective)
-        step = Progress(self.clock.seconds, self.iteration, self.bound, self.objective)
-        self._progress.append(step)
+        self._progress.append(self._state())
         if self._listener:
-            self._listener(step)
+            self._listener(self._progress[-1])

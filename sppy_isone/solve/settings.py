@@ -66,13 +66,15 @@ class Hedging:
     """Progressive hedging's own settings."""
 
     fixing: bool = True
-    """Start from the relaxation and finish on the master problem. False gives the textbook algorithm."""
+    """Let the relaxation give the bound and fix statuses. If False, every status is hedged."""
     spokes: bool = False
     """Take bounds and commitments from mpi-sppy's Lagrangian and incumbent spokes. Implies no fixing."""
     bundle_size: int = 1
     rho_rule: str = "fixed-cost"
     rho_scale: float = 1.0
     proximal: str = "linear"
+    master: bool = True
+    """Let the master problem finish. If False, the commitment comes from hedging alone."""
 
     def __post_init__(self) -> None:
         _require_choice("the rho rule", self.rho_rule, RHO_RULES)

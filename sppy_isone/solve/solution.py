@@ -7,6 +7,8 @@ from typing import Literal, TypeAlias
 from sppy_isone.system.case import Commitment, Floats
 
 Status: TypeAlias = Literal["converged", "time_limit", "iteration_limit", "interrupted"]
+Step: TypeAlias = Literal["hedging", "master", "relaxation", "extensive_form", "hint", "dispatch"]
+"""A part of a method that can find a commitment or prove a bound."""
 
 GAP_RESOLUTION = 1e-9
 """Gaps below this are rounding error, and count as 0."""
@@ -27,6 +29,12 @@ class Progress:
     iteration: int
     bound: float
     objective: float
+    commitment_from: Step | None = None
+    bound_from: Step | None = None
+    convergence: float | None = None
+    """mpi-sppy's metric: the statuses' mean distance from their average. Only as a hedging iteration ends."""
+    disputed: int | None = None
+    """How many statuses differ between scenarios, at the same moment."""
 
     @property
     def gap(self) -> float:
@@ -51,6 +59,10 @@ class Solution:
     """Whether the checker passed every schedule. False only for a creator that changes the model."""
     notes: tuple[str, ...] = ()
     """What the checker found in the schedules that is allowed, but that the user may not have meant."""
+    commitment_from: Step | None = None
+    bound_from: Step | None = None
+    trace: tuple[Progress, ...] = ()
+    """Where each hedging iteration ended."""
 
     @property
     def gap(self) -> float:

@@ -143,3 +143,28 @@ def test_every_help_has_an_example_and_loads_no_heavy_library():
     ended = run_python("-c", HELP)
     assert ended.returncode == 0, ended.stderr
     assert ended.stdout.count("example:\n") == len(COMMANDS) == 8
+
+
+@pytest.mark.parametrize(
+    ("options", "commitment_from", "bound_from"),
+    [
+        (["--method", "ef"], {"extensive_form"}, {"extensive_form"}),
+        (["--method", "lshaped"], {"master", "relaxation"}, {"master", "relaxation"}),
+        (["--no-master"], {"hedging"}, {"relaxation"}),
+        (["--no-fixing"], {"hedging"}, {"hedging"}),
+    ],
+)
+def test_the_steps_that_gave_the_result_are_named(tmp_path, capsys, options, commitment_from, bound_from):
+    arguments = ["--case", str(shared("cases/small1")), "--reserves", "none", "--out", str(tmp_path)]
+    assert main(["run", *arguments, "--max-iterations", "9", *options]) == 0
+    summary, printed = json.loads((tmp_path / "summary.json").read_text()), capsys.readouterr().out
+    assert summary["commitment_from"] in commitment_from
+    assert summary["bound_from"] in bound_from
+    assert f"cost by {summary['commitment_from']}" in printed
+    assert (tmp_path / "trace.csv").exists() == (summary["method"] == "ph")
+    if summary["method"] == "ph":
+        trace = pd.read_csv(tmp_path / "trace.csv")
+        assert list(trace) == ["iteration", "seconds", "convergence", "disputed", "bound", "objective"]
+        assert list(trace.iteration) == list(range(1, summary["iterations"] + 1))
+        assert trace.objective.iloc[-1] == pytest.approx(summary["objective"])
+        assert ((trace.disputed > 0) == (trace.convergence > 1e-9)).all()

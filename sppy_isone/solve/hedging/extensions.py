@@ -33,6 +33,7 @@ class Iterate:
     probabilities: Floats
     bound: float
     """The best Lagrangian bound so far. With statuses fixed, there is none."""
+    convergence: float
 
 
 class SolveLimits(Extension):
@@ -88,9 +89,9 @@ class Monitor(SolveLimits):
         if opt.spcomm is not None:
             opt.spcomm.sync_bounds()
             self._publish(opt.spcomm.BestOuterBound)
-        iterate = Iterate(
-            opt._PHIter, np.array(decisions if is_whole else []), np.array(probabilities), self.bound
-        )
+        table, weights = np.array(decisions if is_whole else []), np.array(probabilities)
+        convergence = float(np.abs(table - weights @ table).mean()) if is_whole else math.nan
+        iterate = Iterate(opt._PHIter, table, weights, self.bound, convergence)
         with contextlib.redirect_stdout(self.stdout):
             if self.observe(iterate) or not is_whole:
                 raise Finished

@@ -24,6 +24,7 @@ _TEXTBOOK_ITERATIONS = 100
 def solve_hedging(
     matrices: DayMatrices, settings: Settings, ranks: Ranks, incumbent: Incumbent, hints: Sequence[Commitment]
 ) -> None:
+    hints = hints if settings.hedging.master else ()
     count = len(Subproblems(matrices.day, settings).names)
     has_spokes = settings.hedging.spokes and ranks.size > 1
     used = int(np.prod(wheel_layout(ranks.size, count))) if has_spokes else usable_ranks(ranks.size, count)
@@ -52,7 +53,8 @@ class _WithFixing:
         if fixing is not None:
             subproblems = Subproblems(self._pool.matrices.monitored_day(), self._settings, fixing)
             hedge(subproblems, self._ranks, self._incumbent.clock, self._observe)
-        self._pool.lead(self._finish)
+        if self._settings.hedging.master:
+            self._pool.lead(self._finish)
 
     def _relax(self, hints: Sequence[Commitment]) -> Fixing | None:
         self._search = search = Search(self._pool, self._summary, self._settings, self._incumbent)
@@ -66,9 +68,12 @@ class _WithFixing:
             incumbent.count_iteration("ph")
             if not len(iterate.decisions):
                 return True
-            self._last = iterate
+            self._last, incumbent.step = iterate, "hedging"
             for decisions in candidates(iterate, self._search.first):
                 self._search.offer(decisions)
+            incumbent.trace(iterate.convergence, int(disputed(iterate).sum()))
+            if not self._settings.hedging.master:
+                return incumbent.finished or not disputed(iterate).any() or iterate.number >= 100
             has_stalled = iterate.number > 0 and incumbent.objective >= best
             is_enough = incumbent.iteration >= _ITERATIONS_WITH_FIXING or not disputed(iterate).any()
             return incumbent.finished or has_stalled or is_enough
@@ -95,6 +100,7 @@ class _Textbook:
     def run(self, hints: Sequence[Commitment], has_spokes: bool) -> None:
         ranks, incumbent = self._ranks, self._incumbent
         self._offer([self._dispatcher.first_stage().nearest(hint.astype(float)) for hint in hints], ranks)
+        incumbent.step = "hedging"
         if not has_spokes:
             hedge(
                 self._subproblems,
@@ -115,6 +121,8 @@ class _Textbook:
         incumbent.count_iteration("ph")
         incumbent.raise_bound(iterate.bound)
         self._offer(ranks.on_root(lambda: candidates(iterate, self._dispatcher.first_stage())), ranks)
+        if len(iterate.decisions):
+            incumbent.trace(iterate.convergence, int(disputed(iterate).sum()))
         # Once all agree the weights stand still, and one more pass gives the last bound that they hold.
         self._agreed += bool(len(iterate.decisions)) and not disputed(iterate).any()
         spoke_is_enough = (

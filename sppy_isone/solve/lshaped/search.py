@@ -72,12 +72,14 @@ class Search:
             self.finish()
 
     def offer_hints(self, hints: Sequence[Commitment]) -> None:
+        self._incumbent.step = "hint"
         for hint in hints:
             if not self._incumbent.converged:
                 self.offer(self.first.nearest(hint.astype(float)))
 
     def relax(self) -> None:
         master, incumbent = self._master, self._incumbent
+        incumbent.step = "relaxation"
         relaxed = relaxation.open_relaxation(master, self._pool, self._merit, incumbent)
         if self._merit:
             relaxed = relaxation.tighten_by_merit_order(relaxed, master, self._merit, incumbent)
@@ -99,6 +101,7 @@ class Search:
     def finish(self) -> None:
         """From the relaxation to a certified commitment, or the best that the limits allow."""
         incumbent = self._incumbent
+        incumbent.step = "relaxation"
         fractions = np.abs(self.relaxed.point[: self.first.statuses] - self.rounded)
         if not incumbent.finished and fractions.max() < INTEGRALITY:
             self.offer(self.relaxed.point)
@@ -108,8 +111,13 @@ class Search:
         for attempt in itertools.count():
             if incumbent.finished or not self._prove(can_rejoin and attempt >= _PROOFS_BY_CUTS):
                 break
+        self.round_relaxation()
+
+    def round_relaxation(self) -> None:
+        """A last resort: every unit that the relaxation uses at all, and then every unit."""
+        self._incumbent.step = "relaxation"
         for wanted in (self.relaxed.point, np.ones(self.first.statuses)):
-            if not incumbent.converged:
+            if not self._incumbent.converged:
                 self.offer(self.first.nearest(wanted, threshold=0.01))
 
     @property
@@ -136,6 +144,7 @@ class Search:
     def improve(self, free: Mask, statuses: Floats) -> None:
         """Looks for a commitment that keeps `statuses` except where `free`. This proves nothing."""
         incumbent, gap = self._incumbent, self._settings.target_gap
+        incumbent.step = "master"
 
         def price_if_promising(point: Floats, estimate: float) -> None:
             if estimate - incumbent.bound <= gap * abs(estimate):
@@ -159,6 +168,7 @@ class Search:
     def _prove(self, is_extensive: bool) -> bool:
         """One MIP over every commitment that could beat the gap. False if no other could help."""
         incumbent, known = self._incumbent, len(self._priced)
+        incumbent.step = "extensive_form" if is_extensive else "master"
         least_usd = self.relaxed.objective + self._flip_usd
         free = least_usd < incumbent.needed_bound
         # What the MIP cannot reach costs at least this, so the smaller of this and its bound is a bound.
