@@ -16,6 +16,7 @@ from sppy_isone.market.rules import Rules
 from sppy_isone.market.settlement import settle
 from sppy_isone.operation.days import operate
 from sppy_isone.operation.dispatch import DayDispatch, dispatch_day, dispatch_real_time
+from sppy_isone.operation.levels import within_reach
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, require_usable
@@ -78,7 +79,9 @@ class Operator:
         if number > 1:
             self._submissions = self._collect(number, horizon)
         with _naming(f"day {number}"):
-            solution = self._commit(self._submissions.day, self._hints.get(self._case_day(number)))
+            solution = self._commit(
+                within_reach(self._submissions.day), self._hints.get(self._case_day(number))
+            )
             day = self._ranks.on_root(lambda: self._trade(number, horizon, solution))
         self._hints[day.case_day] = solution.commitment
         return day, day.real_time.final_state

@@ -54,6 +54,8 @@ def flow_table(day: MarketDay) -> pd.DataFrame:
 def equipment_table(day: MarketDay, table: str) -> pd.DataFrame:
     """Every quantity that the kind declares."""
     columns = _in_both_markets(day, KINDS[table].quantities)
+    if table == "plants":
+        columns |= {f"{name}_curtailed_mw": market.curtailed_plant_mw for name, market in day.markets.items()}
     if table == "reserve_products":
         columns |= {
             f"{name}_usd_per_mwh": market.schedule.reserve_usd_per_mwh for name, market in day.markets.items()
@@ -186,6 +188,7 @@ def day_summary(day: MarketDay) -> dict[str, object]:
         "shed_mwh": round(float(market.schedule.shed_mw.sum()), 6) + 0.0,
         "surplus_mwh": round(float(market.schedule.surplus_mw.sum()), 6) + 0.0,
         "spilled_wind_mwh": round(float(market.spilled_wind_mw.sum()), 6) + 0.0,
+        "curtailed_plant_mwh": round(float(market.curtailed_plant_mw.sum()), 6) + 0.0,
         "status": solution.status,
         "objective": solution.objective,
         "bound": solution.bound,

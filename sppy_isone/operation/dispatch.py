@@ -6,6 +6,7 @@ import numpy as np
 
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.operation.hourly import dispatch_hourly, seen_from
+from sppy_isone.operation.levels import within_reach
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.settings import Settings
@@ -37,6 +38,14 @@ class DayDispatch:
         uncurtailed_mw = (self.scenario.wind_mw - self.schedule.curtailed_mw).clip(min=0)
         return self.schedule.curtailed_mw + np.minimum(self.schedule.surplus_mw, uncurtailed_mw)
 
+    @property
+    def curtailed_plant_mw(self) -> Floats:
+        """By [plant, hour]: what a plant could have given and did not, if its most output varies by hour."""
+        day = self.day
+        varies = np.array([("plants", plant.name, "p_max_mw") in day.hourly_keys for plant in day.plants])
+        unused_mw = day.values("plants", "p_max_mw", self.scenario) - self.schedule.quantities["plant_mw"]
+        return unused_mw.clip(min=0) * varies[:, None]
+
 
 def dispatch_day(
     horizon: Case, hours: int, decisions: Floats, scenario: Scenario, settings: Settings
@@ -67,7 +76,7 @@ def dispatch_real_time(
 
 
 def _dispatch(horizon: Case, decisions: Floats, scenario: Scenario, settings: Settings) -> Schedule:
-    return Dispatcher(DayMatrices(horizon.only(scenario), settings)).schedule(decisions, 0)
+    return Dispatcher(DayMatrices(within_reach(horizon.only(scenario)), settings)).schedule(decisions, 0)
 
 
 def _first_hours(horizon: Case, schedule: Schedule, hours: int) -> DayDispatch:

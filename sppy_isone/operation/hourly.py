@@ -7,41 +7,51 @@ So it knows no later hour's actual load, yet keeps every unit on a path to its p
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack
 
-from sppy_isone.errors import InfeasibleError, InputError, SolveError
+from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.operation.levels import end_target_mwh, ending_within, within_reach
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.highs import WARM_LP
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.highs import WARM_LP, SolveStatus
+from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.matrices.outage_rows import SecureHighs
+from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.slack import share_slack
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.schedule import Schedule
+
+_PRICED = {"power_balance": "zones", "reserve_requirement": "reserve_products"}
 
 
 def dispatch_hourly(
     horizon: Case, hours: int, decisions: Floats, truth: Scenario, settings: Settings
 ) -> Schedule:
     """The forecast is the expected scenario of `horizon`. An hour's price is the dual of its own LP."""
-    views = tuple(seen_from(hour, horizon, truth) for hour in range(hours))
-    matrices = DayMatrices(replace(horizon, scenarios=views), settings)
-    if not matrices.is_shared:
-        raise InputError(
-            "hour-by-hour dispatch needs the standard model, with costs "
-            "and ratings that are the same in every "
-            "scenario; dispatch the whole day at once"
-        )
-    model, dispatcher = matrices.compiled(), Dispatcher(matrices)
-    if (first_stage := dispatcher.first_stage().complete(decisions)) is None:
-        raise InfeasibleError("the commitment breaks a unit's own rules")
-    rolling = _Rolling(matrices, matrices.program().fixing(np.arange(len(first_stage)), first_stage))
-    priced = np.concatenate([model.named_rows[name] for name in ("power_balance", "reserve_requirement")])
-    priced = priced.reshape(-1, horizon.hours)
-    duals = np.zeros(len(model.base.row_lower))
+    rolling = _Rolling(decisions, settings)
+    past_mwh = np.zeros((len(horizon.stores), 0))
+    prices = {name: np.zeros((len(horizon.names(table)), horizon.hours)) for name, table in _PRICED.items()}
     for hour in range(hours):
-        duals[priced[:, hour:]] = rolling.step(hour, matrices.program(hour))[priced[:, hour:]]
-    return dispatcher.checked(hours - 1, share_slack(matrices, hours - 1, rolling.values), duals)
+        duals = rolling.step(hour, within_reach(horizon.only(seen_from(hour, horizon, truth)), past_mwh))
+        rows = rolling.matrices.compiled().named_rows
+        for name, price in prices.items():
+            price[:, hour:] = duals[rows[name]].reshape(price.shape)[:, hour:]
+        past_mwh = rolling.levels_mwh[:, : hour + 1]
+        if hour == 0:
+            horizon = _with_first_levels(horizon, rolling.levels_mwh[:, -1])
+    for name, price in prices.items():
+        duals[rows[name]] = price.ravel()
+    return Dispatcher(rolling.matrices).checked(0, share_slack(rolling.matrices, 0, rolling.values), duals)
+
+
+def _with_first_levels(horizon: Case, final_mwh: Floats) -> Case:
+    """A cyclic store that may choose its initial level has done so once hour 1 is dispatched."""
+    stores = tuple(
+        replace(store, initial_mwh=mwh) if store.initial_mwh is None else store
+        for store, mwh in zip(horizon.stores, final_mwh.tolist(), strict=True)
+    )
+    return replace(horizon, stores=stores)
 
 
 def seen_from(hour: int, horizon: Case, truth: Scenario) -> Scenario:
@@ -66,43 +76,97 @@ def seen_from(hour: int, horizon: Case, truth: Scenario) -> Scenario:
 
 
 class _Rolling:
-    """The horizon's LP, kept warm while its hours are fixed one after another."""
+    """The horizon's LP, whose hours are fixed one after another. It stays warm while only inputs change."""
 
-    def __init__(self, matrices: DayMatrices, program: MatrixLP) -> None:
-        model = matrices.compiled()
-        self._column_hour, self._program = model.column_hour, program
-        self._solver = SecureHighs(program.relaxed(), matrices.outage_rows(0), **WARM_LP)
-        self._slack = np.concatenate([model.reports[name][0].indices for name in ("shed_mw", "surplus_mw")])
-        self._open_columns = np.arange(len(program.cost)) >= model.first_stage
-        self._pattern = abs(program.matrix)
-        self.values = np.zeros(len(program.cost))
+    def __init__(self, decisions: Floats, settings: Settings) -> None:
+        self._decisions, self._settings = decisions, settings
+        self._model: TwoStageModel | None = None
+        self._past = np.zeros(0)
+        self.values = np.zeros(0)
 
-    def step(self, hour: int, view: MatrixLP) -> Floats:
-        """Dispatches and fixes `hour`, and returns every row's dual."""
-        # Rows wholly in the past are met to the solver's tolerance, and would only trip over it.
-        live = self._pattern @ self._open_columns > 0
-        self._solver.set_row_bounds(
-            np.arange(len(live)),
-            np.where(live, view.row_lower, -np.inf),
-            np.where(live, view.row_upper, np.inf),
-        )
-        self.values, duals = self._solve(hour)
-        done = np.flatnonzero(self._open_columns & (self._column_hour == hour))
-        self._solver.set_bounds(done, self.values[done], self.values[done])
-        self._open_columns[done] = False
-        return duals
+    @property
+    def levels_mwh(self) -> Floats:
+        return self.matrices.compiled().report("stored_mwh", self.values).reshape(-1, self.matrices.day.hours)
 
-    def _solve(self, hour: int) -> tuple[Floats, Floats]:
-        if self._solver.solve() == "optimal":
-            values, _, duals = self._solver.values_and_duals()
-            return values, duals
-        # Under a hard balance, a forecast that cannot be met is no reason to fail the present hour.
-        later: Indices = self._slack[self._column_hour[self._slack] > hour]
-        self._solver.set_bounds(later, np.zeros(len(later)), np.full(len(later), np.inf))
-        outcome = self._solver.solve()
+    def step(self, hour: int, view: Case) -> Floats:
+        """Dispatches `hour` of the horizon as it is seen then, and returns every row's dual."""
+        outcome = self._solve(hour, view)
+        if outcome == "infeasible" and view.hard_balance and view.stores:
+            outcome = self._solve(hour, self._with_nearest_ends(hour, view))
         if outcome != "optimal":
             failure = InfeasibleError if outcome == "infeasible" else SolveError
             raise failure(f"hour {hour + 1} has no feasible dispatch from the outputs of the hour before")
-        values, _, duals = self._solver.values_and_duals()
-        self._solver.set_bounds(later, self._program.lower[later], self._program.upper[later])
-        return values, duals
+        self.values, _, duals = self._solver.values_and_duals()
+        self._past = self.values[self._columns_before(hour + 1)]
+        return duals
+
+    def _solve(self, hour: int, view: Case) -> SolveStatus:
+        program = self._program(hour, view)
+        if self.matrices.compiled() is not self._model:
+            self._model = self.matrices.compiled()
+            self._solver = SecureHighs(program, self.matrices.outage_rows(0), **WARM_LP)
+        columns = np.arange(len(program.cost))
+        self._solver.set_row_bounds(np.arange(len(program.row_lower)), program.row_lower, program.row_upper)
+        self._solver.set_bounds(columns, program.lower, program.upper)
+        if (outcome := self._solver.solve()) == "optimal":
+            return outcome
+        self._solver.set_bounds(columns, program.lower, self._upper_with_later_slack(hour, program))
+        return self._solver.solve()
+
+    def _program(self, hour: int, view: Case) -> MatrixLP:
+        """The view's LP, with the commitment and the earlier hours fixed. `matrices` become the view's."""
+        self.matrices = DayMatrices(view, self._settings)
+        if hour == 0:
+            self._first_stage = Dispatcher(self.matrices).first_stage().complete(self._decisions)
+        if self._first_stage is None:
+            raise InfeasibleError("the commitment breaks a unit's own rules")
+        program = (
+            self.matrices.program().relaxed().fixing(np.arange(len(self._first_stage)), self._first_stage)
+        )
+        # Costs and ratings that differ by scenario give each view its own model. But an hour's columns depend
+        # on that hour's data alone, so those of the past are the same in each.
+        is_past, lower, upper = self._columns_before(hour), program.lower.copy(), program.upper.copy()
+        lower[is_past] = upper[is_past] = self._past
+        # Rows wholly in the past are met to the solver's tolerance, and would only trip over it.
+        live = abs(program.matrix) @ (self._columns_before(view.hours) & ~is_past) > 0
+        return replace(
+            program,
+            lower=lower,
+            upper=upper,
+            row_lower=np.where(live, program.row_lower, -np.inf),
+            row_upper=np.where(live, program.row_upper, np.inf),
+        )
+
+    def _columns_before(self, hour: int) -> Mask:
+        """Those of the second stage."""
+        model = self.matrices.compiled()
+        return (model.column_hour < hour) & (np.arange(len(model.column_hour)) >= model.first_stage)
+
+    def _upper_with_later_slack(self, hour: int, program: MatrixLP) -> Floats:
+        """Under a hard balance, a forecast that cannot be met is no reason to fail the present hour."""
+        model, upper = self.matrices.compiled(), program.upper.copy()
+        slack = np.concatenate([model.reports[name][0].indices for name in ("shed_mw", "surplus_mw")])
+        upper[slack[model.column_hour[slack] > hour]] = np.inf
+        return upper
+
+    def _with_nearest_ends(self, hour: int, view: Case) -> Case:
+        """Under a hard balance there may be no power to fill a store with. Finds the least shortfall."""
+        count, targets_mwh = len(view.stores), np.array([end_target_mwh(s) or 0.0 for s in view.stores])
+        ends_free = (replace(s, end="free") if s.initial_mwh is not None else s for s in view.stores)
+        free = self._program(hour, replace(view, stores=tuple(ends_free)))
+        final = self.matrices.compiled().reports["stored_mwh"][0][view.hours - 1 :: view.hours]
+        with_shortfalls = MatrixLP(
+            matrix=hstack([free.matrix, csr_array((len(free.row_lower), count))], format="csr"),
+            cost=np.r_[0 * free.cost, np.ones(count)],
+            offset=0.0,
+            lower=np.r_[free.lower, np.zeros(count)],
+            upper=np.r_[self._upper_with_later_slack(hour, free), np.full(count, np.inf)],
+            row_lower=free.row_lower,
+            row_upper=free.row_upper,
+            integer=np.zeros(len(free.cost) + count, dtype=bool),
+        ).with_upper_rows(-hstack([final, eye_array(count)], format="csr"), -targets_mwh)
+        solver = SecureHighs(with_shortfalls, self.matrices.outage_rows(0))
+        if solver.solve() != "optimal":
+            return view
+        final_mwh = final @ solver.values()[:-count]
+        return ending_within(view, final_mwh, final_mwh)

@@ -24,6 +24,7 @@ def run_study(
     *,
     reserves_mw: Iterable[int] = PAPER_RESERVES_MW,
     days: int | None = None,
+    look_ahead_h: int = 0,
     method: str = FASTEST_METHOD,
     gap: float = PAPER_GAP,
     time_limit_s: float | None = None,
@@ -50,6 +51,7 @@ def run_study(
         {
             "reserves_mw": reserves_mw,
             "days": days,
+            "look_ahead_h": look_ahead_h,
             "cvar_level": cvar_level,
             "frontier_weights": frontier_weights,
             "hold_out": hold_out,

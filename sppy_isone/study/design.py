@@ -39,6 +39,7 @@ class Design(BaseModel):
 
     reserves_mw: _Sorted[Annotated[_Integer, Field(ge=0, le=10**9)]] = PAPER_RESERVES_MW
     days: Annotated[_Integer, Field(ge=1)] | None = None
+    look_ahead_h: Annotated[_Integer, Field(ge=0)] = 0
     cvar_level: Annotated[_Number, Field(gt=0, lt=1)] = 0.9
     frontier_weights: _Sorted[_Share] = ()
     hold_out: Literal["year", "unseen"] = "year"

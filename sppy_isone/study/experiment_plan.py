@@ -23,6 +23,8 @@ class ExperimentPlan:
     case: Case
     pool: Case | None
     paper: Comparison
+    two_stage: Trial
+    """The stochastic plan for day 1 as real time runs it. It is the paper's, if that is the same problem."""
     expected_value: Trial
     perfect_information: tuple[Trial, ...]
     """One for each scenario that can happen, in order."""
@@ -47,7 +49,7 @@ class ExperimentPlan:
     def trials(self) -> list[Trial]:
         groups = [
             *(comparison.trials for comparison in (self.paper, *self.held_out)),
-            (self.expected_value, *self.perfect_information, *self.frontier.values()),
+            (self.two_stage, self.expected_value, *self.perfect_information, *self.frontier.values()),
             *self.held_out_by_keep.values(),
             *self.held_out_frontier.values(),
             (self.candidate, *self.batches) if self.candidate else (),
@@ -103,18 +105,26 @@ def _require_consistent(cases: Sequence[Case], pools: Sequence[Case], design: De
 
 def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None) -> ExperimentPlan:
     days, reserves_mw = design.days or case.days, design.reserves_mw
-    paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk)
+    ahead_h = min(design.look_ahead_h, case.hours - case.hours_per_day)
+    paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk, ahead_h)
     folds = make_folds(case, pool, design) if pool else []
-    held_out = tuple(compare(fold.name, fold.case, fold.truths, reserves_mw, days, risk) for fold in folds)
+    held_out = tuple(compare(f.name, f.case, f.truths, reserves_mw, days, risk, ahead_h) for f in folds)
     weights, level = design.frontier_weights, design.cvar_level
     sampled = pool if design.gap_batches else None
+    # A bound can be set against a real-time cost only if both are of one problem. So the measures that do so
+    # plan day 1 as real time runs it: with no look-ahead, and with reserve that may be spent.
+    operated = case.in_real_time()
+    two_stage = paper.stochastic
+    if ahead_h or operated.reserve_products != case.reserve_products:
+        two_stage = Trial("day 1 alone", operated, "stochastic", case.scenarios, risk=risk)
     return ExperimentPlan(
         case=case,
         pool=pool,
         paper=paper,
-        expected_value=Trial("expected value", case, "deterministic", case.scenarios),
+        two_stage=two_stage,
+        expected_value=Trial("expected value", operated, "deterministic", case.scenarios),
         perfect_information=tuple(
-            Trial(f"perfect information on {scenario.name}", case.only(scenario), "deterministic")
+            Trial(f"perfect information on {scenario.name}", operated.only(scenario), "deterministic")
             for scenario in case.scenarios
             if scenario.probability > 0
         ),
@@ -128,22 +138,26 @@ def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None
             weight: tuple(_with_weight(comparison.stochastic, weight, level) for comparison in held_out)
             for weight in (weights if pool else ())
         },
-        candidate=Trial("whole pool", case, "stochastic", sampled.scenarios, risk=risk) if sampled else None,
-        batches=_batches(case, sampled, design) if sampled else (),
+        candidate=Trial("whole pool", operated, "stochastic", sampled.scenarios, risk=risk)
+        if sampled
+        else None,
+        batches=_batches(operated, sampled, design) if sampled else (),
     )
 
 
 def _with_weight(trial: Trial, weight: float, level: float) -> Trial:
     risk = Risk(weight=weight, level=level) if weight else None
-    if risk == trial.risk:
+    if risk == trial.risk and not trial.look_ahead_h:
         return trial
-    return replace(trial, name=f"{trial.name}, CVaR weight {weight}", days=1, risk=risk)
+    return replace(trial, name=f"{trial.name}, CVaR weight {weight}", days=1, risk=risk, look_ahead_h=0)
 
 
 def _with_keep(trial: Trial, fold: Fold, count: int) -> Trial:
-    if fold.cases_by_keep[count] is trial.case:
+    if fold.cases_by_keep[count] is trial.case and not trial.look_ahead_h:
         return trial
-    return replace(trial, name=f"{trial.name}, {count} kept", days=1, case=fold.cases_by_keep[count])
+    return replace(
+        trial, name=f"{trial.name}, {count} kept", days=1, case=fold.cases_by_keep[count], look_ahead_h=0
+    )
 
 
 def _batches(case: Case, pool: Case, design: Design) -> tuple[Trial, ...]:

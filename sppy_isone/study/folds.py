@@ -8,9 +8,11 @@ from datetime import date
 import numpy as np
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.scenarios.reduction import reduce_scenarios
 from sppy_isone.study.design import Design
 from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.validate import validate_case
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -78,7 +80,7 @@ def _by_unseen(case: Case, pool: str, scenarios: Sequence[Scenario], keep: Seque
 def _reduced(case: Case, scenarios: Sequence[Scenario], count: int, source: str) -> Case:
     if count > len(scenarios):
         raise InputError(f"{source} has {len(scenarios)} scenarios, so a plan cannot keep {count}")
-    return replace(case, scenarios=reduce_scenarios(_normalised(scenarios), count).kept)
+    return replace(case, scenarios=reduce_scenarios(_normalised(scenarios), count, case).kept)
 
 
 def _normalised(scenarios: Sequence[Scenario]) -> tuple[Scenario, ...]:
@@ -92,8 +94,37 @@ def _require_matching(case: Case, pool: Case) -> None:
         own, other = getattr(case, key), getattr(pool, key)
         if own != other and None not in (own, other):
             raise InputError(f"{mismatch}: {key} is {other} in one and {own} in the other")
+    _require_own_equipment(case, pool, mismatch)
     planned = {scenario.name: scenario for scenario in case.scenarios}
     for scenario in pool.scenarios:
-        twin = planned.get(scenario.name)
-        if twin and not np.allclose(twin.net_load_mw, scenario.net_load_mw, rtol=0, atol=0.1):
+        if (twin := planned.get(scenario.name)) and not _are_alike(case, twin, scenario):
             raise InputError(f"{mismatch}: their scenarios named {scenario.name!r} differ")
+
+
+def _require_own_equipment(case: Case, pool: Case, mismatch: str) -> None:
+    """The pool's values by scenario are applied to the case's equipment."""
+    own, given = ({key for s in each.scenarios for key in s.hourly} for each in (case, pool))
+    if lacking := [f"{column} of {name!r}" for _, name, column in sorted(own - given)]:
+        warn_input(
+            f"the {listing(lacking)} varies by scenario in case {case.name!r} but not in pool {pool.name!r}, "
+            "so out of sample it has the value that the case gives outside its scenarios"
+        )
+    if not given:
+        return
+    # A held-out scenario may leave a store's levels out of reach, which real time allows for.
+    stores = tuple(
+        replace(store, min_mwh=0.0, end="free", end_mwh=None, initial_mwh=store.initial_mwh or 0.0)
+        for store in case.stores
+    )
+    try:
+        validate_case(replace(case, scenarios=pool.scenarios, stores=stores))
+    except InputError as error:
+        raise InputError(f"{mismatch}: {error}") from None
+
+
+def _are_alike(case: Case, one: Scenario, other: Scenario) -> bool:
+    columns = {(table, column) for table, _, column in (*one.hourly, *other.hourly)}
+    return np.allclose(one.net_load_mw, other.net_load_mw, rtol=0, atol=0.1) and all(
+        np.allclose(case.values(*key, one), case.values(*key, other), rtol=1e-3, atol=1e-3, equal_nan=True)
+        for key in columns
+    )

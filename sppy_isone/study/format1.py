@@ -24,10 +24,10 @@ from sppy_isone.study.fingerprint import (
     versions,
 )
 from sppy_isone.study.real_time import evaluate_plan
-from sppy_isone.study.reserve_sweep import day_to_plan
 from sppy_isone.study.steps import RealTimeResult, Step, Steps
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator, Line
+from sppy_isone.system.state import State
 
 _FIELDS = {
     Case: "name zones hours_per_day base_mva penalty_usd_per_mwh cost_segments generators lines scenarios "
@@ -72,37 +72,42 @@ def fingerprints(header: Mapping[str, str], study: Study) -> tuple[Fingerprint, 
 
 
 def parse_step(content: bytes) -> Step:
-    """Its spilled wind and total are still the release's: see `corrected`."""
+    """Its spilled wind, total and final state are still the release's: see `corrected`."""
     saved = json.loads(content)
     for outcome in filter(None, saved["outcomes"]):
         outcome["surplus_mwh"] = outcome["spilled_mwh"]
+        outcome["final_state"] = {"columns": [("generators", "output_mw", outcome.pop("last_hour_mw"))]}
     return Step.model_validate(saved)
 
 
 def corrected(saved: Sequence[Step], study: Study) -> list[Step]:
     """Release 0.1.0 saved the surplus as spilled wind, and left out the costs that a creator adds.
 
-    Where that can matter, the saved plan is dispatched again. No commitment is solved again.
+    Where that can matter, the saved plan is dispatched again. No commitment is solved again. Of the final
+    state it saved only the units' outputs; the rest follows from the plans.
     """
-    trials, steps = {trial.key: trial for trial in study.trials}, Steps(saved)
+    trials, done = {trial.key: trial for trial in study.trials}, Steps()
 
     def corrected_outcome(step: Step, place: int, old: RealTimeResult | None) -> RealTimeResult | None:
-        trial = trials[step.trial]
-        truth = trial.truth_on(step.day, place)
-        can_curtail = truth.curtailable_mw is not None and truth.curtailable_mw.any()
-        if not (old and (old.surplus_mwh or can_curtail or not is_shipped(study.settings.creator))):
+        if not (old and step.plan):
             return old
-        day = day_to_plan(trial, step.reserve_mw, step.day, place, steps)
-        assert day and step.plan
-        new = evaluate_plan(day, step.plan, truth, study.settings)
+        trial = trials[step.trial]
+        day, truth = trial.horizon(step.day), trial.truth_on(step.day, place)
+        if state := done.state_before(trial, step.reserve_mw, step.day, place):
+            day = state.starting(day)
+        ((_, _, last_mw),) = old.final_state.columns
+        final_state = State.after(day, step.plan.commitment, {"output_mw": np.array(last_mw)[:, None]})
+        can_curtail = truth.curtailable_mw is not None and truth.curtailable_mw.any()
+        new: RealTimeResult | None = old
+        if old.surplus_mwh or can_curtail or not is_shipped(study.settings.creator):
+            new = evaluate_plan(day, day.hours, step.plan, truth, study.settings)
         # The later days were planned from the saved state, which a tie in the dispatch must not move.
-        return new and new.model_copy(update={"last_hour_mw": old.last_hour_mw})
+        return new and new.model_copy(update={"final_state": final_state})
 
-    def corrected_step(step: Step) -> Step:
+    for step in saved:
         outcomes = (corrected_outcome(step, *pair) for pair in zip(step.truths, step.outcomes, strict=False))
-        return step.model_copy(update={"outcomes": tuple(outcomes)})
-
-    return list(map(corrected_step, saved))
+        done.add(step.model_copy(update={"outcomes": tuple(outcomes)}))
+    return list(done)
 
 
 def digest(value: object) -> str:

@@ -69,6 +69,11 @@ def _cautions(study: Study, result: StudyResult) -> list[str]:
         lines.append(
             f"The stochastic policy puts a weight of {risk.weight:g} on CVaR at level {risk.level:g}."
         )
+    if apart := [e.case.name for e in study.experiments if e.two_stage is not e.paper.stochastic]:
+        lines.append(
+            f"For {', '.join(apart)}, VSS, EVPI and any optimality gap are of day 1 planned as real time "
+            "runs it: with no look-ahead, and with reserve products spent before load is shed."
+        )
     if any(experiment.case.demand_bids for experiment in study.experiments):
         lines.append("Savings compare costs alone, without the worth of the demand bids that were served.")
     return lines

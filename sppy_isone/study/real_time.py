@@ -7,10 +7,12 @@ from sppy_isone.study.steps import COST_KINDS, Plan, RealTimeResult
 from sppy_isone.system.case import Case, Floats, Scenario
 
 
-def evaluate_plan(day: Case, plan: Plan, truth: Scenario, settings: Settings) -> RealTimeResult | None:
-    """None if the plan has no feasible dispatch. `truth` covers that day alone."""
+def evaluate_plan(
+    horizon: Case, hours: int, plan: Plan, truth: Scenario, settings: Settings
+) -> RealTimeResult | None:
+    """The first `hours` of the horizon, all of which `truth` covers. None if no dispatch is feasible."""
     try:
-        dispatched = dispatch_real_time(day, day.hours, plan.decisions, truth, settings)
+        dispatched = dispatch_real_time(horizon, hours, plan.decisions, truth, settings)
     except InfeasibleError:
         return None
     schedule = dispatched.schedule
@@ -20,8 +22,8 @@ def evaluate_plan(day: Case, plan: Plan, truth: Scenario, settings: Settings) ->
         shed_mwh=_mwh(schedule.shed_mw),
         surplus_mwh=_mwh(schedule.surplus_mw),
         spilled_mwh=_mwh(dispatched.spilled_wind_mw),
-        # Rounded as `Case.after` rounds, so that truths which end in the same state compare equal.
-        last_hour_mw=tuple(round(mw, 8) for mw in schedule.output_mw[:, -1].tolist()),
+        curtailed_plant_mwh=_mwh(dispatched.curtailed_plant_mw),
+        final_state=dispatched.final_state,
     )
 
 

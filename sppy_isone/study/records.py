@@ -15,7 +15,7 @@ Row: TypeAlias = dict[str, Any]
 
 INFEASIBLE = "infeasible"
 _MONEY = (*COST_KINDS, "total_usd")
-_FURTHER = ("shed_mwh", "spilled_mwh", "bid_value_usd", "surplus_mwh", "other_usd")
+_FURTHER = ("shed_mwh", "spilled_mwh", "bid_value_usd", "surplus_mwh", "other_usd", "curtailed_plant_mwh")
 _NULLABLE_INTEGERS = ("reserve_mw", "best_reserve_mw")
 
 
@@ -59,7 +59,7 @@ def solve_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
     for reserve_mw, day, truth in product(trial.reserves_mw, range(1, trial.days + 1), truths):
         step = steps.find(trial, reserve_mw, day, truth)
         assert step is not None
-        if truth == min(step.truths, default=0) and steps.history(trial, reserve_mw, day, truth) is not None:
+        if truth == min(step.truths, default=0) and steps.is_reached(trial, reserve_mw, day, truth):
             plan = step.plan
             yield {
                 **_labels(trial, reserve_mw),
@@ -77,12 +77,12 @@ def commitment_table(trials: Iterable[Trial], steps: Steps) -> pd.DataFrame:
     names: dict[str, int] = {}
     for trial in trials:
         codes = [names.setdefault(unit.name, len(names)) for unit in trial.case.generators]
-        unit_of_row = np.repeat(codes, trial.case.hours_per_day)
+        unit_of_row = np.repeat(np.array(codes, dtype=int), trial.case.hours_per_day)
         hour_of_row = np.tile(np.arange(1, trial.case.hours_per_day + 1), len(codes))
         for reserve_mw, day, truth in _days_run(trial):
             if plan := steps.plan(trial, reserve_mw, day, truth):
                 labels.append({**_labels(trial, reserve_mw), "truth": trial.truths[truth].name, "day": day})
-                statuses.append(plan.commitment.ravel())
+                statuses.append(plan.commitment[:, : trial.case.hours_per_day].ravel())
                 units.append(unit_of_row)
                 hours.append(hour_of_row)
     plans = table(labels, ("case", "policy", "reserve_mw", "truth", "day"))

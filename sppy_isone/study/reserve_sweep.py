@@ -9,23 +9,29 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-
-import numpy as np
+from functools import partial
+from typing import TypeAlias
 
 from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.operation.days import operate
+from sppy_isone.operation.levels import within_reach
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.study.real_time import evaluate_plan
-from sppy_isone.study.steps import History, Plan, Step, Steps
+from sppy_isone.study.steps import Plan, Step, Steps
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Case
+from sppy_isone.system.state import State
 
 # Rough ratios of running times, used only to balance the work between ranks.
 _DISPATCHES_IN_A_SOLVE = 40
 _SCENARIOS_IN_A_SOLVE = 8
 _SOLVES_FOR_CVAR = 3
+
+_LowerPlans: TypeAlias = list[tuple[State | None, Plan | None]]
+"""For each lower reserve of a sweep: the state that it began the day in, and its plan."""
 
 
 class Interrupted(SolveError):
@@ -40,7 +46,7 @@ class ReserveSweep:
 
     @property
     def first_truth(self) -> int:
-        """All its truths begin the day in one state, so this one's history and steps serve for all."""
+        """All its truths begin the day in one state, so this one's steps serve for all."""
         return self.truths[0] if self.truths else 0
 
     def effort(self, steps: Steps) -> float:
@@ -58,58 +64,55 @@ def sweeps_of(trial: Trial, day: int, steps: Steps) -> list[ReserveSweep]:
         return []
     alike = defaultdict(list)
     for truth in range(len(trial.truths)):
-        histories = (steps.history(trial, mw, day, truth) for mw in trial.reserves_mw)
-        alike[tuple(map(_end_states, histories))].append(truth)
+        states = tuple(steps.state_before(trial, mw, day, truth) for mw in trial.reserves_mw)
+        # A sweep that an earlier job began keeps its truths, since a release may have grouped them otherwise.
+        begun = steps.find(trial, trial.reserves_mw[0], day, truth)
+        alike[states, begun and begun.truths].append(truth)
     return [ReserveSweep(trial, day, tuple(truths)) for truths in list(alike.values()) or [[]]]
-
-
-def _end_states(history: History | None) -> object:
-    return history and tuple((plan.statuses, outcome.last_hour_mw) for plan, outcome in history)
 
 
 def solve_sweep(sweep: ReserveSweep, steps: Steps, settings: Settings) -> Iterator[Step]:
     """Gives each step of the sweep that `steps` lacks, as soon as it is done."""
-    lower: list[tuple[Case, Plan | None]] = []
-    for reserve_mw in sweep.trial.reserves_mw:
-        day = day_to_plan(sweep.trial, reserve_mw, sweep.day, sweep.first_truth, steps)
-        step = steps.find(sweep.trial, reserve_mw, sweep.day, sweep.first_truth)
+    trial, lower = sweep.trial, _LowerPlans()
+    for reserve_mw in trial.reserves_mw:
+        place = trial, reserve_mw, sweep.day, sweep.first_truth
+        step, state = steps.find(*place), steps.state_before(*place)
         if step is None:
-            step = Step(trial=sweep.trial.key, reserve_mw=reserve_mw, day=sweep.day, truths=sweep.truths)
-            if day is not None:
-                step = _solved_step(step, sweep.trial, day, lower, settings)
+            step = Step(trial=trial.key, reserve_mw=reserve_mw, day=sweep.day, truths=sweep.truths)
+            if steps.is_reached(*place):
+                run_day = partial(_run_day, step, trial, state, lower, settings)
+                (step,) = operate([sweep.day], trial.horizon, run_day, state)
             yield step
-        if day is not None:
-            lower.append((day, step.plan))
+        if steps.is_reached(*place):
+            lower.append((state, step.plan))
 
 
-def day_to_plan(trial: Trial, reserve_mw: int | None, number: int, truth: int, steps: Steps) -> Case | None:
-    """Day `number` from the state that the earlier days left, or None if one of them was infeasible."""
-    history = steps.history(trial, reserve_mw, number, truth)
-    if history is None:
-        return None
-    day = trial.case.day(number)
-    for plan, outcome in history:
-        day = day.after(plan.commitment, np.array(outcome.last_hour_mw)[:, None])
-    return day
-
-
-def _solved_step(
-    step: Step, trial: Trial, day: Case, lower: list[tuple[Case, Plan | None]], settings: Settings
-) -> Step:
-    started, truths = time.monotonic(), [trial.truth_on(step.day, place) for place in step.truths]
+def _run_day(
+    step: Step,
+    trial: Trial,
+    state: State | None,
+    lower: _LowerPlans,
+    settings: Settings,
+    number: int,
+    horizon: Case,
+) -> tuple[Step, None]:
+    """The truths part ways here, so no one state follows. Each outcome has its own, for a later sweep."""
+    started, truths = time.monotonic(), [trial.truth_on(number, place) for place in step.truths]
+    hours = trial.case.hours_per_day
     _raise_if_stopped()
     try:
-        solution = _commit(trial, day, step.reserve_mw, lower, settings)
+        solution = _commit(trial, within_reach(horizon), state, step.reserve_mw, lower, settings)
         _raise_if_stopped()
         plan = solution and _plan(solution)
-        outcomes = tuple(evaluate_plan(day, plan, truth, settings) for truth in truths if plan)
+        outcomes = tuple(evaluate_plan(horizon, hours, plan, truth, settings) for truth in truths if plan)
     except SolveError as error:
         _raise_if_stopped()
         reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
-        where = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {step.day}"
+        where = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {number}"
         raise type(error)(f"{where}: {error}") from error
     _raise_if_stopped()
-    return step.model_copy(update={"plan": plan, "outcomes": outcomes, "seconds": time.monotonic() - started})
+    seconds = time.monotonic() - started
+    return step.model_copy(update={"plan": plan, "outcomes": outcomes, "seconds": seconds}), None
 
 
 def _raise_if_stopped() -> None:
@@ -118,10 +121,15 @@ def _raise_if_stopped() -> None:
 
 
 def _commit(
-    trial: Trial, day: Case, reserve_mw: int | None, lower: list[tuple[Case, Plan | None]], settings: Settings
+    trial: Trial,
+    day: Case,
+    state: State | None,
+    reserve_mw: int | None,
+    lower: _LowerPlans,
+    settings: Settings,
 ) -> Solution | None:
     # From one state, more reserve only removes commitments: a bound stays valid, and so does infeasibility.
-    same_state = [plan for other, plan in lower if other.generators == day.generators]
+    same_state = [plan for other, plan in lower if other == state]
     if None in same_state:
         return None
     bound = max((plan.bound for plan in same_state if plan), default=-math.inf)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Commitment, Floats
+from sppy_isone.system.state import State
 
 COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd")
 
@@ -20,7 +21,7 @@ class _Record(BaseModel):
 
 class Plan(_Record):
     statuses: tuple[str, ...]
-    """A 0 or 1 an hour, for each unit."""
+    """A 0 or 1 for each hour of the horizon, for each unit."""
     other_decisions: tuple[float, ...] = ()
     """The values of the first-stage variables that a creator adds."""
     objective: float
@@ -32,7 +33,7 @@ class Plan(_Record):
     @property
     def commitment(self) -> Commitment:
         digits = np.frombuffer("".join(self.statuses).encode(), np.int8)
-        return (digits - ord("0")).astype(np.int8).reshape(len(self.statuses), -1)
+        return (digits - ord("0")).astype(np.int8).reshape(len(self.statuses), -1 if self.statuses else 0)
 
     @property
     def decisions(self) -> Floats:
@@ -60,7 +61,8 @@ class RealTimeResult(_Record):
     surplus_mwh: float
     spilled_mwh: float
     """Wind that was curtailed, or taken off as a surplus."""
-    last_hour_mw: tuple[float, ...]
+    curtailed_plant_mwh: float = 0.0
+    final_state: State
 
 
 class Step(_Record):
@@ -79,9 +81,6 @@ class Step(_Record):
     def solves(self) -> int:
         """How many of `Trial.solves` it stands for."""
         return 1 if self.day == 1 else len(self.truths)
-
-
-History: TypeAlias = tuple[tuple[Plan, RealTimeResult], ...]
 
 
 class Steps:
@@ -114,16 +113,14 @@ class Steps:
         step = self._index[trial.key, reserve_mw, day, truth]
         return step.outcomes[step.truths.index(truth)] if step.plan else None
 
-    def history(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> History | None:
-        """The days before `day`, or None if one was infeasible."""
-        past = []
-        for earlier in range(1, day):
-            plan = self.plan(trial, reserve_mw, earlier, truth)
-            outcome = self.outcome(trial, reserve_mw, earlier, truth)
-            if plan is None or outcome is None:
-                return None
-            past.append((plan, outcome))
-        return tuple(past)
+    def is_reached(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> bool:
+        """False if an earlier day was infeasible."""
+        return day == 1 or self.outcome(trial, reserve_mw, day - 1, truth) is not None
+
+    def state_before(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> State | None:
+        """None on day 1, which begins as the case says, and on a day that is not reached."""
+        outcome = self.outcome(trial, reserve_mw, day - 1, truth) if day > 1 else None
+        return outcome.final_state if outcome else None
 
     def first_day_usd(self, trial: Trial, reserve_mw: int | None = None) -> list[float]:
         """Each truth's term of (2), or NaN where it is infeasible."""

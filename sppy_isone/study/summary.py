@@ -62,6 +62,7 @@ def expected_costs(costs: pd.DataFrame) -> pd.DataFrame:
     They are missing for a policy with an infeasible day.
     """
     amounts = [*COST_KINDS, "total_usd", "shed_mwh", "spilled_mwh", "surplus_mwh", "other_usd"]
+    amounts.append("curtailed_plant_mwh")
     possible = costs[costs.probability > 0]
     weighted = possible[amounts].mul(possible.probability, axis=0)
     keys = [possible[name] for name in ("case", "policy", "reserve_mw")]

@@ -21,14 +21,19 @@ class Trial:
     """Rising. None stands for no constraint (29)."""
     days: int = 1
     risk: Risk | None = None
+    look_ahead_h: int = 0
 
     @cached_property
     def key(self) -> str:
         return json.dumps([self.case.name, self.name, self.policy])
 
+    def horizon(self, day: int) -> Case:
+        return self.case.day(day, self.look_ahead_h)
+
     def truth_on(self, day: int, place: int) -> Scenario:
+        """Over that day's horizon."""
         hours = self.case.hours_per_day
-        return self.truths[place].window(slice((day - 1) * hours, day * hours))
+        return self.truths[place].window(slice((day - 1) * hours, day * hours + self.look_ahead_h))
 
     @property
     def solves(self) -> int:
@@ -55,8 +60,9 @@ def compare(
     reserves_mw: tuple[int, ...],
     days: int,
     risk: Risk | None,
+    look_ahead_h: int,
 ) -> Comparison:
     return Comparison(
-        Trial(name, case, "stochastic", truths, days=days, risk=risk),
-        Trial(name, case, "deterministic", truths, reserves_mw, days),
+        Trial(name, case, "stochastic", truths, days=days, risk=risk, look_ahead_h=look_ahead_h),
+        Trial(name, case, "deterministic", truths, reserves_mw, days, look_ahead_h=look_ahead_h),
     )

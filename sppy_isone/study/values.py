@@ -14,8 +14,9 @@ from sppy_isone.study.steps import Steps
 def value_row(experiment: ExperimentPlan, steps: Steps) -> Row:
     """Each low and high is what the solves' bounds prove. With CVaR, the bound is not on expected cost."""
     sample, paper = Sample(experiment.case.scenarios), experiment.paper
-    plan = steps.plan(paper.stochastic)
-    stochastic_usd = sample.mean(steps.first_day_usd(paper.stochastic))
+    plan = steps.plan(experiment.two_stage)
+    stochastic_usd = sample.mean(steps.first_day_usd(experiment.two_stage))
+    policy_usd = sample.mean(steps.first_day_usd(paper.stochastic))
     bound_usd = min(plan.bound, stochastic_usd) if plan and not paper.stochastic.risk else math.nan
     expected_value_usd = sample.mean(steps.first_day_usd(experiment.expected_value))
     informed = [steps.plan(trial) for trial in experiment.perfect_information]
@@ -42,6 +43,6 @@ def value_row(experiment: ExperimentPlan, steps: Steps) -> Row:
         "evpi_high_usd": stochastic_usd - informed_bound_usd,
         "evpi_percent": percent(stochastic_usd - informed_usd, stochastic_usd),
         "best_reserve_mw": best_mw,
-        "over_best_reserve_usd": best_usd - stochastic_usd,
-        "over_best_reserve_percent": percent(best_usd - stochastic_usd, stochastic_usd),
+        "over_best_reserve_usd": best_usd - policy_usd,
+        "over_best_reserve_percent": percent(best_usd - policy_usd, policy_usd),
     }

@@ -22,12 +22,13 @@ class State:
 
     @staticmethod
     def at_start(day: Case) -> "State":
+        # Python's own numbers, in place of any of numpy's, so that a state can be saved as JSON.
         return State(
             tuple(
-                (kind.table, name, tuple(getattr(record, name) for record in day.records(kind.table)))
+                (kind.table, name, tuple(np.array(getattr(r, name)).item() for r in day.records(kind.table)))
                 for kind in KINDS.values()
                 for name, column in kind.columns.items()
-                if column.is_carried
+                if column.is_carried and day.records(kind.table)
             )
         )
 

@@ -30,6 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--days", type=int, metavar="N", help="run only the first N days (default: all)")
     add(
+        "--look-ahead",
+        dest="look_ahead_h",
+        type=int,
+        metavar="HOURS",
+        help="plan this far into the next days too (default: 0)",
+    )
+    add(
         "--frontier-weights",
         type=_number_list,
         metavar="LIST",

@@ -136,6 +136,8 @@ def _costs(cases: Sequence[Case], expected: pd.DataFrame) -> Figure:
 
 def _imbalance(cases: Sequence[Case], expected: pd.DataFrame) -> Figure:
     labels = {"shed_mwh": "Shed load, MWh", "spilled_mwh": "Spilled wind, MWh"}
+    if any(case.plants for case in cases):
+        labels["curtailed_plant_mwh"] = "Curtailed plants, MWh"
     figure, panels = case_panels(cases, "Reserve, MW", list(labels.values()))
     for case, column in zip(cases, panels, strict=True):
         stochastic, deterministic = _by_policy(case, expected)
