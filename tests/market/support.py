@@ -41,28 +41,46 @@ def payments(run, day=1):
 
 def assert_books_hold(run):
     case = run.case
-    zones = [case.zones.index(unit.zone) for unit in case.generators] + [*range(len(case.zones))] * 2
+    equipment = [*case.generators, *case.plants, *case.stores]
+    zones = [case.zones.index(own.zone) for own in equipment] + [*range(len(case.zones))] * 2
     for day in run.days["day"]:
         books = run.settlement[run.settlement["day"] == day]
         for column in ("day_ahead_usd", "real_time_usd", "uplift_usd"):
             assert sum(round(100 * usd) for usd in books[column]) == 0
-        sold_mw = flow_mw = 0
+        sold_mw = carried_mw = 0
         for market in ("day_ahead", "real_time"):
             price = grid(run.prices, f"{market}_usd_per_mwh", day)
-            injection_mw = _injections(run, market, day)
+            injection_mw, delivered_mw = _injections(run, market, day), _deliveries(run, market, day)
             expected_usd = ((injection_mw - sold_mw) * price[zones]).sum(axis=1)
+            if case.reserve_products:
+                earned_usd = _reserve_usd(run, market, day)
+                expected_usd[: len(equipment)] += [earned_usd.get(own.name, 0) for own in equipment]
+                served_mwh = -injection_mw[-len(case.zones) :].sum(axis=1).clip(max=0)
+                expected_usd[-len(case.zones) :] -= earned_usd.sum() * served_mwh / served_mwh.sum()
             assert books[f"{market}_usd"].iloc[:-1].to_numpy() == pytest.approx(expected_usd, abs=0.0201)
-            if case.lines:
-                flows = grid(run.flows, f"{market}_mw", day)
-                spread = [
-                    price[case.zones.index(line.to_zone)] - price[case.zones.index(line.from_zone)]
-                    for line in case.lines
-                ]
-                rent_usd = ((flows - flow_mw) * spread).sum()
-                assert books[f"{market}_usd"].iloc[-1] == pytest.approx(rent_usd, abs=0.0101)
-                flow_mw = flows
-            sold_mw = injection_mw
+            rent_usd = ((delivered_mw - carried_mw) * price).sum()
+            assert books[f"{market}_usd"].iloc[-1] == pytest.approx(rent_usd, abs=0.0101)
+            sold_mw, carried_mw = injection_mw, delivered_mw
         _assert_made_whole(run.earnings[run.earnings["day"] == day], books.iloc[:-1])
+
+
+def _deliveries(run, market, day):
+    case = run.case
+    lines = grid(run.flows, f"{market}_mw", day) if case.lines else ()
+    links = grid(run.table("links"), f"{market}_link_mw", day) if case.links else ()
+    delivered_mw = np.zeros((len(case.zones), case.hours_per_day))
+    for branch, mw in zip((*case.lines, *case.links), (*lines, *links), strict=True):
+        delivered_mw[case.zones.index(branch.from_zone)] -= mw
+        delivered_mw[case.zones.index(branch.to_zone)] += mw * getattr(branch, "efficiency", 1)
+    return delivered_mw
+
+
+def _reserve_usd(run, market, day):
+    products = run.table("reserve_products").rename(columns={"name": "product"})
+    awards = run.table("reserve_awards").merge(products, on=["day", "product", "hour"])
+    awards = awards[awards["day"] == day]
+    mw = awards[f"{market}_mw"] - (awards["day_ahead_mw"] if market == "real_time" else 0)
+    return (mw * awards[f"{market}_usd_per_mwh"]).groupby(awards["participant"]).sum()
 
 
 def _injections(run, market, day):

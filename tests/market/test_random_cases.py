@@ -10,6 +10,7 @@ from sppy_isone.market import simulate
 from sppy_isone.market.learning import learners
 from sppy_isone.system.case import Scenario
 from sppy_isone.system.equipment import DemandBid, Line
+from tests.equipment.random_systems import random_system
 from tests.market.support import assert_books_hold, grid
 from tests.support import tiny_case, unit
 
@@ -64,3 +65,23 @@ def test_books_balance_and_every_unit_is_made_whole(seed):
     assert_books_hold(run)
     commitment = np.hstack([grid(run.commitment, "on", day) for day in (1, 2)])
     assert check_commitment(case, commitment) == []
+
+
+@pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
+@pytest.mark.parametrize("real_time", ["day", "hourly"])
+@pytest.mark.parametrize("seed", range(6))
+def test_so_they_do_with_every_kind_of_equipment(seed, real_time):
+    case = random_system(seed, days=2, costs_vary_by_scenario=seed % 3 == 2)
+    policy = "deterministic" if seed % 4 == 3 else "stochastic"
+    run = simulate(
+        case, truth="s2", real_time=real_time, policy=policy, look_ahead_h=2 * (seed % 2), gap=0.01
+    )
+    assert_books_hold(run)
+    commitment = np.hstack([grid(run.commitment, "on", day) for day in (1, 2)])
+    assert check_commitment(case, commitment) == []
+    battery, rows = case.stores[0], run.table("stores").query("name == 'Battery'")
+    level_mwh = rows.real_time_stored_mwh.to_numpy()
+    gained_mwh = (0.9 * rows.real_time_charge_mw - rows.real_time_discharge_mw / 0.95).to_numpy()
+    assert level_mwh[1:] == pytest.approx(
+        (1 - battery.loss_per_h) * level_mwh[:-1] + gained_mwh[1:], abs=1e-6
+    )

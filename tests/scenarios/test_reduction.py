@@ -1,15 +1,17 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sppy_isone import Plant
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.errors import InputError
 from sppy_isone.scenarios.reduction import reduce_scenarios
 from sppy_isone.system.case import Scenario
-from tests.support import shared
+from tests.support import shared, tiny_case, unit
 
 
 def scenarios_at(points, probabilities):
@@ -79,3 +81,22 @@ def test_agrees_with_a_separate_reduction_of_the_same_ninety_windows():
 def test_an_impossible_count_is_refused(keep):
     with pytest.raises(InputError, match=f"cannot keep {keep} of 2"):
         reduce_scenarios(scenarios_at([0, 1], [0.5, 0.5]), keep)
+
+
+@pytest.mark.parametrize(
+    ("key", "distance_mw"),
+    [
+        (("plants", "sun", "p_max_mw"), 10),
+        (("generators", "G", "p_max_mw"), 10),
+        (("generators", "G", "a_usd_per_mwh"), 10 / 20 * 100),
+    ],
+)
+def test_equipments_values_by_scenario_count_and_are_kept(key, distance_mw):
+    case = tiny_case([unit()], [50], [50], [50], plants=(Plant(name="sun", zone="A", p_max_mw=100),))
+    values = zip(case.scenarios, (10.0, 30.0, 20.0), strict=True)
+    scenarios = [replace(scenario, hourly={key: np.array([value])}) for scenario, value in values]
+    reduction = reduce_scenarios(scenarios, 1, case)
+    assert reduction.kept[0].hourly == {key: 20}
+    assert reduction.distance_mw == pytest.approx(2 / 3 * distance_mw)
+    with pytest.raises(InputError, match="give their case too"):
+        reduce_scenarios(scenarios, 1)
