@@ -91,7 +91,7 @@ class _Rolling:
     def step(self, hour: int, view: Case) -> Floats:
         """Dispatches `hour` of the horizon as it is seen then, and returns every row's dual."""
         outcome = self._solve(hour, view)
-        if outcome == "infeasible" and view.hard_balance and view.stores:
+        if outcome == "infeasible" and view.stores:
             outcome = self._solve(hour, self._with_nearest_ends(hour, view))
         if outcome != "optimal":
             failure = InfeasibleError if outcome == "infeasible" else SolveError
@@ -105,12 +105,12 @@ class _Rolling:
         if self.matrices.compiled() is not self._model:
             self._model = self.matrices.compiled()
             self._solver = SecureHighs(program, self.matrices.outage_rows(0), **WARM_LP)
-        columns = np.arange(len(program.cost))
-        self._solver.set_row_bounds(np.arange(len(program.row_lower)), program.row_lower, program.row_upper)
-        self._solver.set_bounds(columns, program.lower, program.upper)
-        if (outcome := self._solver.solve()) == "optimal":
-            return outcome
-        self._solver.set_bounds(columns, program.lower, self._upper_with_later_slack(hour, program))
+        outcome = self._solve_within(program)
+        return outcome if outcome == "optimal" else self._solve_within(self._with_later_slack(hour, program))
+
+    def _solve_within(self, limits: MatrixLP) -> SolveStatus:
+        self._solver.set_row_bounds(np.arange(len(limits.row_lower)), limits.row_lower, limits.row_upper)
+        self._solver.set_bounds(np.arange(len(limits.cost)), limits.lower, limits.upper)
         return self._solver.solve()
 
     def _program(self, hour: int, view: Case) -> MatrixLP:
@@ -142,25 +142,32 @@ class _Rolling:
         model = self.matrices.compiled()
         return (model.column_hour < hour) & (np.arange(len(model.column_hour)) >= model.first_stage)
 
-    def _upper_with_later_slack(self, hour: int, program: MatrixLP) -> Floats:
-        """Under a hard balance, a forecast that cannot be met is no reason to fail the present hour."""
-        model, upper = self.matrices.compiled(), program.upper.copy()
+    def _with_later_slack(self, hour: int, program: MatrixLP) -> MatrixLP:
+        """Where slack is forbidden or limited, a forecast that cannot be met must not fail this hour."""
+        model, is_later = self.matrices.compiled(), np.zeros(len(program.cost), dtype=bool)
         slack = np.concatenate([model.reports[name][0].indices for name in ("shed_mw", "surplus_mw")])
-        upper[slack[model.column_hour[slack] > hour]] = np.inf
-        return upper
+        is_later[slack[model.column_hour[slack] > hour]] = True
+        pattern = abs(program.matrix)
+        is_slack_limit = (pattern @ is_later > 0) & (pattern @ ~is_later == 0)
+        return replace(
+            program,
+            upper=np.where(is_later, np.inf, program.upper),
+            row_upper=np.where(is_slack_limit, np.inf, program.row_upper),
+        )
 
     def _with_nearest_ends(self, hour: int, view: Case) -> Case:
-        """Under a hard balance there may be no power to fill a store with. Finds the least shortfall."""
+        """Without slack there may be no power to fill a store with. This finds the least shortfall."""
         count, targets_mwh = len(view.stores), np.array([end_target_mwh(s) or 0.0 for s in view.stores])
         ends_free = (replace(s, end="free") if s.initial_mwh is not None else s for s in view.stores)
         free = self._program(hour, replace(view, stores=tuple(ends_free)))
+        free = self._with_later_slack(hour, free)
         final = self.matrices.compiled().reports["stored_mwh"][0][view.hours - 1 :: view.hours]
         with_shortfalls = MatrixLP(
             matrix=hstack([free.matrix, csr_array((len(free.row_lower), count))], format="csr"),
             cost=np.r_[0 * free.cost, np.ones(count)],
             offset=0.0,
             lower=np.r_[free.lower, np.zeros(count)],
-            upper=np.r_[self._upper_with_later_slack(hour, free), np.full(count, np.inf)],
+            upper=np.r_[free.upper, np.full(count, np.inf)],
             row_lower=free.row_lower,
             row_upper=free.row_upper,
             integer=np.zeros(len(free.cost) + count, dtype=bool),

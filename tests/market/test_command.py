@@ -17,6 +17,7 @@ from sppy_isone.report.market.figures import market_figures
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.equipment import Line
+from tests.equipment.random_systems import random_system
 from tests.market.support import two_zones
 from tests.support import run_cli, tiny_case, unit
 
@@ -136,6 +137,15 @@ def test_three_ranks_write_what_one_does(command, tmp_path):
         for name in ("out", "alone")
     )
     assert together == alone and len(alone) == 24
+
+
+@pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
+def test_every_kind_has_its_table_and_stores_their_picture(tmp_path):
+    write_case(random_system(0), tmp_path / "case")
+    assert main(["simulate", f"--case={tmp_path / 'case'}", "--truth=s1", f"--out={tmp_path / 'out'}"]) == 0
+    written = {path.name for path in (tmp_path / "out").glob("*/*")}
+    kinds = ("plants", "stores", "links", "interfaces", "reserve_products", "reserve_awards")
+    assert written >= {"stores.png", "dispatch.png", *(f"{kind}.csv" for kind in kinds)}
 
 
 def test_pictures_keep_names_as_text_and_name_a_stand_in():

@@ -9,6 +9,7 @@ from pytest import approx
 
 from sppy_isone import Interface, Line, Link, Plant, ReserveProduct, Store
 from sppy_isone.market import simulate
+from sppy_isone.system.equipment import SlackLimit
 from tests.market.support import assert_books_hold, grid, payments
 from tests.support import tiny_case, unit
 
@@ -173,9 +174,13 @@ def test_a_least_level_that_a_dry_hour_puts_out_of_reach(real_time):
     assert levels(run) == approx([10, 10] if real_time == "hourly" else [20, 20])
 
 
-def test_under_a_hard_balance_a_battery_is_refilled_with_what_power_there_is(real_time):
+@pytest.mark.parametrize(
+    "no_slack",
+    [{"hard_balance": True}, {"slack_limits": (SlackLimit(name="A", max_shed_mw=0, max_surplus_mw=0),)}],
+)
+def test_without_slack_a_battery_is_refilled_with_what_power_there_is(real_time, no_slack):
     store = battery(initial_mwh=20)
-    case = tiny_case(CHEAP_AND_DEAR, [150, 195], [150, 0], stores=(store,), hard_balance=True)
+    case = tiny_case(CHEAP_AND_DEAR, [150, 195], [150, 0], stores=(store,), **no_slack)
     case = replace(
         case,
         scenarios=tuple(replace(s, probability=p) for s, p in zip(case.scenarios, (0.1, 0.9), strict=True)),

@@ -48,7 +48,7 @@ def test_each_truths_charge_carries_across_midnight_and_through_a_checkpoint(tmp
 
 
 def test_no_bound_passes_between_states_that_differ_in_a_store_alone(monkeypatch):
-    """A reserve keeps a unit on for an hour of day 1, and its least output goes into the store."""
+    """A reserve starts a unit an hour sooner on day 1, and its least output goes into the store."""
     bounds, commit = [], reserve_sweep.commit_deterministic
 
     def spy(day, reserve_mw, settings, **options):
@@ -58,13 +58,13 @@ def test_no_bound_passes_between_states_that_differ_in_a_store_alone(monkeypatch
     monkeypatch.setattr(reserve_sweep, "commit_deterministic", spy)
     units = [unit("base", p_min_mw=10, no_load_usd_per_h=1, initial_h=-9), unit("peak", a_usd_per_mwh=50)]
     hourly = {
-        ("generators", "base", "forced_status"): np.array([np.nan, 0, np.nan, np.nan]),
-        ("generators", "peak", "in_service"): np.array([0, 1, 1, 1.0]),
+        ("generators", "base", "forced_status"): np.array([np.nan, 1, 0, 1, 1, 1]),
+        ("generators", "peak", "forced_status"): np.array([0, 1, 1, 1, 1, 1.0]),
     }
     battery = store(discharge_usd_per_mwh=1, max_discharge_mw=5)
-    case = tiny_case(units, [0, 0, 50, 50], hours_per_day=2, stores=(battery,), hourly=hourly)
+    case = tiny_case(units, [0, 0, 0, 50, 50, 50], hours_per_day=3, stores=(battery,), hourly=hourly)
     run_study(case, reserves_mw=[0, 50], gap=0)
-    assert [bound for mwh, bound in bounds if mwh > 0] == [-np.inf]
+    assert [pair for pair in bounds if pair[0] > 0] == [(10, -np.inf), (20, -np.inf)]
 
 
 @pytest.mark.parametrize(("ahead_h", "usd"), [(0, [600, 3000]), (1, [1000, 2000])])

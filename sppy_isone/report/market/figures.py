@@ -6,7 +6,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from sppy_isone.market.day import MarketDay
-from sppy_isone.report.market.hours import commitment_figure, dispatch_figure, loading_figure, price_figure
+from sppy_isone.report.market.hours import (
+    commitment_figure,
+    dispatch_figure,
+    loading_figure,
+    price_figure,
+    storage_figure,
+)
 from sppy_isone.report.market.learning import learning_figure, markup_history
 from sppy_isone.report.style import write_png
 
@@ -24,6 +30,8 @@ def market_figures(days: Sequence[MarketDay]) -> dict[str, Figure]:
         figures["commitment"] = commitment_figure(shown)
     if days[0].case.lines:
         figures["lines"] = loading_figure(shown)
+    if days[0].case.stores:
+        figures["stores"] = storage_figure(shown)
     if not (history := markup_history(days)).empty:
         figures["learning"] = learning_figure(history, days[0].case)
     return figures

@@ -30,6 +30,11 @@ def dispatch_figure(days: Sequence[MarketDay]) -> Figure:
     for (fuel, mw), colour in zip(_output_by_fuel(days), (*PALETTE, GREY), strict=False):
         entries.append((panel.stairs(top_mw + mw, edges, baseline=top_mw, fill=True, color=colour), fuel))
         top_mw = top_mw + mw
+    taken_mw = np.hstack([market.equipment_mw for market in markets]).clip(max=0).sum(axis=0)
+    if taken_mw.min() < -_NOISE_MW:
+        entries.insert(
+            0, (panel.stairs(taken_mw, edges, fill=True, color="#BBBBBB"), "charging, flexible load")
+        )
     shed_mw = np.hstack([market.schedule.shed_mw for market in markets]).sum(axis=0)
     if shed_mw.max() > _NOISE_MW:
         look: dict[str, Any] = {"facecolor": "white", "edgecolor": RED, "hatch": "////", "linewidth": 0}
@@ -55,7 +60,7 @@ def commitment_figure(days: Sequence[MarketDay]) -> Figure:
     units = days[0].case.generators
     on = np.hstack([day.real_time.schedule.commitment for day in days])
     output_mw = np.hstack([day.real_time.schedule.output_mw for day in days])
-    percent = np.where(on, _percent(output_mw, [unit.p_max_mw for unit in units]), np.nan)
+    percent = np.where(on, _percent(output_mw, np.array([[unit.p_max_mw] for unit in units])), np.nan)
     order = np.lexsort((-np.nansum(percent, axis=1), -on.sum(axis=1)))
     shades = LinearSegmentedColormap.from_list("output", ["#D6EAF7", SKY, BLUE, "#003654"])
     figure = _heat_map(
@@ -68,12 +73,31 @@ def commitment_figure(days: Sequence[MarketDay]) -> Figure:
 def loading_figure(days: Sequence[MarketDay]) -> Figure:
     lines = days[0].case.lines
     flow_mw = np.hstack([day.real_time.schedule.flow_mw for day in days])
-    percent = _percent(np.abs(flow_mw), [line.limit_mw for line in lines])
+    limit_mw = np.hstack([day.case.values("lines", "limit_mw", day.real_time.scenario) for day in days])
+    percent = _percent(np.abs(flow_mw), limit_mw)
     figure = _heat_map(days, percent, [line.name for line in lines], colormaps["YlOrRd"], "Flow, % of limit")
     if len(lines) <= _MOST_NAMED_ROWS:
         rows, hours = np.nonzero(percent > 100 - 1e-4)
         figure.axes[0].scatter(hour_edges(days)[hours] + 0.5, rows, s=5, color="white", linewidths=0)
     add_title(figure, "Real-time line loading (a dot is at the limit)", days[0].case)
+    return figure
+
+
+def storage_figure(days: Sequence[MarketDay]) -> Figure:
+    figure, (panel,) = new_figure(size_in=(9, 4))
+    level_mwh = np.hstack([day.real_time.schedule.quantities["stored_mwh"] for day in days])
+    curves = list(zip(days[0].case.names("stores"), level_mwh, strict=True))
+    if len(curves) > len(COLOURS):
+        curves = [("all stores", level_mwh.sum(axis=0))]
+    entries = [
+        (panel.plot(hour_edges(days)[1:], mwh, color=colour, marker=".")[0], name)
+        for (name, mwh), colour in zip(curves, COLOURS, strict=False)
+    ]
+    panel.set_ylabel("MWh at the end of the hour")
+    panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    mark_days(panel, days)
+    add_legend(panel, entries)
+    add_title(figure, "Real-time stored energy", days[0].case)
     return figure
 
 
@@ -127,8 +151,7 @@ def _output_by_fuel(days: Sequence[MarketDay]) -> list[tuple[str, Floats]]:
     return [*named, ("other fuels", np.sum([mw for _, mw in rest], axis=0))] if rest else named
 
 
-def _percent(mw: Floats, limits_mw: Sequence[float]) -> Floats:
-    limit_mw = np.array(limits_mw, dtype=float)[:, None]
+def _percent(mw: Floats, limit_mw: Floats) -> Floats:
     return 100 * mw / np.where(limit_mw > 0, limit_mw, np.inf)
 
 
