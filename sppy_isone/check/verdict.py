@@ -41,10 +41,7 @@ def check_schedule(
     audit = Audit(day, scenario, schedule)
     if findings := [*_malformed_commitment(day, schedule.commitment), *_malformed_arrays(audit)]:
         return Verdict(findings, {})
-    for table, kind in KINDS.items():
-        if kind.quantities and day.records(table):
-            # Each kind's check is in the module that is named after its table.
-            findings += importlib.import_module(f"{__package__}.{table}").findings(audit)
+    findings += _check_equipment(audit)
     findings += balance_findings(audit)
     if reserve_mw is not None:
         findings += reserve_findings(audit, reserve_mw)
@@ -67,6 +64,23 @@ def require_valid(
         shown = "; ".join(findings[:_FINDINGS_SHOWN])
         raise CheckError(f"the schedule for scenario {scenario.name!r} fails the check: {shown}{more}")
     return notes
+
+
+def reserve_held_mw(day: Case, scenario: Scenario, schedule: Schedule) -> float:
+    """The highest reserve level at which this schedule meets (29)."""
+    audit = Audit(day, scenario, schedule)
+    _check_equipment(audit)
+    return float((audit.capacity_mw - scenario.net_load_mw.sum(axis=0)).min())
+
+
+def _check_equipment(audit: Audit) -> list[str]:
+    """Gives the findings, and adds each kind's power and costs to the audit's totals."""
+    findings = []
+    for table, kind in KINDS.items():
+        if kind.quantities and audit.day.records(table):
+            # Each kind's check is in the module that is named after its table.
+            findings += importlib.import_module(f"{__package__}.{table}").findings(audit)
+    return findings
 
 
 def _malformed_commitment(day: Case, commitment: Commitment) -> Iterator[str]:

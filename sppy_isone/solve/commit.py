@@ -9,10 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from sppy_isone.errors import CheckError, InfeasibleError, InputError
-from sppy_isone.notices import warn_input
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.dispatch import Dispatcher
+from sppy_isone.solve.dispatch import Dispatcher, Observer
 from sppy_isone.solve.incumbent import Incumbent, Listener
 from sppy_isone.solve.lshaped.method import open_pool, solve_lshaped
 from sppy_isone.solve.lshaped.search import Search, refusal
@@ -41,15 +41,19 @@ def commit_stochastic(
     *,
     hints: Sequence[Commitment] = (),
     listener: Listener | None = None,
+    observer: Observer | None = None,
 ) -> Solution:
     """Minimises (2) for a one-day case. All `ranks` call this together, and all get the answer.
 
     `hints` are commitments of like problems. They can save time, and never change what is proved.
+    `observer` sees the answer's schedules as the checker passes them.
     """
     incumbent = Incumbent(day, settings, listener)
     ranks = ranks or Ranks()
     method = _method(settings.method)
-    return _solve(method, DayMatrices(day, settings, ranks=ranks), settings, ranks, incumbent, hints)
+    return _solve(
+        method, DayMatrices(day, settings, ranks=ranks), settings, ranks, incumbent, hints, observer
+    )
 
 
 def commit_deterministic(
@@ -60,6 +64,7 @@ def commit_deterministic(
     hints: Sequence[Commitment] = (),
     known_bound: float = -math.inf,
     listener: Listener | None = None,
+    observer: Observer | None = None,
 ) -> Solution:
     """Minimises (28) under (29), or with no (29) if `reserve_mw` is None, in this process alone.
 
@@ -76,7 +81,7 @@ def commit_deterministic(
     if not matrices.is_standard and refusal(open_pool(matrices, settings, Ranks())[1], settings):
         method = "ef"
     try:
-        return _solve(_method(method), matrices, settings, Ranks(), incumbent, hints)
+        return _solve(_method(method), matrices, settings, Ranks(), incumbent, hints, observer)
     except InfeasibleError as error:
         if reserve_mw is None:
             raise
@@ -84,6 +89,25 @@ def commit_deterministic(
             f"no commitment meets a reserve of {reserve_mw:g} MW: "
             "the units cannot reach that much above expected net load within their ramps and minimum times"
         ) from error
+
+
+def evaluate_commitment(
+    day: Case, commitment: Commitment, settings: Settings, ranks: Ranks, observer: Observer | None = None
+) -> Solution:
+    """A given commitment with its true cost, and no bound. All `ranks` call this together."""
+    # Keeping free units on only settles ties. It is no rule that a user's commitment must obey.
+    matrices = DayMatrices(replace(day, free_units_on=False), settings, ranks=ranks)
+    dispatcher, incumbent = Dispatcher(matrices, observer), Incumbent(day, settings)
+    decisions = commitment.astype(float).ravel()
+    if ranks.on_root(lambda: matrices.compiled().decisions) != len(decisions):
+        raise InputError(
+            f"the creator {settings.creator!r} adds first-stage variables, which a commitment does not give"
+        )
+    costs_usd = dispatcher.costs(decisions, ranks, check=True)
+    if failed := [repr(s.name) for s, usd in zip(day.scenarios, costs_usd, strict=True) if math.isinf(usd)]:
+        raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {listing(failed)}")
+    incumbent.offer(decisions, costs_usd)
+    return _with_verdict(replace(incumbent.solution(), commitment_from=None), dispatcher, matrices, ranks)
 
 
 def scenario_costs(day: Case, decisions: Floats | Commitment, settings: Settings) -> Floats:
@@ -111,12 +135,13 @@ def _solve(
     ranks: Ranks,
     incumbent: Incumbent,
     hints: Sequence[Commitment],
+    observer: Observer | None,
 ) -> Solution:
     highs.configure(settings.threads or ranks.cores, settings.verbose)
     if not matrices.is_standard:
         _require_same_decisions(matrices, settings, ranks, incumbent)
     if ranks.on_root(lambda: matrices.compiled().decisions == 0):
-        return _dispatch_alone(matrices, ranks, incumbent)
+        return _dispatch_alone(matrices, ranks, incumbent, observer)
     if matrices.is_secured and method is not solve_lshaped:
         _run_until_secure(method, matrices, settings, ranks, incumbent, hints)
     else:
@@ -132,7 +157,7 @@ def _solve(
     if ranks.broadcast(is_stuck or incumbent.decisions is None or math.isinf(incumbent.bound)):
         _answer_quickly(matrices, settings, ranks, incumbent)
     solution = ranks.on_root(incumbent.solution)
-    dispatcher = Dispatcher(matrices)
+    dispatcher = Dispatcher(matrices, observer)
     checked_usd = dispatcher.costs(solution.decisions, ranks, check=True)
     if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
         raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
@@ -140,9 +165,11 @@ def _solve(
     return _with_verdict(solution, dispatcher, matrices, ranks)
 
 
-def _dispatch_alone(matrices: DayMatrices, ranks: Ranks, incumbent: Incumbent) -> Solution:
+def _dispatch_alone(
+    matrices: DayMatrices, ranks: Ranks, incumbent: Incumbent, observer: Observer | None
+) -> Solution:
     """With nothing to commit, the scenarios' least costs are the optimum, whatever the method."""
-    dispatcher = Dispatcher(matrices)
+    dispatcher = Dispatcher(matrices, observer)
     incumbent.step = "dispatch"
     incumbent.offer(np.zeros(0), dispatcher.costs(np.zeros(0), ranks, check=True))
     if incumbent.decisions is None:

@@ -1,7 +1,8 @@
 """Least-cost dispatch of a given commitment, re-checked by the independent checker."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -20,36 +21,41 @@ from sppy_isone.system.case import Case, Commitment, Floats, Scenario
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.schedule import COSTS, ZONE_QUANTITIES, Schedule
 
+Observer: TypeAlias = Callable[[int, Schedule], None]
+"""Is given a scenario's number and its checked schedule, on the rank that owns the scenario."""
+
 
 class Dispatcher:
     """Dispatches the scenarios of one day."""
 
-    def __init__(self, matrices: DayMatrices) -> None:
+    def __init__(self, matrices: DayMatrices, observer: Observer | None = None) -> None:
         self.findings: list[str] = []
         """Where a plugged-in creator's schedules depart from the standard model. Standard ones raise."""
         self.notes: dict[str, str] = {}
         """The checker's first note on each topic."""
-        self._matrices = matrices
+        self._matrices, self._observer = matrices, observer
         self._stages: dict[int, tuple[FirstStage, Recourse]] = {}
         self._completed: tuple[Any, Floats | None] = (None, None)
 
     def first_stage(self, scenario: int = 0) -> FirstStage:
         return self._stages_of(scenario)[0]
 
-    def schedule(self, decisions: Floats, scenario: int) -> Schedule:
-        """With any shed load and surplus shared fairly between the zones."""
+    def schedule(self, decisions: Floats, scenario: int, share: bool = True) -> Schedule:
+        """With any shed load and surplus shared fairly between the zones, unless `share` is False."""
         solved = self._solve(decisions, scenario)
         if solved is None:
             name = self._matrices.day.scenarios[scenario].name
             raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {name!r}")
-        return self.checked(scenario, share_slack(self._matrices, scenario, solved[0]), solved[1])
+        return self._shared(scenario, *solved) if share else self.checked(scenario, *solved)
 
     def cost(self, decisions: Floats, scenario: int, check: bool = False) -> float:
         """The scenario's whole objective, or infinity if the decisions do not fit it."""
         solved = self._solve(decisions, scenario)
         if solved is None:
             return math.inf
-        if check:
+        if check and self._observer:
+            self._observer(scenario, self._shared(scenario, *solved))
+        elif check:
             self.checked(scenario, *solved)
         program = self._matrices.program(scenario)
         return float(program.cost @ solved[0] + program.offset)
@@ -72,6 +78,9 @@ class Dispatcher:
             self.findings += findings
         self.notes = notes | self.notes
         return schedule
+
+    def _shared(self, scenario: int, values: Floats, duals: Floats) -> Schedule:
+        return self.checked(scenario, share_slack(self._matrices, scenario, values), duals)
 
     def _stages_of(self, scenario: int) -> tuple[FirstStage, Recourse]:
         model = self._matrices.compiled(scenario)
