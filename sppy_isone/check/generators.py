@@ -29,6 +29,12 @@ def findings(audit: Audit) -> Iterator[str]:
     yield from units.at_most(
         before_mw * status.planned_stops, by_unit(day, "shutdown_ramp_mw"), "shut-down ramp (19)-(20)"
     )
+    yield from units.at_least(
+        output_mw, by_unit(day, "startup_min_mw") * status.starts, "least output in the first hour on"
+    )
+    yield from units.at_least(
+        before_mw, by_unit(day, "shutdown_min_mw") * status.planned_stops, "least output before a stop"
+    )
     yield from _reserve_findings(audit, least_mw, np.minimum(_reach_mw(day, status, before_mw), most_mw))
     audit.inject([unit.zone for unit in day.generators], output_mw)
     for account, usd in unit_costs_usd(audit, status).items():

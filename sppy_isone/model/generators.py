@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from sppy_isone.errors import InputError
 from sppy_isone.model import paper, tight
 from sppy_isone.model.builder import Builder, names
-from sppy_isone.model.production import above_minimum_mw, add_production
+from sppy_isone.model.production import above_minimum_mw, add_production, status
 from sppy_isone.model.unit_terms import terms_by_hour
 
 FORMULATIONS = {"tight": tight, "paper": paper}
@@ -29,6 +29,7 @@ def add_rules(builder: Builder) -> None:
     holds_up = any(builder.response_times("generators", g, "up") for g in m.units)
     with_reserve = builder.reserve_mw is not None or bool(day.spinning_reserve_mw) or holds_up
     FORMULATIONS[builder.formulation].add_units(m, day, with_reserve)
+    _add_switching_minimums(builder)
     _add_reserve_room(builder)
 
     def unawarded_mw(t: int) -> Any:
@@ -43,6 +44,22 @@ def add_rules(builder: Builder) -> None:
             return (
                 unawarded_mw(t) - sum(m.output_mw[g, t] for g in m.units) >= m.inputs.spinning_reserve_mw[t]
             )
+
+
+def _add_switching_minimums(builder: Builder) -> None:
+    """The least output in a unit's first and last hours on. `held_statuses` covers a stop in hour 1."""
+    m, rows = builder.m, {}
+    for unit in builder.day.generators:
+        terms = m.hourly_terms[unit.name]
+        for t in m.hours if unit.startup_min_mw or unit.shutdown_min_mw else ():
+            rows[unit.name, t, t - 1] = unit.startup_min_mw - terms[t].p_min_mw
+            if t < builder.day.hours and not terms[t + 1].is_out:
+                rows[unit.name, t, t + 1] = unit.shutdown_min_mw - terms[t].p_min_mw
+
+    @m.Constraint(names((key for key, extra_mw in rows.items() if extra_mw > 0), dimen=3))
+    def switching_minimum(m: Any, g: str, t: int, neighbour: int) -> Any:
+        is_switched = m.on[g, t] - status(m, g, neighbour)
+        return above_minimum_mw(m, g, t) - rows[g, t, neighbour] * is_switched >= 0
 
 
 def _add_reserve_room(builder: Builder) -> None:

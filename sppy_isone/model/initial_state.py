@@ -51,9 +51,11 @@ def held_statuses(day: Case, terms: dict[str, UnitTerms]) -> tuple[np.ndarray, n
         held_on[row] |= before_outage & (
             hours <= max(hours_to_serve_on(unit), hours_to_reach_stop(unit, own))
         )
+        if unit.initially_on and initial_range_mw(unit)[1] < unit.shutdown_min_mw - _OUTPUT_TOLERANCE_MW:
+            held_on[row, 0] |= before_outage[0]
         if unit.must_run:
             held_on[row] |= _earliest_running(unit, own, is_out[row])
-        elif day.free_units_on and own.is_free and unit.name not in varying:
+        elif day.free_units_on and own.is_free and not unit.startup_min_mw and unit.name not in varying:
             held_on[row] |= ~held_off[row]
     return held_on, held_off
 

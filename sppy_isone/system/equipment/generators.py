@@ -72,6 +72,10 @@ class Generator:
             "On or off by order, under all of the unit's rules.", varies_by="hour", is_input=True, format=2
         ),
     ] = None
+    startup_min_mw: Annotated[float, _amount("Least output in the first hour on.", format=2)] = 0.0
+    shutdown_min_mw: Annotated[
+        float, _amount("Least output in the last hour on, unless an outage follows.", format=2)
+    ] = 0.0
 
     @property
     def initially_on(self) -> bool:
