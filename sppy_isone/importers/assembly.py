@@ -65,6 +65,16 @@ class Assembly:
             for t in np.flatnonzero(mw).tolist()
         ]
 
+    def add_angle_limits(
+        self, line: str, mw_per_rad: float, shift_deg: Any, span_deg: tuple[Any, Any], limit_mw: Any
+    ) -> None:
+        """Limits on the angle across a line become an interface of it, unless its rating is tighter."""
+        ends_mw = [mw_per_rad * np.radians(np.atleast_1d(angle_deg - shift_deg)) for angle_deg in span_deg]
+        min_mw, max_mw = np.minimum(*ends_mw), np.maximum(*ends_mw)
+        if (min_mw > -limit_mw).any() or (max_mw < limit_mw).any():
+            self.add("interfaces", f"{line} angle", lines=(line,), min_mw=min_mw, max_mw=max_mw)
+            self.log.assumed("a limit on the angle across a line became an interface", line)
+
     def join_zones(self) -> None:
         """Makes a copper plate, by an unlimited line from the first zone to each other one."""
         first, *others = self.load_mw

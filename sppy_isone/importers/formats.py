@@ -21,6 +21,9 @@ FORMATS = {
     "Egret": "egret",
     "UnitCommitment.jl": "unitcommitment_jl",
     "RTS-GMLC or Prescient": "rts_gmlc",
+    "MATPOWER": "matpower",
+    "PySP": "pysp",
+    "PyPSA": "pypsa",
 }
 """Each format's title, and its module in this package. The first that recognises a path gets it."""
 
@@ -87,7 +90,11 @@ def _importer(title: str) -> Importer:
 
 
 def _labelled(case: Case, path: Path, title: str, log: ImportLog) -> Case:
-    stem = path.name if path.is_dir() else re.sub(r"(\.(json|m|nc|dat))?(\.gz)?$", "", path.name, flags=re.I)
+    stem = (
+        path.name
+        if path.is_dir()
+        else re.sub(r"(\.(json|m|nc|dat|tar))?(\.(gz|xz|bz2))?$", "", path.name, flags=re.I)
+    )
     kind = "folder" if path.is_dir() else "file"
     description = case.description or f"Imported from the {title} {kind} {path.name}"
     if log.left_out:

@@ -46,6 +46,14 @@ def read_bytes(path: FilePath, max_bytes: int | None = None) -> bytes:
         raise InputError(f"{path}: the gzip file is damaged or cut short ({error})") from None
 
 
+def read_head(path: FilePath, size: int = 65_536) -> bytes:
+    """The first bytes, unpacked if the file is gzip, to tell its format by. Empty if it cannot be read."""
+    with suppress(OSError, EOFError, zlib.error), open(path, "rb") as file:
+        is_packed = file.peek(2).startswith(_GZIP_MARK)
+        return gzip.GzipFile(fileobj=file).read(size) if is_packed else file.read(size)
+    return b""
+
+
 def read_text(path: FilePath, max_bytes: int | None = None) -> str:
     """The file's text, with every line ending as a line feed."""
     return decode(read_bytes(path, max_bytes), path)

@@ -1,0 +1,234 @@
+"""A PyPSA network's components, with every attribute as an array by [scenario, hour]."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sppy_isone import limits
+from sppy_isone.errors import InputError
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.notices import quoted
+from sppy_isone.system.case import Floats
+from sppy_isone.tables.spelling import tidy
+
+UNLIMITED_MW = 1e7
+"""Stands for an infinite capacity, which a case cannot state."""
+
+_CAPACITIES = ("p_nom", "s_nom", "e_nom")
+
+
+class Network:
+    def __init__(self, network: Any, path: Path, log: ImportLog) -> None:
+        self.path, self.log, self._network = path, log, network
+        self.hours = len(network.snapshots)
+        self.probabilities = {"base": 1.0}
+        if network.has_scenarios:
+            weights = network.scenario_weightings["weight"]
+            self.probabilities = {
+                str(name): float(weight / weights.sum()) for name, weight in weights.items()
+            }
+        self.buses = self.table("buses")
+        self.zones = {bus: tidy(bus) for bus in self.buses.names}
+        if not self.zones or not self.hours:
+            raise InputError(f"{path}: the network has no buses, or no snapshots")
+        count = sum(len(component.static) for component in network.components.values())
+        limits.require_at_most(count * self.hours, limits.MAX_CELLS, "values by component and snapshot", path)
+        if network.has_periods:
+            log.unsupported("capacity expansion over investment periods")
+        self.cost_weights, self.store_hours, self.energy_weights = map(
+            self._weights, ("objective", "stores", "generators")
+        )
+        if (self.cost_weights != 1).any() or (self.store_hours != 1).any():
+            log.assumed("each snapshot became one hour, with its costs multiplied by its weighting")
+
+    def table(self, list_name: str) -> "Table":
+        return Table(self, self._network.components[list_name], self._network.has_scenarios)
+
+    def components(self, list_name: str) -> Iterator["Component"]:
+        """Those that are active. Whatever a case cannot hold for any kind of component is logged here."""
+        table = self.table(list_name)
+        for row, name in enumerate(table.names):
+            component = Component(table, row, name)
+            if not component["active"].any():
+                self.log.assumed("an inactive component is left out", name)
+                continue
+            if not component["active"].all():
+                component.unsupported("a component that is active in only some scenarios")
+            if any(component.is_set(f"{capacity}_extendable") for capacity in _CAPACITIES):
+                component.unsupported(f"capacity expansion of {list_name.replace('_', ' ')}")
+            if component.is_set("maintainable") and component.is_set("maintenance_events"):
+                component.unsupported("maintenance that is to be scheduled")
+            yield component
+
+    def binding_global_constraints(self) -> list[str]:
+        """Those on fuel, emissions or output that count something. The rest limit expansion alone."""
+        constraints, carriers, names = self.table("global_constraints"), self.table("carriers"), []
+        used = {
+            carrier
+            for table in map(self.table, ("generators", "storage_units", "stores"))
+            for carrier, is_active in zip(table.texts("carrier"), table.values("active"), strict=True)
+            if is_active.any()
+        }
+        for row, name in enumerate(constraints.names):
+            constraint = Component(constraints, row, name)
+            counted = {attribute := constraint.text("carrier_attribute")}
+            if constraint.text("type") == "primary_energy":
+                rates = carriers.values(attribute) if carriers.has(attribute) else ()
+                counted = {
+                    carrier for carrier, rate in zip(carriers.names, rates, strict=False) if rate.any()
+                }
+            elif constraint.text("type") != "operational_limit":
+                continue
+            if counted & used and np.isfinite(constraint["constant"]).any():
+                names.append(name)
+        return names
+
+    def _weights(self, column: str) -> Floats:
+        given = self._network.snapshot_weightings.get(column, pd.Series(1.0, range(self.hours)))
+        weights = pd.to_numeric(given, errors="coerce").to_numpy(dtype=float)
+        if (flaws := ~(np.isfinite(weights) & (weights >= 0))).any():
+            raise InputError(
+                f"{self.path}: snapshot {flaws.argmax() + 1}: its {column} weighting is not 0 or more"
+            )
+        return weights
+
+
+class Table:
+    """One kind of component."""
+
+    def __init__(self, network: Network, components: Any, has_scenarios: bool) -> None:
+        self.network, self.list_name, self._components = network, components.list_name, components
+        static = components.static
+        if static.index.has_duplicates:
+            twice = static.index[static.index.duplicated()][0]
+            raise InputError(f"{network.path}: {self.list_name}: the name {quoted(twice)} is used twice")
+        self.names: list[str] = list(static.index.unique(level=-1 if static.index.nlevels > 1 else 0))
+        if has_scenarios:
+            static = static.reindex(pd.MultiIndex.from_product([list(network.probabilities), self.names]))
+        self._static = static
+        self._values: dict[str, Floats] = {}
+        self._texts: dict[str, list[str]] = {}
+
+    def has(self, attribute: str) -> bool:
+        return attribute in self._static or attribute in self._components.dynamic
+
+    def attributes(self) -> list[str]:
+        return list(self._static.columns)
+
+    def texts(self, attribute: str) -> list[str]:
+        if attribute not in self._texts:
+            self._texts[attribute] = list(
+                map(str, self._static[attribute].iloc[: len(self.names)].fillna(""))
+            )
+        return self._texts[attribute]
+
+    def values(self, attribute: str) -> Floats:
+        """By [component, scenario, hour]. An attribute with no time series has one hour."""
+        if attribute not in self._values:
+            try:
+                self._values[attribute] = self._read(attribute)
+            except (TypeError, ValueError) as error:
+                raise InputError(
+                    f"{self.network.path}: {attribute} of the {self.list_name}: {error}"
+                ) from None
+        return self._values[attribute]
+
+    def curves(self, name: str) -> dict[str, pd.DataFrame]:
+        """A component's piecewise attributes."""
+        return {
+            attribute: curve
+            for attribute, frame in self._components.piecewise.items()
+            if not frame.empty and name in frame and not (curve := frame[name].dropna()).empty
+        }
+
+    def _read(self, attribute: str) -> Floats:
+        scenarios, static = len(self.network.probabilities), self._static
+        own = (
+            static[attribute].to_numpy(dtype=float) if attribute in static else np.full(len(static), math.nan)
+        )
+        values, series = own[:, None], self._components.dynamic.get(attribute)
+        if series is not None and not series.empty:
+            rows = static.index.get_indexer(series.columns)
+            if (rows < 0).any():
+                raise ValueError(
+                    f"there is a series for {quoted(series.columns[rows.argmin()])}, but no such component"
+                )
+            given = series.to_numpy(dtype=float).T
+            # netCDF stores a series that only some scenarios have as NaN in the others.
+            is_given = ~np.isnan(given).all(axis=1) | (scenarios == 1)
+            values = np.repeat(values, self.network.hours, axis=1)
+            values[rows[is_given]] = given[is_given]
+        return values.reshape(scenarios, len(self.names), values.shape[1]).swapaxes(0, 1)
+
+
+@dataclass(frozen=True)
+class Component:
+    table: Table
+    row: int
+    name: str
+
+    def __getitem__(self, attribute: str) -> Floats:
+        values = self.optional(attribute)
+        if (flaws := np.isnan(values)).any():
+            raise self.error(f"{attribute} has no value in snapshot {np.argwhere(flaws)[0, 1] + 1}")
+        return values
+
+    def optional(self, attribute: str) -> Floats:
+        """NaN where it is not given."""
+        return self.table.values(attribute)[self.row]
+
+    def is_set(self, attribute: str) -> bool:
+        """Whether this kind of component has the attribute, and it is anywhere other than 0."""
+        return self.table.has(attribute) and bool(np.nan_to_num(self.optional(attribute)).any())
+
+    def text(self, attribute: str) -> str:
+        return self.table.texts(attribute)[self.row]
+
+    def zone(self, attribute: str) -> str:
+        if (bus := self.text(attribute)) not in self.table.network.zones:
+            raise self.error(f"{attribute} is {quoted(bus)}, which is not among the buses")
+        return self.table.network.zones[bus]
+
+    def capacity(self, attribute: str) -> Floats:
+        if np.isinf(self[attribute]).any():
+            self.assumed(f"an infinite {attribute} became {UNLIMITED_MW:,.0f}")
+        return np.where(np.isinf(self[attribute]), UNLIMITED_MW, self[attribute])
+
+    def cost(self, attribute: str) -> Floats:
+        return self[attribute] * self.table.network.cost_weights
+
+    def dispatch_range(self) -> tuple[Floats, Floats]:
+        """The least and most `p`. Where `p_set` gives a value outside them, they cross."""
+        p_nom, p_set = self.capacity("p_nom"), self.optional("p_set")
+        if not np.isnan(p_set).all():
+            self.assumed("p_set fixes the dispatch, as it does in PyPSA's optimisation")
+        low, high = self["p_min_pu"] * p_nom, self["p_max_pu"] * p_nom
+        # A p_set taken from a solved network may be outside by the solver's tolerance.
+        p_set = np.where((low - 1e-6 <= p_set) & (p_set <= high + 1e-6), np.clip(p_set, low, high), p_set)
+        return np.fmax(low, p_set), np.fmin(high, p_set)
+
+    def require_ordered(self, low: Floats, high: Floats) -> None:
+        if (flaws := low > high).any():
+            raise self.error(
+                f"in snapshot {np.argwhere(flaws)[0, 1] + 1}, p_min_pu, p_max_pu and p_set allow no output"
+            )
+
+    def refuse_nonlinear_costs(self) -> None:
+        if self.is_set("marginal_cost_quadratic"):
+            self.unsupported("a quadratic cost on a link or a store")
+        if self.table.curves(self.name).keys() - {"capital_cost"}:
+            self.unsupported("a piecewise cost or efficiency on a link or a store")
+
+    def assumed(self, text: str) -> None:
+        self.table.network.log.assumed(text, self.name)
+
+    def unsupported(self, what: str) -> None:
+        self.table.network.log.unsupported(what, self.name)
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.table.network.path}: {self.table.list_name}, {self.name!r}: {cause}")

@@ -1,0 +1,203 @@
+"""PyPSA's generators. One with no commitment, ramps or curved cost is a plant; any other is a unit."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.pypsa.components import Component, Network
+from sppy_isone.system.case import Floats
+from sppy_isone.system.equipment.cost_curves import Points, lower_hull
+from sppy_isone.tables.spelling import tidy
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """The limits in one direction, in MW: between two hours on, and at a start or a stop."""
+
+    running_mw: Floats
+    switching_mw: Floats
+
+    @property
+    def opposite_minimum_mw(self) -> Floats:
+        """PyPSA limits a rise by p[t] - p[t-1] <= ramp on[t-1] + start ramp (on[t] - on[t-1]).
+
+        At a stop, that row reads p[t-1] >= start ramp - ramp. The row for a fall likewise sets a least
+        output in the first hour on.
+        """
+        return np.nan_to_num(self.switching_mw, posinf=0.0) - self.running_mw
+
+
+def ramp(component: Component, running: str, switching: str) -> Ramp:
+    """Where only one of the two limits is given, PyPSA takes the whole capacity for the other."""
+    shares = [component.optional(f"ramp_limit_{name}") for name in (running, switching)]
+    is_free, p_nom = np.isnan(shares[0]) & np.isnan(shares[1]), component.capacity("p_nom")
+    return Ramp(*(np.where(is_free, math.inf, np.nan_to_num(share, nan=1.0) * p_nom) for share in shares))
+
+
+def can_be_held_by_ramps(component: Component, low: Floats, high: Floats) -> bool:
+    """For a component that is always on."""
+    before = component.optional("p_init")
+    span = np.fmax(high, before).max() - np.fmin(low, before).min()
+    ramps = (ramp(component, "up", "start_up"), ramp(component, "down", "shut_down"))
+    return any((limit.running_mw < span).any() for limit in ramps)
+
+
+def add_generators(network: Network, assembly: Assembly) -> None:
+    for generator in network.components("generators"):
+        low, high = generator.dispatch_range()
+        _check_energy_limits(generator, low, high, network.energy_weights)
+        sign, is_committable = generator["sign"], generator.is_set("committable")
+        if not sign.all():
+            raise generator.error("sign is 0")
+        if not is_committable:
+            generator.require_ordered(low, high)
+        place: dict[str, Any] = {"zone": generator.zone("bus"), "fuel": tidy(generator.text("carrier"))}
+        is_curved = generator.is_set("marginal_cost_quadratic") or "marginal_cost" in generator.table.curves(
+            generator.name
+        )
+        if is_committable or is_curved or can_be_held_by_ramps(generator, low, high):
+            if (sign > 0).all() and (low >= 0).all():
+                _add_unit(generator, low, high, place, assembly)
+                continue
+            generator.unsupported(
+                "commitment, ramps or a curved cost on a generator whose output can be negative"
+            )
+        assembly.add(
+            "plants",
+            generator.name,
+            **place,
+            p_min_mw=np.minimum(sign * low, sign * high),
+            p_max_mw=np.maximum(sign * low, sign * high),
+            usd_per_mwh=generator.cost("marginal_cost") / sign,
+        )
+
+
+def _check_energy_limits(generator: Component, low: Floats, high: Floats, weights: Floats) -> None:
+    if generator.is_set("committable"):
+        low, high = np.minimum(low, 0), np.maximum(high, 0)
+    least_mwh, most_mwh = ((mw * weights).sum(axis=1, keepdims=True) for mw in (low, high))
+    if (generator["e_sum_min"] > least_mwh).any() or (generator["e_sum_max"] < most_mwh).any():
+        generator.unsupported("a limit on a generator's total energy, e_sum_min or e_sum_max")
+
+
+def _add_unit(
+    generator: Component, low: Floats, high: Floats, place: dict[str, Any], assembly: Assembly
+) -> None:
+    sign, up, down = (
+        generator["sign"],
+        ramp(generator, "up", "start_up"),
+        ramp(generator, "down", "shut_down"),
+    )
+    is_committable, points = generator.is_set("committable"), _piecewise_cost(generator)
+    if points:
+        low, high = np.maximum(low, points[0][0]), np.minimum(high, points[-1][0])
+    columns = _commitment(generator, low, high, up, down) if is_committable else _always_on()
+    high = np.maximum(low, high)
+    has_ramps = np.isfinite(up.running_mw).any() or np.isfinite(down.running_mw).any()
+    before = np.where(
+        columns["initial_h"] > 0, generator.optional("p_init").clip(min=0) if has_ramps else math.nan, 0.0
+    )
+    # The record's range must hold the initial output; and if that is unknown, PyPSA allows a stop in hour 1.
+    reached = np.where(columns["initial_h"] > 0, before, math.nan)
+    floor = np.where(np.isnan(before), down.switching_mw if is_committable else math.nan, reached)
+    own = {
+        "p_min_mw": float((sign * np.fmin(low, floor)).min()),
+        "p_max_mw": float((sign * np.fmax(high, reached)).max()),
+    }
+    if points:
+        outputs, costs = np.array(points).T * [[sign.max()], [1]]
+        kept = (
+            own["p_min_mw"],
+            *(mw for mw in outputs.tolist() if own["p_min_mw"] < mw < own["p_max_mw"]),
+            own["p_max_mw"],
+        )
+        slopes = np.diff(costs) / np.diff(outputs)
+        columns["cost_points"] = tuple(
+            (mw, float((costs[:-1] + slopes * (mw - outputs[:-1])).max())) for mw in dict.fromkeys(kept)
+        )
+        columns |= {
+            "cost_factor": generator.table.network.cost_weights,
+            "a_usd_per_mwh": 0.0,
+            "b_usd_per_mw2h": 0.0,
+        }
+    else:
+        columns["a_usd_per_mwh"] = generator.cost("marginal_cost") / sign
+        columns["b_usd_per_mw2h"] = generator.cost("marginal_cost_quadratic") / sign**2
+    assembly.add(
+        "generators",
+        generator.name,
+        own,
+        **place,
+        **columns,
+        p_min_mw=sign * low,
+        p_max_mw=sign * high,
+        ramp_up_mw=sign * up.running_mw,
+        ramp_down_mw=sign * down.running_mw,
+        startup_ramp_mw=sign * up.switching_mw if is_committable else math.inf,
+        shutdown_ramp_mw=sign * down.switching_mw if is_committable else math.inf,
+        initial_mw=sign * before,
+        cold_after_h=1.0,
+    )
+
+
+def _always_on() -> dict[str, Any]:
+    costs = dict.fromkeys(("hot_start_usd", "cold_start_usd", "shutdown_usd", "no_load_usd_per_h"), 0.0)
+    return costs | {"min_up_h": 1.0, "min_down_h": 1.0, "initial_h": 1.0, "must_run": True}
+
+
+def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down: Ramp) -> dict[str, Any]:
+    if len(generator.table.network.probabilities) > 1:
+        generator.unsupported(
+            "statuses that PyPSA decides in each scenario, where a case has one commitment for all"
+        )
+    if ((generator["p_nom_mod"] > 0) & (generator["p_nom_mod"] != generator["p_nom"])).any():
+        generator.unsupported("commitment of a generator module by module, p_nom_mod")
+    must_be_on = generator.optional("p_set") > 0
+    generator.require_ordered(low * must_be_on, np.where(must_be_on, high, 0))
+    up_h, down_h, min_down_h = (
+        generator[name] for name in ("up_time_before", "down_time_before", "min_down_time")
+    )
+    columns = {
+        "min_up_h": generator["min_up_time"],
+        "min_down_h": min_down_h,
+        "hot_start_usd": generator["start_up_cost"],
+        "cold_start_usd": generator["start_up_cost"],
+        "shutdown_usd": generator["shut_down_cost"],
+        "no_load_usd_per_h": generator.cost("stand_by_cost"),
+        # down_time_before goes first, as up_time_before is 1 by default. With neither, it was never on.
+        "initial_h": np.where(down_h > 0, -down_h, np.where(up_h > 0, up_h, -np.maximum(min_down_h, 1))),
+        "forced_status": np.where(must_be_on, 1.0, np.where(low > high, 0.0, math.nan)),
+    }
+    for column, limit in (("startup_min_mw", down), ("shutdown_min_mw", up)):
+        # PyPSA holds a p_init below the minimum to this limit too.
+        if (limit.opposite_minimum_mw > np.fmin(low, generator.optional("p_init")) + 1e-9).any():
+            columns[column] = generator["sign"] * limit.opposite_minimum_mw.clip(min=0)
+            generator.assumed(
+                "as in PyPSA, a ramp limit below the start-up or shut-down limit sets a least output in the "
+                "first or last hour on: startup_min_mw, shutdown_min_mw"
+            )
+    return columns
+
+
+def _piecewise_cost(generator: Component) -> Points:
+    """PyPSA gives each breakpoint the marginal cost up to it, and starts from a cost of 0 at the first."""
+    curve = generator.table.curves(generator.name).get("marginal_cost")
+    if curve is None:
+        return ()
+    outputs = curve["p_pu"].to_numpy(dtype=float) * generator["p_nom"].max()
+    if len(outputs) < 2 or not (np.diff(outputs) > 0).all():
+        raise generator.error(
+            "its piecewise marginal_cost needs two or more points, in rising order of output"
+        )
+    slopes = curve["marginal_cost"].to_numpy(dtype=float)[1:]
+    if (np.diff(slopes) < 0).any():
+        generator.unsupported(
+            "a piecewise marginal cost that falls, of which only the convex envelope can be kept"
+        )
+    if generator.is_set("marginal_cost_quadratic"):
+        generator.unsupported("a quadratic cost on top of a piecewise one")
+    costs = np.concatenate([[0], np.cumsum(slopes * np.diff(outputs))])
+    return lower_hull(list(zip(outputs.tolist(), costs.tolist(), strict=True)))

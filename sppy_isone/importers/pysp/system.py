@@ -1,0 +1,252 @@
+"""The system in a set of .dat files, by the names and defaults of Egret's reader, which mpi-sppy uses."""
+
+# ruff: noqa: SIM905
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sppy_isone import limits
+from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.pysp.values import Values
+from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.equipment.cost_curves import Points, usable_curve
+
+_SETTINGS = """NumTimePeriods InitialTime TimePeriodLength TimePeriodLengthHours TimePeriodLengthMinutes
+    LoadMismatchPenalty ReserveShortfallPenalty ReserveFactor PiecewiseType NumGeneratorCostCurvePieces
+    NumTransmissionLines""".split()
+_BY_UNIT = """MinimumPowerOutput MaximumPowerOutput MinimumUpTime MinimumDownTime NominalRampUpLimit
+    NominalRampDownLimit StartupRampLimit ShutdownRampLimit UnitOnT0State PowerGeneratedT0 ShutdownFixedCost
+    ProductionCostA0 ProductionCostA1 ProductionCostA2 FuelCost MustRun ThermalGeneratorType""".split()
+_BY_ONE = """BusFrom BusTo Impedence ThermalLimit LoadCoefficient NondispatchableGeneratorType
+    ReserveRequirement""".split()
+_BY_TWO = """Demand DemandPerZone MinNondispatchablePower MaxNondispatchablePower ZonalReserveRequirement
+    GeneratorForcedOutage""".split()
+_SETS = """Buses Zones ThermalGenerators ThermalGeneratorsAtBus NondispatchableGeneratorsAtBus
+    TransmissionLines StartupLags StartupCosts CostPiecewisePoints CostPiecewiseValues Interfaces""".split()
+_WITHOUT_EFFECT = """StageSet CommitmentTimeInStage GenerationTimeInStage QuickStart QuickStartGenerators
+    BusKV BusZone FailureProbability ReserveZones ReserveZoneLocation AllNondispatchableGenerators
+    InterfaceLines InterfaceFromLimit InterfaceToLimit InputEfficiencyEnergy OutputEfficiencyEnergy
+    RetentionRate""".split()
+_BY_SCENARIO = """Demand DemandPerZone LoadCoefficient MinNondispatchablePower MaxNondispatchablePower
+    ReserveRequirement ReserveFactor FuelCost""".split()
+
+DIMENSIONS = {
+    name: length
+    for length, names in ((0, _SETTINGS), (1, _BY_UNIT + _BY_ONE), (2, _BY_TWO))
+    for name in names
+}
+"""The length of each parameter's index."""
+
+
+def system_case(scenarios: Sequence[Values], probabilities: Mapping[str, float], log: ImportLog) -> Case:
+    system = scenarios[0]
+    _note_unsupported(scenarios, log)
+    buses, periods = system.members("Buses"), _periods(system, log)
+    if not buses:
+        raise system.error("Buses", (), "is missing or empty")
+    plants = _buses_of(system, "NondispatchableGeneratorsAtBus")
+    cells = len(scenarios) * len(periods) * (len(buses) + 2 * len(plants) + 1)
+    limits.require_at_most(cells, limits.MAX_CELLS, "values by scenario and hour", system.source)
+    assembly = Assembly(list(buses), len(periods), dict(probabilities), log)
+    load_mw = np.array([_demand_mw(scenario, buses, periods) for scenario in scenarios])
+    assembly.load_mw = dict(zip(buses, load_mw.swapaxes(0, 1), strict=True))
+    _add_units(scenarios, assembly, log)
+    _add_plants(scenarios, plants, periods, assembly)
+    _add_lines(system, assembly, log)
+    _add_reserve(scenarios, periods, load_mw.sum(axis=1), assembly)
+    if system.members("QuickStartGenerators") or "QuickStart" in system.data:
+        log.assumed("quick-start units are committed a day ahead like the rest, as in mpi-sppy's example")
+    penalty = system.number("LoadMismatchPenalty", default=1e4)
+    return replace(assembly.case(1.0, penalty), cost_segments=2, free_units_on=True)
+
+
+def _note_unsupported(scenarios: Sequence[Values], log: ImportLog) -> None:
+    system = scenarios[0]
+    for name in dict.fromkeys(name for scenario in scenarios for name in scenario.data):
+        if name in _WITHOUT_EFFECT or ("Storage" in name and name != "Storage"):
+            continue
+        if name not in (*DIMENSIONS, *_SETS, "Storage"):
+            log.unsupported("data that mpi-sppy's unit-commitment model does not have", name)
+        elif name not in _BY_SCENARIO and any(s.data.get(name) != system.data.get(name) for s in scenarios):
+            log.unsupported("data that differs between scenarios, of which only the first's is kept", name)
+    for name, what in (("Storage", "storage"), ("Interfaces", "interfaces")):
+        for member in system.members(name):
+            log.unsupported(what, member)
+    for name, what in (
+        ("ZonalReserveRequirement", "zonal reserves"),
+        ("GeneratorForcedOutage", "forced outages"),
+    ):
+        for index in system.data.get(name, {}):
+            if system.flag(name, *index):
+                log.unsupported(f"{what} ({name})", index[0])
+
+
+def _periods(system: Values, log: ImportLog) -> list[str]:
+    for name, hour in (
+        ("TimePeriodLength", 1),
+        ("TimePeriodLengthHours", 1),
+        ("TimePeriodLengthMinutes", 60),
+    ):
+        if system.number(name, default=hour) != hour:
+            log.unsupported(f"periods that are not an hour long ({name})")
+    first, last = system.number("InitialTime", default=1), system.number("NumTimePeriods")
+    if first % 1 or last % 1 or not 0 <= last - first < limits.MAX_HOURS:
+        raise system.error("NumTimePeriods", (), f"must give from 1 to {limits.MAX_HOURS:,} whole periods")
+    return [str(period) for period in range(int(first), int(last) + 1)]
+
+
+def _buses_of(system: Values, name: str) -> dict[str, str]:
+    system.require_known(name, system.members("Buses"))
+    return {member: bus for bus in system.members("Buses") for member in system.members(name, bus)}
+
+
+def _demand_mw(scenario: Values, buses: Sequence[str], periods: Sequence[str]) -> Floats:
+    if "Demand" in scenario.data:
+        scenario.require_known("Demand", buses, periods)
+        return np.array([scenario.series("Demand", bus, periods=periods) for bus in buses])
+    shares = np.array([scenario.number("LoadCoefficient", bus, default=0.0) for bus in buses])
+    if "DemandPerZone" not in scenario.data or not shares.sum():
+        raise scenario.error(
+            "Demand", (), "is missing, and DemandPerZone with LoadCoefficient does not give it"
+        )
+    scenario.require_known("DemandPerZone", ["SingleZone"], periods)
+    return np.outer(shares / shares.sum(), scenario.series("DemandPerZone", "SingleZone", periods=periods))
+
+
+def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) -> None:
+    system = scenarios[0]
+    names, buses = system.members("ThermalGenerators"), _buses_of(system, "ThermalGeneratorsAtBus")
+    limits.require_at_most(len(names), limits.MAX_UNITS, "units", system.source)
+    for parameter in (*_BY_UNIT, "StartupLags", "StartupCosts"):
+        system.require_known(parameter, names)
+    has_terms = any(
+        system.number(f"ProductionCostA{k}", name, default=0.0) for name in names for k in range(3)
+    )
+    is_piecewise = (
+        system.word("PiecewiseType", default="NoPiecewise" if has_terms else "Absolute") != "NoPiecewise"
+    )
+    fuel_varies = any(scenario.data.get("FuelCost") != system.data.get("FuelCost") for scenario in scenarios)
+    for name in names:
+        if name not in buses:
+            raise system.error("ThermalGeneratorsAtBus", (), f"puts unit {name!r} at no bus")
+        unit = _limits(system, name) | _switching_costs(system, name)
+        fuel_costs = [
+            s.number("FuelCost", name, default=1.0) for s in (scenarios if fuel_varies else [system])
+        ]
+        constant, linear, square = (
+            0.0 if is_piecewise else system.number(f"ProductionCostA{k}", name, default=0.0) for k in range(3)
+        )
+        if square:
+            log.assumed("a quadratic cost became 2 chords, as in mpi-sppy's example", name)
+        assembly.add(
+            "generators",
+            name,
+            zone=buses[name],
+            fuel=system.word("ThermalGeneratorType", name, default=""),
+            must_run=system.flag("MustRun", name),
+            no_load_usd_per_h=constant * np.array(fuel_costs)[:, None],
+            a_usd_per_mwh=linear,
+            b_usd_per_mw2h=square,
+            cost_points=_cost_points(system, name, unit, log) if is_piecewise else (),
+            cost_factor=np.array(fuel_costs)[:, None],
+            **unit,
+        )
+
+
+def _limits(system: Values, name: str) -> dict[str, Any]:
+    p_min_mw = system.number("MinimumPowerOutput", name, default=0.0)
+    up_mw, down_mw = system.number("NominalRampUpLimit", name), system.number("NominalRampDownLimit", name)
+    return {
+        "p_min_mw": p_min_mw,
+        "p_max_mw": system.number("MaximumPowerOutput", name, default=0.0),
+        "min_up_h": system.number("MinimumUpTime", name, default=0.0),
+        "min_down_h": system.number("MinimumDownTime", name, default=0.0),
+        "ramp_up_mw": up_mw,
+        "ramp_down_mw": down_mw,
+        "startup_ramp_mw": system.number("StartupRampLimit", name, default=p_min_mw + up_mw / 2),
+        "shutdown_ramp_mw": system.number("ShutdownRampLimit", name, default=p_min_mw + down_mw / 2),
+        "initial_h": system.number("UnitOnT0State", name),
+        "initial_mw": system.number("PowerGeneratedT0", name),
+    }
+
+
+def _switching_costs(system: Values, name: str) -> dict[str, Any]:
+    lags = system.numbers("StartupLags", name) or [system.number("MinimumDownTime", name, default=0.0)]
+    steps = _pairs(system, "StartupCosts", name, lags, system.numbers("StartupCosts", name) or [0.0])
+    return {
+        "start_costs": steps,
+        "hot_start_usd": steps[0][1],
+        "cold_start_usd": steps[-1][1],
+        "cold_after_h": steps[-1][0],
+        "shutdown_usd": system.number("ShutdownFixedCost", name, default=0.0),
+    }
+
+
+def _cost_points(system: Values, name: str, unit: Mapping[str, Any], log: ImportLog) -> Points:
+    outputs, costs = system.numbers("CostPiecewisePoints", name), system.numbers("CostPiecewiseValues", name)
+    if not outputs:
+        raise system.error("CostPiecewisePoints", (name,), "is missing or empty")
+    points = _pairs(system, "CostPiecewiseValues", name, outputs, costs)
+    if unit["p_min_mw"] <= unit["p_max_mw"]:
+        points, changes = usable_curve(points, unit["p_min_mw"], unit["p_max_mw"])
+        for change in changes:
+            log.assumed(f"in a unit's cost points, {change}", name)
+    return points
+
+
+def _pairs(system: Values, parameter: str, name: str, levels: list[float], costs: list[float]) -> Points:
+    if len(levels) != len(costs):
+        raise system.error(parameter, (name,), f"has {len(costs)} values for {len(levels)} steps")
+    return tuple(zip(levels, costs, strict=True))
+
+
+def _add_plants(
+    scenarios: Sequence[Values], buses: Mapping[str, str], periods: Sequence[str], assembly: Assembly
+) -> None:
+    parameters = {"p_min_mw": "MinNondispatchablePower", "p_max_mw": "MaxNondispatchablePower"}
+    for scenario in scenarios:
+        for parameter in parameters.values():
+            scenario.require_known(parameter, list(buses), periods)
+    for name, bus in buses.items():
+        outputs_mw: dict[str, Any] = {
+            column: np.array([scenario.series(parameter, name, periods=periods) for scenario in scenarios])
+            for column, parameter in parameters.items()
+        }
+        fuel = scenarios[0].word("NondispatchableGeneratorType", name, default="")
+        assembly.add("plants", name, zone=bus, fuel=fuel, **outputs_mw)
+
+
+def _add_lines(system: Values, assembly: Assembly, log: ImportLog) -> None:
+    for name in system.members("TransmissionLines"):
+        log.assumed("bus angles are unbounded, and load may be shed or power spilled at any bus")
+        assembly.add(
+            "lines",
+            name,
+            from_zone=system.word("BusFrom", name),
+            to_zone=system.word("BusTo", name),
+            reactance_pu=system.number("Impedence", name),
+            limit_mw=system.number("ThermalLimit", name),
+        )
+
+
+def _add_reserve(
+    scenarios: Sequence[Values], periods: Sequence[str], totals_mw: Floats, assembly: Assembly
+) -> None:
+    requirements_mw = []
+    for scenario, load_mw in zip(scenarios, totals_mw, strict=True):
+        scenario.require_known("ReserveRequirement", periods)
+        share = scenario.number("ReserveFactor", default=0.0)
+        requirements_mw.append(
+            share * load_mw if share > 0 else scenario.series("ReserveRequirement", periods=periods)
+        )
+    if np.any(requirements_mw):
+        assembly.add(
+            "reserve_products",
+            "spinning",
+            requirement_mw=np.array(requirements_mw),
+            shortfall_usd_per_mwh=scenarios[0].number("ReserveShortfallPenalty", default=1e3),
+        )
