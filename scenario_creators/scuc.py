@@ -25,7 +25,9 @@ def scenario_creator(
     scenario = case.scenarios[sputils.extract_num(scenario_name)]
     model = build_model(case, scenario, formulation, reserve_mw)
     model._mpisppy_probability = scenario.probability
-    sputils.attach_root_node(model, model.first_stage_usd, [model.on], nonant_ef_suppl_list=model.follows_on)
+    sputils.attach_root_node(
+        model, model.first_stage_usd, model.first_stage_on, nonant_ef_suppl_list=model.follows_on
+    )
     return model
 
 

@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,10 @@ class Verdict(NamedTuple):
 
 
 def check_commitment(day: Case, commitment: Commitment) -> list[str]:
-    """The broken first-stage rules, if any."""
+    """The broken first-stage rules, if any. Its rows are the case's `committed_units`."""
+    committed = {unit.name for unit in day.committed_units}
+    hourly = {key: values for key, values in day.hourly.items() if key[1] in committed}
+    day = replace(day, generators=day.committed_units, hourly=hourly)
     if malformed := list(_malformed_commitment(day, commitment)):
         return malformed
     status = status_of(day, commitment)

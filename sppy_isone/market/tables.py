@@ -22,7 +22,8 @@ _DECIMALS = 9
 
 
 def commitment_table(day: MarketDay) -> pd.DataFrame:
-    return _by_hour(day, "generator", day.case.names("generators"), {"on": day.real_time.schedule.commitment})
+    names = [unit.name for unit in day.case.committed_units]
+    return _by_hour(day, "generator", names, {"on": day.solution.commitment[:, : day.case.hours]})
 
 
 def dispatch_table(day: MarketDay) -> pd.DataFrame:

@@ -28,7 +28,10 @@ def add_rules(builder: Builder) -> None:
     add_production(m, day)
     holds_up = any(builder.response_times("generators", g, "up") for g in m.units)
     with_reserve = builder.reserve_mw is not None or bool(day.spinning_reserve_mw) or holds_up
-    FORMULATIONS[builder.formulation].add_units(m, day, with_reserve)
+    following = FORMULATIONS[builder.formulation].add_units(m, day, with_reserve)
+    committed = {unit.name for unit in day.committed_units}
+    m.first_stage_on = [on for (g, _), on in m.on.items() if g in committed]
+    m.follows_on = [own for part in following for index, own in part.items() if index[0] in committed]
     _add_switching_minimums(builder)
     _add_reserve_room(builder)
 

@@ -33,7 +33,7 @@ def uniform_rho(model: pyo.ConcreteModel, scale: float = 1.0) -> list[tuple[int,
 
 
 def _by_status(model: pyo.ConcreteModel, rho_usd: dict[str, float]) -> list[tuple[int, float]]:
-    return [(id(on), max(rho_usd[g], _SMALLEST_RHO_USD)) for (g, _), on in model.on.items()]
+    return [(id(on), max(rho_usd[on.index()[0]], _SMALLEST_RHO_USD)) for on in model.first_stage_on]
 
 
 RHO_RULES = {"fixed-cost": fixed_cost_rho, "production-cost": production_cost_rho, "uniform": uniform_rho}

@@ -19,7 +19,8 @@ def build_model(
 ) -> pyo.ConcreteModel:
     """Equations (2)-(27) for one scenario of a one-day case, and (29) if `reserve_mw` is given.
 
-    `model.follows_on` lists the first-stage variables that the statuses `model.on` determine.
+    `model.first_stage_on` lists the statuses that are decided the day before, and `model.follows_on` the
+    variables that they determine.
     """
     m = pyo.ConcreteModel(name=scenario.name)
     _add_sets(m, day)

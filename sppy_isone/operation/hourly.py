@@ -12,8 +12,9 @@ from scipy.sparse import csr_array, eye_array, hstack
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.operation.levels import end_target_mwh, ending_within, within_reach
 from sppy_isone.solve.dispatch import Dispatcher
+from sppy_isone.solve.integer_dispatch import PricedMip
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.highs import WARM_LP, SolveStatus
+from sppy_isone.solve.matrices.highs import SolveStatus
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.matrices.outage_rows import SecureHighs
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
@@ -104,7 +105,7 @@ class _Rolling:
         program = self._program(hour, view)
         if self.matrices.compiled() is not self._model:
             self._model = self.matrices.compiled()
-            self._solver = SecureHighs(program, self.matrices.outage_rows(0), **WARM_LP)
+            self._solver = PricedMip(program, self.matrices)
         outcome = self._solve_within(program)
         return outcome if outcome == "optimal" else self._solve_within(self._with_later_slack(hour, program))
 
@@ -120,9 +121,7 @@ class _Rolling:
             self._first_stage = Dispatcher(self.matrices).first_stage().complete(self._decisions)
         if self._first_stage is None:
             raise InfeasibleError("the commitment breaks a unit's own rules")
-        program = (
-            self.matrices.program().relaxed().fixing(np.arange(len(self._first_stage)), self._first_stage)
-        )
+        program = self.matrices.program().fixing(np.arange(len(self._first_stage)), self._first_stage)
         # Costs and ratings that differ by scenario give each view its own model. But an hour's columns depend
         # on that hour's data alone, so those of the past are the same in each.
         is_past, lower, upper = self._columns_before(hour), program.lower.copy(), program.upper.copy()

@@ -67,7 +67,7 @@ def summary(plans: Plans) -> dict[str, Any]:
 
 
 def commitment_rows(day: Case, commitment: Commitment) -> Iterator[tuple[str, int, int]]:
-    for unit, statuses in zip(day.generators, commitment.tolist(), strict=True):
+    for unit, statuses in zip(day.committed_units, commitment.tolist(), strict=True):
         yield from ((unit.name, hour, on) for hour, on in enumerate(statuses, 1))
 
 

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sppy_isone.notices import listing, warn_input
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import load_creator
 from sppy_isone.solve.dispatch import Dispatcher, Observer
+from sppy_isone.solve.fast_start import all_committed, with_fast_rows, without_fast_rows
 from sppy_isone.solve.incumbent import Incumbent, Listener
 from sppy_isone.solve.lshaped.method import open_pool, solve_lshaped
 from sppy_isone.solve.lshaped.search import Search, refusal
@@ -48,8 +49,10 @@ def commit_stochastic(
     `hints` are commitments of like problems. They can save time, and never change what is proved.
     `observer` sees the answer's schedules as the checker passes them.
     """
-    incumbent = Incumbent(day, settings, listener)
     ranks = ranks or Ranks()
+    if len(day.scenarios) == 1 and day.committed_units != day.generators:
+        return _commit_for_one_scenario(day, settings, ranks, hints, listener, observer)
+    incumbent = Incumbent(day, settings, listener)
     method = _method(settings.method)
     return _solve(
         method, DayMatrices(day, settings, ranks=ranks), settings, ranks, incumbent, hints, observer
@@ -74,14 +77,16 @@ def commit_deterministic(
     settings = replace(
         settings, method=method, gap=settings.target_gap, risk=None, max_iterations=None, merit_order=True
     )
-    expected = day.expected()
+    expected, hints = all_committed(day.expected()), with_fast_rows(day, hints)
     incumbent = Incumbent(expected, settings, listener)
     incumbent.raise_bound(known_bound)
     matrices = DayMatrices(expected, settings, reserve_mw)
     if not matrices.is_standard and refusal(open_pool(matrices, settings, Ranks())[1], settings):
         method = "ef"
     try:
-        return _solve(_method(method), matrices, settings, Ranks(), incumbent, hints, observer)
+        return without_fast_rows(
+            day, _solve(_method(method), matrices, settings, Ranks(), incumbent, hints, observer)
+        )
     except InfeasibleError as error:
         if reserve_mw is None:
             raise
@@ -108,6 +113,42 @@ def evaluate_commitment(
         raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {listing(failed)}")
     incumbent.offer(decisions, costs_usd)
     return _with_verdict(replace(incumbent.solution(), commitment_from=None), dispatcher, matrices, ranks)
+
+
+def _commit_for_one_scenario(
+    day: Case,
+    settings: Settings,
+    ranks: Ranks,
+    hints: Sequence[Commitment],
+    listener: Listener | None,
+    observer: Observer | None,
+) -> Solution:
+    """Commits the fast-start units too.
+
+    Their statuses need not be the best, so they are then decided again.
+    """
+    seen: list[tuple[Any, ...]] = []
+    whole = commit_stochastic(
+        all_committed(day),
+        settings,
+        ranks,
+        hints=with_fast_rows(day, hints),
+        listener=listener,
+        observer=lambda *own: seen.append(own),
+    )
+    solution = without_fast_rows(day, whole)
+    if solution.gap > 0 and solution.status == "converged":
+        dispatcher = Dispatcher(DayMatrices(day, settings, ranks=ranks), observer)
+        if (costs_usd := dispatcher.costs(solution.decisions, ranks))[0] < solution.objective:
+            dispatcher.costs(solution.decisions, ranks, check=True)
+            cost_usd = float(costs_usd[0])
+            return replace(
+                solution, objective=cost_usd, bound=min(solution.bound, cost_usd), scenario_usd=costs_usd
+            )
+    if observer:
+        for arguments in seen:
+            observer(*arguments)
+    return solution
 
 
 def scenario_costs(day: Case, decisions: Floats | Commitment, settings: Settings) -> Floats:
@@ -138,6 +179,7 @@ def _solve(
     observer: Observer | None,
 ) -> Solution:
     highs.configure(settings.threads or ranks.cores, settings.verbose)
+    matrices.clock = incumbent.clock
     if not matrices.is_standard:
         _require_same_decisions(matrices, settings, ranks, incumbent)
     if ranks.on_root(lambda: matrices.compiled().decisions == 0):
@@ -174,7 +216,10 @@ def _dispatch_alone(
     incumbent.offer(np.zeros(0), dispatcher.costs(np.zeros(0), ranks, check=True))
     if incumbent.decisions is None:
         raise InfeasibleError("no dispatch meets the constraints")
-    incumbent.raise_bound(incumbent.objective)
+    unproved_usd = max(
+        (own.objective - own.bound for own in matrices.integer_dispatches.values()), default=0.0
+    )
+    incumbent.raise_bound(incumbent.objective - max(ranks.all_gather(unproved_usd)))
     return _with_verdict(incumbent.solution(), dispatcher, matrices, ranks)
 
 

@@ -97,6 +97,8 @@ def _require_statuses(model: Any, day: Case) -> None:
         raise InputError(
             "on[unit, hour] must be a variable over the case's units, in order, and hours from 1"
         )
+    committed = {unit.name for unit in day.committed_units}
+    model.first_stage_on = [status for (g, _), status in model.on.items() if g in committed]
     for status in model.on.values():
         lower, upper = status.bounds
         if not status.is_integer() or lower is None or upper is None or lower < 0 or upper > 1:
@@ -110,11 +112,11 @@ def _settle_first_stage(model: Any) -> None:
         )
     root = nodes[0]
     # The methods take supplementary variables to follow from the decisions, which is known of ours alone.
-    following = {id(variable) for part in getattr(model, "follows_on", ()) for variable in part.values()}
+    following = set(map(id, getattr(model, "follows_on", ())))
     supplementary = root.nonant_ef_suppl_vardata_list
     added = [variable for variable in supplementary if id(variable) not in following]
     decisions = {id(variable): variable for variable in (*root.nonant_vardata_list, *added)}
-    for status in model.on.values():
+    for status in model.first_stage_on:
         if id(status) not in decisions:
             raise InputError(f"the status {status.name} is missing from the root node's variables")
     for variable in decisions.values():

@@ -8,11 +8,13 @@ import numpy as np
 
 from sppy_isone.check import check_schedule, require_valid
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.integer_dispatch import integer_dispatch
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.first_stage import FirstStage, first_stage_program
-from sppy_isone.solve.matrices.highs import Highs, gap_options
+from sppy_isone.solve.matrices.highs import MipResult
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.outage_rows import SecureHighs
 from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.solve.settings import Settings
@@ -50,13 +52,15 @@ class Dispatcher:
 
     def cost(self, decisions: Floats, scenario: int, check: bool = False) -> float:
         """The scenario's whole objective, or infinity if the decisions do not fit it."""
-        solved = self._solve(decisions, scenario)
+        solved = self._solve(decisions, scenario) if check else self._solve_relaxed(decisions, scenario)
         if solved is None:
             return math.inf
         if check and self._observer:
             self._observer(scenario, self._shared(scenario, *solved))
         elif check:
             self.checked(scenario, *solved)
+        elif self._is_integer(scenario):
+            return self._integer_dispatch(solved[0], scenario).objective
         program = self._matrices.program(scenario)
         return float(program.cost @ solved[0] + program.offset)
 
@@ -89,28 +93,49 @@ class Dispatcher:
             self._stages[id(model)] = first, self._matrices.recourse(scenario)
         return self._stages[id(model)]
 
+    def _is_integer(self, scenario: int) -> bool:
+        return bool(self._stages_of(scenario)[1].second.integer.any())
+
     def _solve(self, decisions: Floats, scenario: int) -> tuple[Floats, Floats] | None:
-        """Every column's value and every row's dual."""
+        """Every column's value and every row's dual, with any integer decisions fixed at their best."""
+        solved = self._solve_relaxed(decisions, scenario)
+        if solved is None or not self._is_integer(scenario):
+            return solved
+        if (integers := self._integer_dispatch(solved[0], scenario).values) is None:
+            return None
+        program = self._with_first_stage(solved[0], scenario)
+        solver = SecureHighs(
+            program.fixing(np.flatnonzero(program.integer), integers).relaxed(),
+            self._matrices.outage_rows(scenario),
+        )
+        if solver.solve(doubt_infeasible=True) != "optimal":
+            return None
+        values, _, duals = solver.values_and_duals()
+        return values, duals
+
+    def _solve_relaxed(self, decisions: Floats, scenario: int) -> tuple[Floats, Floats] | None:
         first, recourse = self._stages_of(scenario)
         if self._completed[0] != (key := (id(first), decisions.tobytes())):
             self._completed = key, first.complete(decisions)
         if (first_stage := self._completed[1]) is None:
             return None
-        if recourse.second.integer.any():
-            return self._solve_integer(first_stage, scenario)
         result = recourse.respond(self._matrices.program(scenario), first_stage)
         return (np.concatenate([first_stage, result.values]), result.duals) if result.feasible else None
 
-    def _solve_integer(self, first_stage: Floats, scenario: int) -> tuple[Floats, Floats] | None:
-        matrices, outages = self._matrices, self._matrices.outage_rows(scenario)
-        while True:
-            known = len(matrices.monitored)
-            fixed = matrices.monitored_program(scenario).fixing(np.arange(len(first_stage)), first_stage)
-            values = Highs(fixed, **gap_options(0)).solve_mip(Clock()).values
-            if values is None:
-                return None
-            if not (outages and outages.broken_by(values) and len(matrices.monitored) > known):
-                return values, np.full(len(fixed.row_lower), np.nan)
+    def _integer_dispatch(self, relaxed: Floats, scenario: int) -> MipResult:
+        known, key = (
+            self._matrices.integer_dispatches,
+            (scenario, relaxed[: self.first_stage(scenario).decisions].tobytes()),
+        )
+        if key not in known:
+            known[key] = integer_dispatch(
+                self._matrices, scenario, self._with_first_stage(relaxed, scenario), relaxed
+            )
+        return known[key]
+
+    def _with_first_stage(self, values: Floats, scenario: int) -> MatrixLP:
+        first = np.arange(self._matrices.compiled(scenario).first_stage)
+        return self._matrices.program(scenario).fixing(first, values[first])
 
 
 def _schedule(day: Case, model: TwoStageModel, values: Floats, duals: Floats) -> Schedule:
@@ -127,7 +152,7 @@ def _schedule(day: Case, model: TwoStageModel, values: Floats, duals: Floats) ->
     stated_usd = sum(usd_by_hour[name] * (-1 if name == "bid_value_usd" else 1) for name in COSTS)
     objective_usd = model.objective_by_hour(values, day.hours)
     return Schedule(
-        commitment=values[: model.statuses].round().astype(np.int8).reshape(-1, day.hours),
+        commitment=by_hour("on").round().astype(np.int8),
         quantities={name: by_hour(name) for kind in KINDS.values() for name in kind.quantities},
         price_usd_per_mwh=prices("power_balance", len(day.zones)),
         reserve_usd_per_mwh=prices("reserve_requirement", len(day.reserve_products)),

@@ -92,7 +92,7 @@ class Incumbent:
     def solution(self) -> Solution:
         if self.decisions is None:
             raise SolveError(f"the solve stopped ({self.status}) before it found any feasible commitment")
-        shape = (len(self._day.generators), self._day.hours)
+        shape = (len(self._day.committed_units), self._day.hours)
         return Solution(
             commitment=self.decisions[: math.prod(shape)].round().astype(np.int8).reshape(shape),
             objective=self.objective,

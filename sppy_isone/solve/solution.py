@@ -44,6 +44,7 @@ class Progress:
 @dataclass(frozen=True, eq=False)
 class Solution:
     commitment: Commitment
+    """By [committed unit, hour]. Fast-start units have no rows."""
     objective: float
     """(2) or (28) for the commitment, with every scenario dispatched at least cost; with CVaR if asked."""
     bound: float

@@ -76,7 +76,7 @@ def commitment_table(trials: Iterable[Trial], steps: Steps) -> pd.DataFrame:
     labels, statuses, units, hours = [], [], [], []
     names: dict[str, int] = {}
     for trial in trials:
-        codes = [names.setdefault(unit.name, len(names)) for unit in trial.case.generators]
+        codes = [names.setdefault(unit.name, len(names)) for unit in trial.case.committed_units]
         unit_of_row = np.repeat(np.array(codes, dtype=int), trial.case.hours_per_day)
         hour_of_row = np.tile(np.arange(1, trial.case.hours_per_day + 1), len(codes))
         for reserve_mw, day, truth in _days_run(trial):

@@ -118,6 +118,11 @@ class Case:
         return np.array([scenario.probability for scenario in self.scenarios])
 
     @property
+    def committed_units(self) -> tuple[Generator, ...]:
+        """Those whose statuses are decided the day before, and so are the rows of a commitment."""
+        return tuple(unit for unit in self.generators if not unit.fast_start)
+
+    @property
     def peak_net_load_mw(self) -> float:
         """The paper's footnote 5."""
         return max(float(self.system_net_load_mw(scenario).max()) for scenario in self.scenarios)

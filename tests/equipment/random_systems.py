@@ -34,7 +34,7 @@ def varying_unit(rng, name, zone, hours):
     return made, {("generators", name, c): values for c, values in kept.items() if not np.isnan(values).all()}
 
 
-def random_system(seed, hours=4, days=1, scenarios=2, costs_vary_by_scenario=False):
+def random_system(seed, hours=4, days=1, scenarios=2, costs_vary_by_scenario=False, fast_start=False):
     """Every case has a feasible plan, since any unit can ramp to any hour's limits."""
     rng = np.random.default_rng(seed)
     total = hours * days
@@ -49,6 +49,7 @@ def random_system(seed, hours=4, days=1, scenarios=2, costs_vary_by_scenario=Fal
         ramps = {name: max(getattr(made, name), least_mw) for name in ("ramp_up_mw", "ramp_down_mw")}
         units.append(replace(made, startup_ramp_mw=max(made.startup_ramp_mw, made.p_min_mw), **ramps))
         hourly |= series
+    units[-1] = replace(units[-1], fast_start=fast_start)
     lines = [
         Line(
             a + b,

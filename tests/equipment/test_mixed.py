@@ -38,7 +38,7 @@ def close_to(value):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_methods_agree_and_no_bound_exceeds_the_optimum(seed):
-    case = checked_case(random_system(seed, costs_vary_by_scenario=seed % 4 == 1))
+    case = checked_case(random_system(seed, costs_vary_by_scenario=seed % 4 == 1, fast_start=seed % 3 == 0))
     risk = Risk(weight=0.5, level=0.6) if seed % 2 else None
     solutions = [commit_stochastic(case, replace(settings, risk=risk)) for settings in EXACT]
     best = solutions[1].objective

@@ -74,12 +74,11 @@ def test_the_checker_vouches_only_for_what_it_can_check(tmp_path):
     assert not solution.is_checked
 
 
-def test_integer_recourse_is_refused_by_the_cuts_and_solved_without_them(tmp_path):
+def test_integer_recourse_is_solved_by_every_method(tmp_path):
     settings = Settings(method="ef", gap=0, creator=creator(tmp_path, "integer", INTEGER_RECOURSE))
     best = commit_stochastic(CASE, settings).objective
     for method in ("lshaped", "ph"):
-        with pytest.raises(InputError, match="integer variables"):
-            commit_stochastic(CASE, replace(settings, method=method))
+        assert commit_stochastic(CASE, replace(settings, method=method)).objective == pytest.approx(best)
     textbook = commit_stochastic(
         CASE, replace(settings, method="ph", max_iterations=3, hedging=Hedging(fixing=False))
     )

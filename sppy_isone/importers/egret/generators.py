@@ -85,6 +85,7 @@ def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
         initial_h=initial_h,
         initial_mw=initial_mw,
         forced_status=unit.switches("fixed_commitment", hours),
+        fast_start=unit.flag("fast_start", default=False) or unit.flag("quickstart_capable", default=False),
     )
 
 

@@ -17,6 +17,8 @@ from sppy_isone.tables.wide import read_wide_table
 
 _ROUNDING_MMBTU = 0.01
 
+_FAST_START_H = 3
+
 
 def read_initial_status(tables: Path) -> Table | None:
     """A column for each unit. The first row has its hours on or off, and the second its output."""
@@ -43,7 +45,13 @@ def thermal_unit(row: GenRow, initial_status: Table | None, log: ImportLog) -> G
             "a unit with no initial state is on and free to stop, with no ramp limit into hour 1", row.name
         )
     start_costs = _start_costs(row, min_down_h, log)
+    is_fast = row.unit_type == "CT" and max(min_up_h, min_down_h) <= _FAST_START_H
+    if is_fast:
+        log.assumed(
+            f"a combustion turbine with minimum times of at most {_FAST_START_H} h is fast-start", row.name
+        )
     return Generator(
+        fast_start=is_fast,
         name=row.name,
         zone=row.zone,
         fuel=row.fuel,

@@ -8,9 +8,10 @@ from sppy_isone.model.paper.up_down_times import add_up_down_times
 from sppy_isone.system.case import Case
 
 
-def add_units(m: pyo.ConcreteModel, day: Case, with_reserve: bool) -> None:
+def add_units(m: pyo.ConcreteModel, day: Case, with_reserve: bool) -> list[pyo.Var]:
+    """Returns the variables that the statuses determine."""
     add_up_down_times(m, day)
     add_switching_costs(m)
     add_output_limits(m)
     add_ramps(m)
-    m.follows_on = [m.start_up_cost, m.shutdown_cost, m.hot]
+    return [m.start_up_cost, m.shutdown_cost, m.hot]

@@ -13,11 +13,12 @@ from sppy_isone.model.tight.up_down_times import add_up_down_times
 from sppy_isone.system.case import Case
 
 
-def add_units(m: pyo.ConcreteModel, day: Case, with_reserve: bool) -> None:
+def add_units(m: pyo.ConcreteModel, day: Case, with_reserve: bool) -> list[pyo.Var]:
+    """Returns the variables that the statuses determine."""
     add_up_down_times(m)
     add_switching_costs(m)
     add_output_limits(m)
     if with_reserve:
         add_available_power(m)
     add_ramps(m, with_reserve)
-    m.follows_on = [m.start, m.stop, m.cold_start]
+    return [m.start, m.stop, m.cold_start]

@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
 from sppy_isone.solve.matrices.day import DayMatrices
@@ -37,6 +38,7 @@ class ScenarioPool:
         self.matrices, self.groups, self.ranks = matrices, groups, ranks
         self.owned = ranks.share(len(matrices.day.scenarios))
         self._recourses: dict[int, Recourse] = {}
+        self._dispatcher = Dispatcher(matrices)
 
     def recourse(self, scenario: int) -> Recourse:
         model = self.matrices.compiled(scenario)
@@ -56,17 +58,18 @@ class ScenarioPool:
             self.ranks.broadcast(None)
             return result
 
-        while not self.ranks.is_root and (first_stage := self.ranks.broadcast(None)) is not None:
-            self.ranks.gather(self._answer(first_stage))
+        while not self.ranks.is_root and (request := self.ranks.broadcast(None)) is not None:
+            self.ranks.gather(self._answer(*request))
         return self.ranks.on_root(lead_then_release)
 
+    def integer_costs(self, decisions: Floats) -> Floats:
+        """Each scenario's true cost, where its second stage has integer decisions that `evaluate` relaxes."""
+        return np.concatenate(self._ask("_integer_costs_owned", decisions))
+
     def evaluate(self, first_stage: Floats) -> Evaluation:
-        self.ranks.broadcast(first_stage)
         costs, violations = [], []
         sums: dict[int, Subgradient] = {}
-        for answer in self.ranks.gather(self._answer(first_stage)):
-            if isinstance(answer, SolveError):
-                raise answer
+        for answer in self._ask("_dispatch_owned", first_stage):
             costs += answer[0]
             self.matrices.monitored.update(answer[2])
             for subgradient in answer[1]:
@@ -82,11 +85,23 @@ class ScenarioPool:
         hourly_usd = np.array([sums[group].hourly_cost for group in sorted(sums)])
         return Evaluation(scenario_usd, hourly_usd, cuts_from(subgradients, first_stage, self.groups.count))
 
-    def _answer(self, first_stage: Floats) -> _Answer | SolveError:
+    def _ask(self, method: str, values: Floats) -> list[Any]:
+        """Every rank's answer from one of the methods below."""
+        self.ranks.broadcast((method, values))
+        answers = self.ranks.gather(self._answer(method, values))
+        for answer in answers:
+            if isinstance(answer, SolveError):
+                raise answer
+        return answers
+
+    def _answer(self, method: str, values: Floats) -> Any:
         try:
-            return self._dispatch_owned(first_stage)
+            return getattr(self, method)(values)
         except SolveError as error:
             return error
+
+    def _integer_costs_owned(self, decisions: Floats) -> Floats:
+        return np.array([self._dispatcher.cost(decisions, scenario) for scenario in self.owned])
 
     def _dispatch_owned(self, first_stage: Floats) -> _Answer:
         costs: list[float] = []

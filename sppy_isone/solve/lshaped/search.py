@@ -21,6 +21,7 @@ from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
 from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.matrices.scaling import Units
+from sppy_isone.solve.risk import objective_value
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
@@ -32,12 +33,12 @@ _CORE_SHARE_OF_GAP = 0.3
 _PROOF_SHARE_OF_GAP = 0.8
 _PROOFS_BY_CUTS = 2
 """After this many, a small problem is solved undivided."""
+_MOST_EXCLUDED = 3
+"""With integer recourse, a large problem has too many near-optimal commitments to rule out one by one."""
 
 
 def refusal(summary: ScenarioSummary, settings: Settings) -> str | None:
     """Why the cuts would not be valid or exact for this creator, if there is a reason."""
-    if summary.has_integer_recourse:
-        return "its second stage has integer variables"
     if not np.isfinite(summary.least_hourly_usd).all():
         return "its second stage has a variable that can lower the cost without bound"
     if settings.risk and summary.first_stage_costs_differ:
@@ -62,6 +63,8 @@ class Search:
         self._master = Master(self.first.program, pool.groups, summary.least_hourly_usd, settings.risk)
         has_merit_order = settings.merit_order and MeritOrder.applies(recourse, summary)
         self._merit = MeritOrder(recourse, summary, pool.groups) if has_merit_order else None
+        self._has_integer_recourse = summary.has_integer_recourse
+        self._excluded = 0
         self._priced: set[bytes] = set()
         self._start: Floats | None = None
 
@@ -136,7 +139,17 @@ class Search:
         self._priced.add(key)
         evaluation, best = self._pool.evaluate(first_stage), self._incumbent.objective
         self._master.add(evaluation.cuts, estimated)
-        self._incumbent.offer(first_stage[: self.first.decisions], evaluation.scenario_usd)
+        decisions, scenario_usd = first_stage[: self.first.decisions], evaluation.scenario_usd
+        if self._has_integer_recourse and np.isfinite(scenario_usd).all():
+            # These costs are a relaxation's. The MIPs are worth solving only if they could beat the
+            # incumbent.
+            if (
+                objective_value(scenario_usd, self._pool.matrices.day.probabilities, self._settings.risk)
+                >= best
+            ):
+                return True
+            scenario_usd = self._pool.integer_costs(decisions)
+        self._incumbent.offer(decisions, scenario_usd)
         if self._incumbent.objective < best:
             self._start = self._master.point(first_stage, evaluation.hourly_usd)
         return True
@@ -209,8 +222,21 @@ class Search:
         return result.values is not None and self._exclude(result.values)
 
     def _exclude(self, point: Floats) -> bool:
-        """Rules out a priced commitment that the master, within its tolerances, still underestimates."""
+        """Rules out an evaluated commitment that the master still underestimates, by tolerance or
+        relaxation.
+        """
         if self.first.decisions > self.first.statuses:
+            return False
+        self._excluded += 1
+        if (
+            self._has_integer_recourse
+            and self._excluded > _MOST_EXCLUDED
+            and not is_small(self._pool.matrices)
+        ):
+            self._incumbent.notes["recourse"] = (
+                "the bound rests on dispatches whose integer decisions, such as fast starts, are relaxed, "
+                "and can rise no further; the commitment may be closer to optimal than the gap shows"
+            )
             return False
         self._master.exclude(point[: self.first.statuses].round())
         self._start = None

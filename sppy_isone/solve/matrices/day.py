@@ -5,8 +5,10 @@ from typing import Any
 
 from sppy_isone.model import inputs
 from sppy_isone.model.unit_terms import unit_terms
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import create_model
+from sppy_isone.solve.matrices.highs import MipResult
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.solve.matrices.outage_rows import OutageRows
 from sppy_isone.solve.matrices.recourse import Recourse
@@ -35,6 +37,10 @@ class DayMatrices:
         self.is_secured = any(line.contingency for line in day.lines)
         self.monitored: set[tuple[int, int]] = set()
         """The (lost line, line) pairs whose limits a dispatch on this rank has broken."""
+        self.target_gap, self.clock = settings.target_gap, Clock()
+        """What a dispatch with integer decisions works to."""
+        self.integer_dispatches: dict[tuple[int, bytes], MipResult] = {}
+        """Those solved so far, by scenario and first stage, so that each is solved once and has one cost."""
         self._outage_rows: dict[int, OutageRows] = {}
         self._settings = replace(settings, formulation="tight")
         self.reserve_mw = reserve_mw

@@ -122,6 +122,12 @@ class Highs:
         unit = self._column_unit[columns]
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower / unit, upper / unit)
 
+    def set_integer(self, columns: Indices, is_integer: bool) -> None:
+        """For a program that has no other integer columns."""
+        kinds = np.full(len(columns), is_integer, dtype=np.uint8)
+        self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        self._is_mip = is_integer
+
     def set_costs(self, cost: Floats) -> None:
         scaled = cost * self._column_unit / self._cost_unit
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), scaled)
@@ -180,18 +186,21 @@ class Highs:
 
     def solve_mip(
         self,
-        clock: Clock,
+        clock: Clock | None,
         start: Floats | None = None,
         on_solution: Callable[[Floats, float], None] | None = None,
         should_stop: Callable[[float], bool] | None = None,
         doubt_infeasible: bool = True,
     ) -> MipResult:
-        """`on_solution` gets each better point and its objective; `should_stop` gets the bound so far."""
+        """`on_solution` gets each better point and its objective; `should_stop` gets the bound so far.
+
+        With no `clock`, not even a signal stops it.
+        """
 
         def poll(event: Any) -> None:
             # Python's signal handlers run only when Python does, so this also lets Ctrl-C through.
             bound = event.data_out.mip_dual_bound * self._cost_unit
-            event.interrupt(clock.expired or bool(should_stop and should_stop(bound)))
+            event.interrupt(bool(clock and clock.expired) or bool(should_stop and should_stop(bound)))
 
         self._highs.clearCallbacks()
         self._highs.cbMipInterrupt.subscribe(poll)

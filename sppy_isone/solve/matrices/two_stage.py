@@ -14,13 +14,15 @@ from sppy_isone.system.case import Case, Floats
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.schedule import COSTS, ZONE_QUANTITIES
 
-_REPORTED = (*ZONE_QUANTITIES, *COSTS, "bid_served_mw", "award_mw", "island_angle_rad")
+_REPORTED = ("on", *ZONE_QUANTITIES, *COSTS, "bid_served_mw", "award_mw", "island_angle_rad")
 _NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve", "reserve_requirement", "angle_bound")
 
 
 @dataclass(frozen=True, eq=False)
 class TwoStageModel:
-    """Columns are the statuses by [unit, hour], the rest of the first stage, then the second stage."""
+    """Columns are the statuses by [committed unit, hour], the rest of the first stage, then the second
+    stage.
+    """
 
     base: MatrixLP
     """The program when every input is 0."""
@@ -67,7 +69,7 @@ class TwoStageModel:
 
 
 def decision_variables(model: Any) -> list[Any]:
-    return _distinct([*model.on.values(), *model._mpisppy_node_list[0].nonant_vardata_list])
+    return _distinct([*model.first_stage_on, *model._mpisppy_node_list[0].nonant_vardata_list])
 
 
 def compile_two_stage(model: Any, day: Case, open_inputs: bool) -> TwoStageModel:
@@ -93,7 +95,7 @@ def compile_two_stage(model: Any, day: Case, open_inputs: bool) -> TwoStageModel
         ),
         input_names=tuple(part.local_name for part in input_parts),
         input_matrix=whole.matrix[:, count:],
-        statuses=len(model.on),
+        statuses=len(model.first_stage_on),
         decisions=len(decisions),
         first_stage=len(first),
         column_hour=np.array([_hour(variable, day.hours) - 1 for variable in columns], dtype=np.intp),

@@ -76,6 +76,9 @@ class Generator:
     shutdown_min_mw: Annotated[
         float, _amount("Least output in the last hour on, unless an outage follows.", format=2)
     ] = 0.0
+    fast_start: Annotated[
+        bool, Column("Its statuses are decided in each scenario, and not the day before.", format=2)
+    ] = False
 
     @property
     def initially_on(self) -> bool:

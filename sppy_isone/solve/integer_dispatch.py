@@ -1,0 +1,118 @@
+"""A dispatch whose second stage has integer decisions, such as the statuses of fast-start units."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.matrices.highs import QUICK_MIP, WARM_LP, Highs, MipResult, SolveStatus, gap_options
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.outage_rows import SecureHighs
+from sppy_isone.solve.solution import relative_gap
+from sppy_isone.system.case import Floats
+
+_FEW_INTEGERS = 150
+"""A dispatch with no more is solved exactly. A larger one can take minutes to prove."""
+_NODES = 50
+_WHOLE = 1e-8
+_SHARE_OF_GAP = 0.5
+_SHARE_OF_GAP_ALONE = 0.05
+"""For a lone scenario, as in real time, where the dispatch is itself the result."""
+
+
+def dispatch_options(matrices: DayMatrices) -> dict[str, Any]:
+    model = matrices.compiled()
+    if model.base.integer[model.first_stage :].sum() <= _FEW_INTEGERS or not matrices.target_gap:
+        return gap_options(0)
+    share = _SHARE_OF_GAP if len(matrices.day.scenarios) > 1 else _SHARE_OF_GAP_ALONE
+    # HiGHS's own sub-MIPs took longer here than the one that `integer_dispatch` starts with, and found less.
+    no_sub_mips = {"mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+    return gap_options(share * matrices.target_gap) | QUICK_MIP | no_sub_mips
+
+
+def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, relaxed: Floats) -> MipResult:
+    """Solves `program`, the scenario's with its first stage fixed. `relaxed` is the optimum of its LP.
+
+    The result's values are those of the integer columns alone.
+    """
+    options, least_usd = dispatch_options(matrices), float(program.cost @ relaxed + program.offset)
+    is_fractional = program.integer & (np.abs(relaxed - relaxed.round()) > _WHOLE)
+    best = MipResult("optimal", relaxed, least_usd, least_usd)
+    if is_fractional.any():
+        # Most units are plainly on or off. Searching the others alone usually comes close enough.
+        statuses = matrices.compiled(scenario).reports["on"][0].indices.reshape(-1, matrices.day.hours)
+        settled = statuses[~is_fractional[statuses].any(axis=1)].ravel()
+        near = program.fixing(settled, relaxed[settled].round())
+        best = replace(_solve_secure(matrices, scenario, near, None, options), bound=least_usd)
+    if relative_gap(best.objective, least_usd) > options["mip_rel_gap"]:
+        limited = (
+            options
+            if options["mip_rel_gap"] == 0 or best.values is None
+            else options | {"mip_max_nodes": _NODES}
+        )
+        whole = _solve_secure(matrices, scenario, program, best.values, limited)
+        best = replace(
+            min(whole, best, key=lambda result: result.objective), bound=max(whole.bound, least_usd)
+        )
+    if best.values is None:
+        return best
+    integers = best.values[program.integer].round()
+    if not is_fractional.any():
+        return replace(best, values=integers)
+    # A MIP that stopped on its gap may not have dispatched its own decisions at least cost.
+    fixed = SecureHighs(
+        program.fixing(np.flatnonzero(program.integer), integers).relaxed(), matrices.outage_rows(scenario)
+    )
+    if fixed.solve(doubt_infeasible=True) != "optimal":
+        return replace(best, values=None, objective=math.inf)
+    return replace(best, values=integers, objective=fixed.objective)
+
+
+def _solve_secure(
+    matrices: DayMatrices, scenario: int, program: MatrixLP, start: Floats | None, options: dict[str, Any]
+) -> MipResult:
+    """With a `start` to fall back on, it heeds the time limit and signals. Without one it must finish."""
+    outages, clock = matrices.outage_rows(scenario), None if start is None else matrices.clock
+    while True:
+        known = len(matrices.monitored)
+        secured = program.with_upper_rows(*outages.monitored()) if outages else program
+        result = Highs(secured, **options).solve_mip(clock, start)
+        if (
+            result.values is None
+            or not (outages and outages.broken_by(result.values))
+            or len(matrices.monitored) == known
+        ):
+            return result
+
+
+class PricedMip(SecureHighs):
+    """Solves a MIP, and then the LP with its integer decisions fixed, which has duals.
+
+    It can be re-solved.
+    """
+
+    def __init__(self, program: MatrixLP, matrices: DayMatrices) -> None:
+        super().__init__(program.relaxed(), matrices.outage_rows(0), **WARM_LP, **dispatch_options(matrices))
+        self._integer, self._lower, self._upper = program.integer, program.lower.copy(), program.upper.copy()
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self._lower[columns], self._upper[columns] = lower, upper
+        super().set_bounds(columns, lower, upper)
+
+    def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> SolveStatus:
+        undecided = np.flatnonzero(self._integer & (self._lower < self._upper))
+        if undecided.size:
+            super().set_bounds(undecided, self._lower[undecided], self._upper[undecided])
+            self.set_integer(undecided, True)
+            self.set(presolve="on")
+            status = super().solve(clock, doubt_infeasible)
+            decided = self.values()[undecided].round()
+            self.set_integer(undecided, False)
+            self.set(**WARM_LP)
+            if status != "optimal":
+                return status
+            super().set_bounds(undecided, decided, decided)
+        return super().solve(clock, doubt_infeasible)

@@ -1,0 +1,108 @@
+"""Fast-start units, whose statuses are decided in each scenario."""
+
+import itertools
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sppy_isone import Settings, compare_plans, run_study, simulate, write_case
+from sppy_isone.solve.commit import commit_stochastic
+from tests.enumeration import random_case, switching_cost, true_costs
+from tests.support import run_cli, tiny_case, unit
+
+pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
+
+BASE = unit("base", no_load_usd_per_h=1)
+PEAKER = unit("peaker", a_usd_per_mwh=50, p_min_mw=30, no_load_usd_per_h=400, initial_h=-5, fast_start=True)
+
+
+def with_fast_unit(seed):
+    case = random_case(seed, hours=3)
+    return replace(case, generators=(case.generators[0], replace(case.generators[1], fast_start=True)))
+
+
+def enumerated(case):
+    """The slow unit's cost by each of its patterns, with the fast unit's best pattern in each scenario."""
+    patterns = list(itertools.product((0, 1), repeat=case.hours))
+    slow, fast = ([on for on in patterns if switching_cost(g, on) is not None] for g in case.generators)
+    best = {on: np.min([true_costs(case, (on, other)) for other in fast], axis=0) for on in slow}
+    return {on: case.probabilities @ usd if np.isfinite(usd).all() else math.inf for on, usd in best.items()}
+
+
+@pytest.mark.parametrize("seed", range(600, 610))
+def test_every_method_against_enumeration(seed):
+    case = with_fast_unit(seed)
+    costs = enumerated(case)
+    best = min(costs.values())
+    for method in ("ef", "lshaped", "ph"):
+        solution = commit_stochastic(case, Settings(method=method, gap=0))
+        assert (
+            solution.objective == pytest.approx(costs[tuple(solution.commitment[0])]) == pytest.approx(best)
+        )
+        assert max(step.bound for step in solution.progress) <= best + 1e-7 * abs(best) + 1e-3
+
+
+@pytest.mark.parametrize(("method", "ranks"), [("lshaped", 3), ("ph", 2)])
+def test_on_several_ranks(tmp_path, method, ranks):
+    case = next(case for case in map(with_fast_unit, range(610, 640)) if len(case.scenarios) == 3)
+    write_case(case, tmp_path / "case")
+    done = run_cli(
+        "run",
+        "--case",
+        tmp_path / "case",
+        "--method",
+        method,
+        "--reserves",
+        "none",
+        "--out",
+        tmp_path / "out",
+        ranks=ranks,
+    )
+    assert done.returncode == 0, done.stderr
+    summary, best = (
+        json.loads((tmp_path / "out" / "summary.json").read_text()),
+        min(enumerated(case).values()),
+    )
+    assert summary["bound"] - 1e-3 <= best <= summary["objective"] + 1e-3 <= best + 0.01 * abs(best)
+
+
+def test_it_starts_only_where_it_is_needed_under_either_plan_and_has_no_rows():
+    result = compare_plans(
+        tiny_case([BASE, PEAKER], [60], [110]), reserves_mw=[0], settings=Settings(method="lshaped")
+    )
+    expected_usd = 1 + (60 * 20 + (80 * 20 + 30 * 50 + 400)) / 2
+    assert result.table["expected_cost"].tolist() == [expected_usd, expected_usd]
+    assert result.commitment()["generator"].tolist() == result.commitment(0)["generator"].tolist() == ["base"]
+
+
+def test_a_fleet_of_fast_units_alone():
+    solution = commit_stochastic(tiny_case([PEAKER], [0], [40]), Settings())
+    assert (solution.objective, solution.status, solution.commitment.shape) == (1200, "converged", (0, 1))
+
+
+@pytest.mark.parametrize("real_time", ["day", "hourly"])
+def test_real_time_starts_it_and_its_minimum_up_time_crosses_midnight(real_time):
+    case = tiny_case(
+        [BASE, replace(PEAKER, min_up_h=2)], [60, 60, 60, 60], [60, 110, 60, 60], hours_per_day=2
+    )
+    market = simulate(case, truth="s2", policy="deterministic", real_time=real_time)
+    peaker = market.dispatch.query("generator == 'peaker'")
+    assert (peaker["day_ahead_mw"].tolist(), peaker["real_time_mw"].tolist()) == (
+        [0, 0, 30, 0],
+        [0, 30, 30, 0],
+    )
+    assert set(market.commitment["generator"]) == {"base"}
+    assert market.days["shed_mwh"].sum() == 0
+
+
+def test_a_study_starts_it_in_real_time_under_both_policies():
+    case = tiny_case(
+        [BASE, replace(PEAKER, min_up_h=2)], [60, 60, 60, 60], [60, 110, 60, 60], hours_per_day=2
+    )
+    result = run_study([case], reserves_mw=[0])
+    assert result.costs["penalty_usd"].sum() == 0
+    assert result.costs.query("truth == 's2'")["total_usd"].tolist() == [4702, 3702] * 2
+    assert set(result.commitments["generator"]) == {"base"}
