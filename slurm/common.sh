@@ -43,3 +43,29 @@ launch() {
     while kill -0 "$step" 2>/dev/null; do sleep 0.2; done
     wait "$step"
 }
+
+# For commands that resume: launches one, and requeues the job if its time runs out first.
+launch_until_done() {
+    local command=$1 argument status
+    local arguments=(--out "results/$command-$SLURM_JOB_ID")
+    shift
+    for argument in "$@"; do
+        # On a restart, --overwrite would throw away the solves that were saved.
+        if [[ $argument != --overwrite ]] || ((restarts == 0)); then arguments+=("$argument"); fi
+    done
+
+    progress_if_spokes "$@"
+    launch "$command" "${arguments[@]}"
+    status=$?
+
+    # Status 0 is a finished job, and 2 is bad input.
+    if $time_is_up && ((status != 0 && status != 2)); then
+        if ((restarts < ${SPPY_MAX_REQUEUES:-5})); then
+            echo "The time limit is near: requeueing job $SLURM_JOB_ID to resume."
+            scontrol requeue "$SLURM_JOB_ID"
+        else
+            echo "error: unfinished after $restarts requeue(s); submit again with the same --out to resume" >&2
+        fi
+    fi
+    return "$status"
+}

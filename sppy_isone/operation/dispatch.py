@@ -56,7 +56,7 @@ def dispatch_day(
     except InfeasibleError as error:
         cause = _why_infeasible(horizon, decisions, scenario, settings)
         raise InfeasibleError(f"the commitment has no feasible dispatch{cause}") from error
-    return _first_hours(horizon.only(scenario), schedule, hours)
+    return first_hours(horizon.only(scenario), schedule, hours)
 
 
 def dispatch_real_time(
@@ -70,7 +70,7 @@ def dispatch_real_time(
     known = truth if hours == horizon.hours else seen_from(hours - 1, horizon, truth)
     if not hourly:
         return dispatch_day(horizon, hours, decisions, known, settings)
-    return _first_hours(
+    return first_hours(
         horizon.only(known), dispatch_hourly(horizon, hours, decisions, truth, settings), hours
     )
 
@@ -79,7 +79,7 @@ def _dispatch(horizon: Case, decisions: Floats, scenario: Scenario, settings: Se
     return Dispatcher(DayMatrices(within_reach(horizon.only(scenario)), settings)).schedule(decisions, 0)
 
 
-def _first_hours(horizon: Case, schedule: Schedule, hours: int) -> DayDispatch:
+def first_hours(horizon: Case, schedule: Schedule, hours: int) -> DayDispatch:
     if hours == horizon.hours:
         return DayDispatch(horizon, schedule)
     return DayDispatch(horizon.window(0, hours), schedule.first_hours(hours, horizon.demand_bids))

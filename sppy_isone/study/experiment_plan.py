@@ -168,3 +168,13 @@ def _batches(case: Case, pool: Case, design: Design) -> tuple[Trial, ...]:
         drawn = (replace(pool.scenarios[i], probability=float(counts[i] / size)) for i in counts.nonzero()[0])
         batches.append(replace(case, scenarios=tuple(drawn)))
     return tuple(Trial(f"batch {number}", batch, "stochastic") for number, batch in enumerate(batches, 1))
+
+
+def case_parts(study: Study) -> dict[str, object]:
+    """The cases and pools that a checkpoint depends on, by the names that a message gives them."""
+    parts: dict[str, object] = {}
+    for experiment in study.experiments:
+        parts[f"the case {experiment.case.name!r}"] = replace(experiment.case, history=None)
+        if experiment.pool:
+            parts[f"the pool of {experiment.case.name!r}"] = experiment.pool.scenarios
+    return parts

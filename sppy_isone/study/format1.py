@@ -11,18 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from sppy_isone.solve.settings import Hedging, Risk, Settings
-from sppy_isone.study.experiment_plan import Study
-from sppy_isone.study.fingerprint import (
+from sppy_isone.resuming.fingerprint import (
     CREATOR_CODE,
     SOLVING_LIBRARIES,
     Fingerprint,
-    case_parts,
     changed_fields,
     creator_source,
     is_shipped,
     versions,
 )
+from sppy_isone.solve.settings import Hedging, Risk, Settings
+from sppy_isone.study.experiment_plan import Study, case_parts
 from sppy_isone.study.real_time import evaluate_plan
 from sppy_isone.study.steps import RealTimeResult, Step, Steps
 from sppy_isone.system.case import Case, Scenario

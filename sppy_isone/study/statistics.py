@@ -2,20 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+from sppy_isone.intervals import Estimate, batch_means
 from sppy_isone.study.folds import start_date
 from sppy_isone.system.case import Floats, Scenario
-
-
-class Estimate(NamedTuple):
-    value: float
-    low: float
-    high: float
 
 
 class Sample:
@@ -38,21 +32,11 @@ class Sample:
     def estimate(self, values: ArrayLike, per: ArrayLike | None = None) -> Estimate:
         """The mean of `values`, or its ratio to |the mean of `per`|, with a batch-means interval.
 
-        Windows a day apart share hours and weather, so only whole blocks count as independent. The
-        variance is that of the blocks' residuals, and Student's t has one degree fewer than there are blocks.
+        Windows a day apart share hours and weather, so only whole blocks count as independent.
         """
         above = self.probabilities * self.possible(values)
         below = self.probabilities * (1.0 if per is None else self.possible(per))
-        below *= np.sign(below.sum())
-        if below.sum() == 0:
-            return Estimate(math.nan, math.nan, math.nan)
-        value, count = float(above.sum() / below.sum()), self.block_count
-        if count < 2:
-            return Estimate(value, math.nan, math.nan)
-        residuals = np.bincount(self._blocks, above - value * below)
-        error = math.sqrt(count / (count - 1) * residuals @ residuals) / below.sum()
-        margin = float(stats.t.ppf((1 + self._confidence) / 2, count - 1) * error)
-        return Estimate(value, value - margin, value + margin)
+        return batch_means(above, below, self._blocks, self._confidence)
 
 
 def _blocks(truths: Sequence[Scenario], block_days: int) -> NDArray[np.intp]:

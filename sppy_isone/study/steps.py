@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
+from sppy_isone.resuming.checkpoint_file import Record
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Commitment, Floats
@@ -15,11 +15,7 @@ from sppy_isone.system.state import State
 COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd")
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", ser_json_inf_nan="constants")
-
-
-class Plan(_Record):
+class Plan(Record):
     statuses: tuple[str, ...]
     """A 0 or 1 for each hour of the horizon, for each unit."""
     other_decisions: tuple[float, ...] = ()
@@ -45,7 +41,7 @@ class Plan(_Record):
         return relative_gap(self.objective, self.bound)
 
 
-class RealTimeResult(_Record):
+class RealTimeResult(Record):
     """A plan's day under one truth."""
 
     start_up_usd: float
@@ -65,7 +61,7 @@ class RealTimeResult(_Record):
     final_state: State
 
 
-class Step(_Record):
+class Step(Record):
     trial: str
     reserve_mw: int | None
     day: int

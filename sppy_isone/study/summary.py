@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from sppy_isone.resuming.fingerprint import versions
 from sppy_isone.study import format1
 from sppy_isone.study.curves import curve_of
 from sppy_isone.study.experiment_plan import ExperimentPlan, Study
-from sppy_isone.study.fingerprint import versions
 from sppy_isone.study.narrative import narrative
 from sppy_isone.study.records import Row
 from sppy_isone.study.result import StudyResult

@@ -8,7 +8,8 @@ from datetime import date
 import pytest
 
 from sppy_isone import InputError, InputWarning, Settings, builtin_case, read_case
-from sppy_isone.study import fingerprint, format1
+from sppy_isone.resuming import fingerprint
+from sppy_isone.study import format1
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.design import Design
 from sppy_isone.study.experiment_plan import plan_study

@@ -184,7 +184,7 @@ COLLECTING = """
 import time
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.ranks import world
-from sppy_isone.study.collect import collect
+from sppy_isone.runtime.collect import collect
 ranks, got = world(), []
 def results():
     yield bytes(1_000_000) + bytes([ranks.rank])

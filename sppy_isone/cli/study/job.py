@@ -4,11 +4,10 @@ import argparse
 import time
 from pathlib import Path
 
-from sppy_isone.cli.job import output_folder
+from sppy_isone.cli.job import output_folder, require_resumable, saying_how_to_resume
 from sppy_isone.cli.options import settings_from
 from sppy_isone.cli.study.console import print_result, progress_display
-from sppy_isone.errors import InputError, SolveError
-from sppy_isone.outputs.manifest import Manifest
+from sppy_isone.errors import InputError
 from sppy_isone.runtime.ranks import Ranks, world
 from sppy_isone.solve.settings import Settings
 from sppy_isone.study.api import builtin_cases, load_cases
@@ -18,7 +17,7 @@ from sppy_isone.study.distribution import solve_trials
 from sppy_isone.study.experiment_plan import Study, plan_study
 from sppy_isone.study.result import tabulate
 from sppy_isone.study.steps import Steps
-from sppy_isone.study.summary import SUMMARY_FILE, JobRecord, summarise
+from sppy_isone.study.summary import JobRecord, summarise
 from sppy_isone.system.case import Case
 
 
@@ -45,7 +44,7 @@ def run_job(args: argparse.Namespace) -> None:
 
     summaries: list[dict] = []
     with output_folder(args, "study", ranks, resume=True) as folder:
-        ranks.on_root(lambda: _require_resumable(folder, args.out))
+        ranks.on_root(lambda: require_resumable(folder, args.out, "study", FILE_NAME))
         steps = _solved(study, folder, args, ranks)
         ranks.on_root(lambda: finish(folder, steps))
     if ranks.is_root:
@@ -83,21 +82,7 @@ def _cases_and_pools(args: argparse.Namespace, definition: StudyDefinition) -> t
     return cases, load_cases(args.pool or defined("pools"))
 
 
-def _require_resumable(folder: Path, shown: Path) -> None:
-    has_checkpoint = (folder / FILE_NAME).exists()
-    if (folder / SUMMARY_FILE).exists() if has_checkpoint else Manifest(folder).own_files():
-        what = "a finished study" if has_checkpoint else "earlier results"
-        raise InputError(f"{shown}: the folder holds {what}; choose another --out, or add --overwrite")
-
-
 def _solved(study: Study, folder: Path, args: argparse.Namespace, ranks: Ranks) -> Steps:
     checkpoint = Checkpoint(folder / FILE_NAME, study)
-    try:
-        with progress_display(study, ranks, args.out) as listener:
-            return solve_trials(study.trials, study.settings, ranks, checkpoint, listener)
-    except SolveError as error:
-        without = " and without --overwrite" if args.overwrite else ""
-        raise SolveError(
-            f"{error}. The finished solves are saved: to resume, run the same command "
-            f"with --out {args.out}{without}"
-        ) from error
+    with saying_how_to_resume(args, "solves"), progress_display(study, ranks, args.out) as listener:
+        return solve_trials(study.trials, study.settings, ranks, checkpoint, listener)

@@ -1,35 +1,20 @@
-"""What a study's figures share: a panel for each case, safe labels, and both file formats."""
+"""What a study's figures share: a panel for each case."""
 
-import io
 import math
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sppy_isone.report.pictures import short_name
 from sppy_isone.report.style import INK, new_figure, plain
-from sppy_isone.study.narrative import STAND_IN
 from sppy_isone.system.case import Case
 
 _MOST_COLUMNS = 3
-_LONGEST_NAME = 28
-_PNG_DOTS_PER_INCH = 150
-
-
-@dataclass(frozen=True)
-class Picture:
-    png: bytes
-    svg: bytes
 
 
 def case_label(case: Case) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in case.name)
-    if len(name) > _LONGEST_NAME:
-        name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
-    wind = case.wind_penetration_percent
+    name, wind = short_name(case.name), case.wind_penetration_percent
     return plain(name if wind is None else f"{name} ({wind:.3g}% wind)")
 
 
@@ -52,32 +37,3 @@ def case_panels(
     for spare in set(panels).difference(*by_case):
         spare.remove()
     return figure, by_case
-
-
-def add_legend(figure: Figure) -> None:
-    entries = {
-        label: handle
-        for panel in figure.axes
-        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
-    if entries:
-        figure.legend(
-            entries.values(),
-            entries,
-            loc="outside upper center",
-            ncols=len(entries),
-            frameon=False,
-            fontsize=9,
-        )
-
-
-def picture(figure: Figure, is_stand_in: bool) -> Picture:
-    if is_stand_in:
-        figure.supxlabel(STAND_IN, fontsize=8, color=INK, style="italic")
-    png, svg = io.BytesIO(), io.BytesIO()
-    # Text stays text in the SVG, so a browser draws the letters that matplotlib's font lacks.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "study"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(png, format="png", dpi=_PNG_DOTS_PER_INCH)
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return Picture(png.getvalue(), svg.getvalue())

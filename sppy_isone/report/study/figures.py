@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sppy_isone.report import style
-from sppy_isone.report.study.canvas import Picture, add_legend, case_label, case_panels, picture
+from sppy_isone.report.pictures import Picture, add_legend, picture
+from sppy_isone.report.study.canvas import case_label, case_panels
 from sppy_isone.study.curves import Curve, curve_of
 from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.result import StudyResult

@@ -1,4 +1,4 @@
-"""What a study's saved steps depend on, in a form that jobs of different releases can compare.
+"""What a job's saved work depends on, in a form that jobs of different releases can compare.
 
 Dataclasses are hashed by field name, without the fields that are at their defaults. So adding a field with
 a default leaves earlier checkpoints valid. Renaming a field or changing its default needs a migration.
@@ -7,7 +7,7 @@ a default leaves earlier checkpoints valid. Renaming a field or changing its def
 import hashlib
 import json
 from collections.abc import Mapping, Set
-from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
+from dataclasses import MISSING, dataclass, fields, is_dataclass
 from importlib import metadata
 from numbers import Real
 from pathlib import Path
@@ -16,8 +16,7 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.settings import DEFAULT_CREATOR
-from sppy_isone.study.experiment_plan import Study
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 
 CREATOR_CODE = "the creator's code"
 SOLVING_LIBRARIES = ("sppy-isone", "highspy")
@@ -29,30 +28,19 @@ class Fingerprint:
     """Both parts are keyed by the names that a message gives them."""
 
     inputs: Mapping[str, str]
-    """A checkpoint that differs in these belongs to another study."""
+    """A checkpoint that differs in these belongs to another job."""
     software: Mapping[str, str]
     """These may change between jobs: costs and bounds that were saved stay true."""
 
 
-def fingerprint(study: Study) -> Fingerprint:
-    parts = (
-        case_parts(study) | study.design.model_dump(exclude_defaults=True) | changed_fields(study.settings)
-    )
-    parts.pop("verbose", None)
-    inputs = {name: digest(value) for name, value in parts.items()}
+def fingerprint(parts: Mapping[str, object], settings: Settings) -> Fingerprint:
+    """`parts` are the job's inputs other than its settings."""
+    parts = {**parts, **changed_fields(settings)}
+    inputs = {name: digest(value) for name, value in parts.items() if name != "verbose"}
     software = {f"the version of {name}": versions()[name] for name in SOLVING_LIBRARIES}
-    creator = study.settings.creator
+    creator = settings.creator
     (software if is_shipped(creator) else inputs)[CREATOR_CODE] = digest(creator_source(creator))
     return Fingerprint(inputs, software)
-
-
-def case_parts(study: Study) -> dict[str, object]:
-    parts: dict[str, object] = {}
-    for experiment in study.experiments:
-        parts[f"the case {experiment.case.name!r}"] = replace(experiment.case, history=None)
-        if experiment.pool:
-            parts[f"the pool of {experiment.case.name!r}"] = experiment.pool.scenarios
-    return parts
 
 
 def creator_source(creator: str) -> str:

@@ -1,0 +1,49 @@
+"""A report: one page that needs no other file and no network, and the files that go with it."""
+
+import base64
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from sppy_isone.outputs.writing import write_bytes, write_csv
+from sppy_isone.report.pictures import Picture
+
+
+def render_page(template: str, content: Mapping[str, Any], pictures: Mapping[str, Picture]) -> str:
+    """`template` is a path in this package. It extends frame.html, which needs `title` and `stand_in`."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = _cell
+    # As images, the figures can run no script, and their ids cannot clash.
+    images = {
+        name: f"data:image/svg+xml;base64,{base64.b64encode(picture.svg).decode()}"
+        for name, picture in pictures.items()
+    }
+    return environment.get_template(template).render(content, images=images)
+
+
+def write_pictures(folder: Path, pictures: Mapping[str, Picture]) -> None:
+    for name, picture in pictures.items():
+        write_bytes(folder / "figures" / f"{name}.png", picture.png)
+        write_bytes(folder / "figures" / f"{name}.svg", picture.svg)
+
+
+def write_table(path: Path, frame: pd.DataFrame) -> None:
+    columns = (frame[name].astype(object).where(frame[name].notna(), None).tolist() for name in frame)
+    write_csv(path, list(frame.columns), zip(*columns, strict=True))
+
+
+def _cell(value: Any, number_format: str) -> str:
+    """An empty format means text."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return format(value, f"z{number_format}").replace("-", "−") if number_format else str(value)

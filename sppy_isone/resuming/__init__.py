@@ -1,0 +1,1 @@
+"""What lets a long job resume: a file of finished work, and a fingerprint of its inputs."""
