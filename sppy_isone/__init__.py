@@ -9,6 +9,8 @@ from typing import Any
 
 _HOMES = {
     "api": ("PlanComparison", "compare_plans"),
+    "backtest.api": ("run_backtest",),
+    "backtest.result": ("BacktestResult",),
     "errors": ("InfeasibleError", "InputError", "SolveError"),
     "importers.formats": ("import_case",),
     "market.simulation": ("Simulation", "simulate"),

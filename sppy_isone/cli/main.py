@@ -29,6 +29,7 @@ COMMANDS = {
     "fetch": "fetch",
     "import": "import_case",
     "scenarios": "scenarios",
+    "backtest": "backtest",
 }
 _AGREEMENT_S = 10.0
 _HEAD_START_S = 2.0

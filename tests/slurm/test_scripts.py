@@ -124,3 +124,10 @@ def test_each_array_task_runs_its_own_entry(cluster, task, has_spokes):
 def test_a_comparison_without_an_array_says_which_to_ask_for(cluster):
     assert cluster.submit("compare", "race.toml") == 2
     assert "--array=1-2" in cluster.output and not cluster.record("srun.arguments")
+
+
+def test_a_backtest_that_ran_out_of_time_is_requeued(cluster):
+    arguments = ["--case", "rts", "--from", "2020-07-05", "--days", "31"]
+    assert cluster.submit("backtest", *arguments, status=1, runs_out_of_time=True) == 1
+    assert (cluster.options.days, cluster.options.out) == (31, Path("results/backtest-7"))
+    assert cluster.record("scontrol.arguments") == ["requeue 7"]

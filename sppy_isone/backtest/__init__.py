@@ -1,0 +1,1 @@
+"""Operating a system through its history under each policy, against what really happened."""

@@ -1,0 +1,57 @@
+"""The backtest's checkpoint: a file for each policy, with a line for each finished day.
+
+The rank that finishes a day appends it at once, so no finished day waits in memory for a busy root.
+"""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.records import DayRecord
+from sppy_isone.resuming.checkpoint_file import CheckpointFile
+from sppy_isone.resuming.fingerprint import digest, fingerprint
+from sppy_isone.system.history import history_of
+
+FORMAT = 1
+FOLDER_NAME = "checkpoint"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    folder: Path
+    backtest: Backtest
+
+    def open(self) -> dict[Policy, list[DayRecord]]:
+        """The days that earlier jobs saved. They may have been asked for other policies, or more days."""
+        backtest, inputs = self.backtest, _inputs(self.backtest)
+        now, days = {}, {}
+        for policy in backtest.policies:
+            own = {"the number of scenarios": backtest.count} if policy.name == STOCHASTIC else {}
+            now[policy] = fingerprint(inputs | own | {"the policy": policy}, backtest.settings)
+            file = self._file(policy)
+            if header := file.header():
+                file.require_same(header[1], now[policy])
+            days[policy] = file.records(DayRecord.model_validate_json) if header else []
+        for policy, saved in days.items():
+            self._file(policy).rewrite(now[policy], saved)
+        return {policy: saved[: len(backtest.dates)] for policy, saved in days.items()}
+
+    def append(self, policy: Policy, record: DayRecord) -> None:
+        self._file(policy).append(record)
+
+    def _file(self, policy: Policy) -> CheckpointFile:
+        stem = policy.name if policy.reserve_mw is None else f"{policy.name}-{policy.reserve_mw}"
+        return CheckpointFile(self.folder / f"{stem}.jsonl", "backtest", FORMAT)
+
+
+def _inputs(backtest: Backtest) -> dict[str, object]:
+    history = history_of(backtest.case)
+    missing = {key: hours.view("u1") for key, hours in history.missing.items()}
+    return {
+        "the case": digest(replace(backtest.case, history=None)),
+        "the forecasts": digest([history.start, history.forecast]),
+        "the actuals": digest([history.actual, missing]),
+        "the first date": backtest.dates[0],
+        "the look-ahead": backtest.look_ahead_h,
+        "the real-time dispatch": backtest.real_time,
+    }

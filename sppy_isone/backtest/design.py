@@ -1,0 +1,152 @@
+"""What a backtest runs: its dates and policies, checked before any solve."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from numbers import Real
+
+from sppy_isone import limits
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.scenarios.from_history import spread_forecast
+from sppy_isone.solve.commit import require_usable
+from sppy_isone.solve.plans import require_reachable
+from sppy_isone.solve.settings import Settings
+from sppy_isone.system.case import Case
+from sppy_isone.system.history import Date, date_of, day_of, history_of, paired_series
+from sppy_isone.system.rules import Place
+
+STOCHASTIC, DETERMINISTIC, PERFECT = POLICIES = ("stochastic", "deterministic", "perfect")
+REAL_TIME_MODES = ("day", "hourly")
+DEFAULT_GAP = 0.005
+DEFAULT_LOOK_AHEAD_H = 12
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    reserve_mw: int | None = None
+    """For the deterministic policy alone."""
+
+    def __str__(self) -> str:
+        return self.name if self.reserve_mw is None else f"{self.name}, {self.reserve_mw:,} MW"
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    case: Case
+    dates: tuple[datetime.date, ...]
+    policies: tuple[Policy, ...]
+    count: int
+    look_ahead_h: int
+    real_time: str
+    settings: Settings
+
+    def horizon(self, policy: Policy, day: int) -> Case:
+        """What the policy plans a day on, counted from 0, before it is begun in any state."""
+        date = self.dates[day]
+        if policy.name == STOCHASTIC:
+            return spread_forecast(self.case, date, self.count, self.look_ahead_h)
+        return self.outlook(policy, day)
+
+    def outlook(self, policy: Policy, day: int) -> Case:
+        """What real time expects of the hours that it has not yet seen. Only `perfect` knows them."""
+        window = self.case.actuals_for if policy.name == PERFECT else self.case.forecast_for
+        return window(self.dates[day], self.look_ahead_h)
+
+    def days_with_actuals(self) -> dict[str, list[bool]]:
+        """For each series, by the heading that it has in the files: whether each date has any actual."""
+        case, hours = self.case, self.case.hours_per_day
+        first, missing = day_of(case, self.dates[0]), history_of(case).missing
+        return {
+            f"{key[1]}:{key[2]}": [
+                key not in missing or not missing[key][day * hours : (day + 1) * hours].all()
+                for day in range(first, first + len(self.dates))
+            ]
+            for key in paired_series(case)
+        }
+
+    def dates_without_actuals(self) -> list[datetime.date]:
+        known = self.days_with_actuals().values()
+        return [date for day, date in enumerate(self.dates) if not any(series[day] for series in known)]
+
+
+def plan_backtest(
+    case: Case,
+    start: Date,
+    days: int,
+    *,
+    policies: Iterable[str],
+    reserves_mw: Iterable[int],
+    count: int,
+    look_ahead_h: int,
+    real_time: str,
+    settings: Settings,
+) -> Backtest:
+    require_usable(settings)
+    if real_time not in REAL_TIME_MODES:
+        raise InputError(f"real_time is {quoted(real_time)}; choose from {', '.join(REAL_TIME_MODES)}")
+    # A solver's path depends on its threads, and their default on the number of ranks.
+    settings = replace(
+        settings, gap=DEFAULT_GAP if settings.gap is None else settings.gap, threads=settings.threads or 1
+    )
+    backtest = Backtest(
+        case,
+        _dates(case, start, days),
+        _policies(policies, reserves_mw),
+        count,
+        look_ahead_h,
+        real_time,
+        settings,
+    )
+    _require_plannable(backtest)
+    if unknown := backtest.dates_without_actuals():
+        warn_input(f"there are no actuals for {listing(unknown, 3)}, so the forecast stands in for them")
+    return backtest
+
+
+def _dates(case: Case, start: Date, days: int) -> tuple[datetime.date, ...]:
+    first = day_of(case, start)
+    Place("backtest").count("days", days, limits.MAX_HOURS)
+    left = history_of(case).hours // case.hours_per_day - first
+    if days > left:
+        raise InputError(
+            f"the history of case {case.name!r} ends on {date_of(case, first + left - 1)}, "
+            f"so it has {left} day(s) from {date_of(case, first)}, and not {days}"
+        )
+    return tuple(date_of(case, first + day) for day in range(days))
+
+
+def _policies(names: Iterable[str], reserves_mw: Iterable[int]) -> tuple[Policy, ...]:
+    names, levels = [names] if isinstance(names, str) else list(names), list(reserves_mw)
+    for name in names:
+        if name not in POLICIES:
+            raise InputError(
+                f"there is no policy {quoted(name)}{suggestion(str(name), POLICIES)}; "
+                f"choose from {', '.join(POLICIES)}"
+            )
+    if not all(isinstance(mw, Real) and mw >= 0 and float(mw).is_integer() for mw in levels):
+        raise InputError(f"the reserves are {levels}; each must be a whole number of MW, 0 or more")
+    policies = tuple(
+        Policy(name, reserve_mw)
+        for name in POLICIES
+        if name in names
+        for reserve_mw in (sorted(set(map(int, levels))) if name == DETERMINISTIC else [None])
+    )
+    if not policies:
+        raise InputError("there is nothing to run: name a policy, and give the deterministic one a reserve")
+    return policies
+
+
+def _require_plannable(backtest: Backtest) -> None:
+    """So that a long run does not fail late on what can be seen now."""
+    case, first = backtest.case, backtest.dates[0]
+    case.forecast_for(first, backtest.look_ahead_h)
+    if Policy(STOCHASTIC) in backtest.policies:
+        try:
+            backtest.horizon(Policy(STOCHASTIC), 0)
+        except InputError as error:
+            raise InputError(f"the stochastic policy cannot begin on {first}: {error}") from None
+    if levels := [policy.reserve_mw for policy in backtest.policies if policy.reserve_mw]:
+        for date in backtest.dates:
+            require_reachable(case.forecast_for(date), levels)

@@ -1,0 +1,49 @@
+"""Runs the one-scenario policies side by side, a rank each, and then the stochastic one on all ranks."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from sppy_isone.backtest.checkpoint import Checkpoint
+from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.policy_days import operate_policy
+from sppy_isone.backtest.records import DayRecord
+from sppy_isone.runtime.collect import collect
+from sppy_isone.runtime.ranks import Ranks
+
+Days: TypeAlias = dict[Policy, list[DayRecord]]
+Listener: TypeAlias = Callable[[Days, Policy | None], None]
+"""Told, on the root, of the days done: at the start, and then with each policy that has finished another."""
+
+
+def run_policies(
+    backtest: Backtest, ranks: Ranks, checkpoint: Checkpoint | None = None, listener: Listener | None = None
+) -> Days:
+    """All ranks call this together, and all get every day."""
+    days: Days = ranks.on_root(
+        lambda: checkpoint.open() if checkpoint else {policy: [] for policy in backtest.policies}
+    )
+
+    def saved(policy: Policy, record: DayRecord) -> tuple[Policy, DayRecord]:
+        if checkpoint:
+            checkpoint.append(policy, record)
+        return policy, record
+
+    def keep(finished: tuple[Policy, DayRecord]) -> None:
+        days[finished[0]].append(finished[1])
+        if listener:
+            listener(days, finished[0])
+
+    def operate_alone(policies: list[Policy]) -> Iterator[tuple[Policy, DayRecord]]:
+        for policy in policies:
+            for record in operate_policy(backtest, policy, days[policy], ranks.alone()):
+                yield saved(policy, record)
+
+    if listener and ranks.is_root:
+        listener(days, None)
+    left = [policy for policy in backtest.policies if len(days[policy]) < len(backtest.dates)]
+    quick = sorted((p for p in left if p.name != STOCHASTIC), key=lambda policy: len(days[policy]))
+    collect(operate_alone(quick[ranks.rank :: ranks.size]), ranks, keep)
+    if (stochastic := Policy(STOCHASTIC)) in left:
+        for record in operate_policy(backtest, stochastic, days[stochastic], ranks):
+            ranks.on_root(lambda: keep(saved(stochastic, record)))  # noqa: B023  It is called at once.
+    return ranks.broadcast(days)

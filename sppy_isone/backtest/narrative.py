@@ -1,0 +1,94 @@
+"""A backtest's result and its caveats, in sentences."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from sppy_isone.backtest.design import DETERMINISTIC, STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.records import DayRecord
+from sppy_isone.backtest.savings import CONFIDENCE
+from sppy_isone.notices import listing
+
+_Saving = Mapping[str, float]
+
+
+def findings(saving: _Saving, days: int, levels: int) -> list[str]:
+    usd, percent = saving["saving_usd"], saving["saving_percent"]
+    share = f" ({abs(percent):.2f}%)" if math.isfinite(percent) else ""
+    best = ", its best level in hindsight" if levels > 1 else ""
+    lines = [
+        f"Over {days} day(s), stochastic commitment cost {_dollars(abs(usd))}{share} "
+        f"{'less' if usd >= 0 else 'more'} than deterministic commitment with "
+        f"{saving['reserve_mw']:,} MW of added reserve{best}. "
+        f"It was cheaper on {saving['days_cheaper']} day(s).",
+        _interval(saving["saving_low_usd"], saving["saving_high_usd"]),
+        f"The saving is {_dollars(saving['real_cost_saving_usd'])} in real costs, "
+        f"{_dollars(saving['penalty_saving_usd'])} in penalties, and "
+        f"{_dollars(saving['stores_and_bids_saving_usd'])} in stored energy and demand bids.",
+    ]
+    if math.isfinite(saving["captured_percent"]):
+        captured = f"{saving['captured_percent']:.0f}%" if usd > 0 else "none"
+        lines.append(
+            f"Perfect foresight would have saved {_dollars(saving['perfect_gain_usd'])}, "
+            f"and {captured} of that gain was captured."
+        )
+    elif math.isfinite(saving["perfect_gain_usd"]):
+        lines.append("Perfect foresight saved nothing, so there was no gain to capture.")
+    return lines
+
+
+def cautions(
+    backtest: Backtest,
+    records: Sequence[tuple[Policy, DayRecord]],
+    days: pd.DataFrame,
+    saving: _Saving | None,
+) -> list[str]:
+    lines = ["The case is a stand-in system, not real data."] if backtest.case.stand_in else []
+    lines += _missing_actuals(backtest)
+    for policy in backtest.policies:
+        own = [day for its_policy, day in records if its_policy == policy]
+        lines += (f"Policy {policy}: {line}" for line in _shortcomings(policy, own))
+    if saving:
+        compared = (Policy(STOCHASTIC), Policy(DETERMINISTIC, int(saving["reserve_mw"])))
+        # A plan's gap is over its whole horizon, and only the date's share of that is counted.
+        plans = days[[policy in compared for policy, _ in records]]
+        open_usd = (plans["gap"] * plans["day_ahead_usd"].abs()).groupby(plans["policy"]).sum().max()
+        if abs(saving["saving_usd"]) < open_usd:
+            lines.append(
+                f"The solver's gaps leave {_dollars(open_usd)} of one policy's planned cost unproved, which "
+                "is more than the difference between the policies. A smaller gap may change the result."
+            )
+    return lines
+
+
+def _interval(low_usd: float, high_usd: float) -> str:
+    if math.isnan(low_usd):
+        return "The saving has no interval, which needs at least 4 days."
+    verdict = ", so these days do not show which policy is cheaper" if low_usd <= 0 <= high_usd else ""
+    return f"The saving's {CONFIDENCE:.0%} interval is {_dollars(low_usd)} to {_dollars(high_usd)}{verdict}."
+
+
+def _missing_actuals(backtest: Backtest) -> Iterator[str]:
+    if dates := backtest.dates_without_actuals():
+        yield f"There are no actuals for {listing(dates, 3)}, so the forecast stood in."
+    series = backtest.days_with_actuals()
+    known = [name for name, dates_known in series.items() if any(dates_known)]
+    if 0 < len(known) < len(series):
+        yield (
+            f"Only {len(known)} of the {len(series)} series have actuals on these dates "
+            f"({listing(known, 4)}). The others came true as forecast."
+        )
+
+
+def _shortcomings(policy: Policy, days: Sequence[DayRecord]) -> Iterator[str]:
+    if stopped := [day.date for day in days if day.status != "converged"]:
+        yield f"a limit stopped the solve short of the gap on {listing(stopped, 3)}."
+    if short := [day.date for day in days if day.held_reserve_mw != policy.reserve_mw]:
+        yield f"no commitment could hold the whole reserve on {listing(short, 3)}, so less was held."
+    if noted := [day for day in days if day.notes]:
+        yield f"the checker has notes on {len(noted)} day(s). On {noted[0].date}: {noted[0].notes[0]}"
+
+
+def _dollars(usd: float) -> str:
+    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}"

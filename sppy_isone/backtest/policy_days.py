@@ -1,0 +1,119 @@
+"""One policy's days: commit the day before, dispatch against the actuals, and carry the state on.
+
+A day depends on the days before it only through the saved state, so a kill changes no result.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.records import DayRecord, Totals, mean_totals, stored_gain_mwh, totals_of
+from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.operation.days import operate
+from sppy_isone.operation.dispatch import DayDispatch, dispatch_real_time, first_hours
+from sppy_isone.operation.levels import within_reach
+from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
+from sppy_isone.solve.dispatch import Dispatcher
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.solution import Solution
+from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.state import State
+
+_RESERVE_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
+"""Of the policy's level, tried in turn: the state that real time left may put the whole out of reach."""
+
+
+class Interrupted(SolveError):
+    """The backtest was asked to stop. The present day is dropped, since its solve may have been cut short."""
+
+
+def operate_policy(
+    backtest: Backtest, policy: Policy, done: Sequence[DayRecord], ranks: Ranks
+) -> Iterator[DayRecord]:
+    """Gives each day after those `done`, as soon as it is finished. All `ranks` call this together."""
+    return operate(
+        range(len(done), len(backtest.dates)),
+        partial(backtest.horizon, policy),
+        partial(_run_day, backtest, policy, ranks),
+        done[-1].final_state if done else None,
+    )
+
+
+def _run_day(
+    backtest: Backtest, policy: Policy, ranks: Ranks, day: int, horizon: Case
+) -> tuple[DayRecord, State]:
+    started, date, planned = time.monotonic(), backtest.dates[day], within_reach(horizon)
+    ranks.on_each(_raise_if_stopped)
+    try:
+        solution, held_mw = _commit(planned, policy, backtest.settings, ranks)
+        ranks.on_each(_raise_if_stopped)
+        day_ahead = _day_ahead(backtest, planned, solution.decisions, held_mw, ranks)
+        real_time = ranks.on_root(lambda: _real_time(backtest, policy, day, horizon, solution.decisions))
+    except SolveError as error:
+        _raise_if_stopped()
+        raise type(error)(f"{date}, policy {policy}: {error}") from error
+    ranks.on_each(_raise_if_stopped)
+    assert solution.status != "interrupted"
+    record = DayRecord(
+        date=date,
+        statuses={
+            unit.name: "".join(map(str, hours))
+            for unit, hours in zip(horizon.committed_units, solution.commitment.tolist(), strict=True)
+        },
+        objective=solution.objective,
+        bound=solution.bound,
+        status=solution.status,
+        held_reserve_mw=held_mw,
+        day_ahead=day_ahead,
+        real_time=totals_of(real_time),
+        stored_gain_mwh=tuple(stored_gain_mwh(real_time)),
+        final_state=real_time.final_state,
+        notes=solution.notes,
+        seconds=time.monotonic() - started,
+    )
+    return record, record.final_state
+
+
+def _raise_if_stopped() -> None:
+    if stop_requested():
+        raise Interrupted("the backtest was interrupted")
+
+
+def _commit(horizon: Case, policy: Policy, settings: Settings, ranks: Ranks) -> tuple[Solution, float | None]:
+    """The plan, and the reserve (29) that it holds, if any."""
+    if policy.name == STOCHASTIC:
+        return commit_stochastic(horizon, settings, ranks), None
+    if policy.reserve_mw is not None:
+        for reserve_mw in dict.fromkeys(share * policy.reserve_mw for share in _RESERVE_SHARES):
+            with suppress(InfeasibleError):
+                return commit_deterministic(horizon, reserve_mw, settings), reserve_mw
+    return commit_deterministic(horizon, None, settings), None
+
+
+def _day_ahead(
+    backtest: Backtest, horizon: Case, decisions: Floats, reserve_mw: float | None, ranks: Ranks
+) -> Totals:
+    dispatcher = Dispatcher(DayMatrices(horizon, backtest.settings, reserve_mw, ranks))
+
+    def totals(number: int) -> Totals:
+        schedule, scenario = dispatcher.schedule(decisions, number), horizon.scenarios[number]
+        return totals_of(first_hours(horizon.only(scenario), schedule, backtest.case.hours_per_day))
+
+    shares = ranks.on_each(lambda: list(map(totals, ranks.share(len(horizon.scenarios)))))
+    return mean_totals([own for share in shares for own in share], horizon.probabilities)
+
+
+def _real_time(backtest: Backtest, policy: Policy, day: int, horizon: Case, decisions: Floats) -> DayDispatch:
+    """The look-ahead is seen as forecast, so tomorrow's actuals cannot reach tomorrow's initial state."""
+    outlook = backtest.outlook(policy, day)
+    # The case's spinning reserve is a hard limit on plans. Held in real time, it would shed load.
+    operated = replace(horizon, scenarios=outlook.scenarios, hourly=outlook.hourly, spinning_reserve_mw=())
+    (truth,) = backtest.case.actuals_for(backtest.dates[day], backtest.look_ahead_h).scenarios
+    hours, hourly = backtest.case.hours_per_day, backtest.real_time == "hourly"
+    return dispatch_real_time(operated, hours, decisions, truth, backtest.settings, hourly)

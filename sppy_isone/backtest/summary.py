@@ -1,0 +1,75 @@
+"""The content of `summary.json`, from which the page and the console's report are made."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from sppy_isone.backtest import narrative
+from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.records import DayRecord
+from sppy_isone.backtest.savings import CONFIDENCE, block_count, daily_savings, days_of
+from sppy_isone.resuming.fingerprint import versions
+
+FORMAT = 1
+SUMMARY_FILE = "summary.json"
+_DECISIVE_DAYS = 5
+
+
+def summarise(
+    backtest: Backtest,
+    records: Sequence[tuple[Policy, DayRecord]],
+    days: pd.DataFrame,
+    savings: pd.DataFrame,
+    stored_usd_per_mwh: float,
+) -> dict[str, Any]:
+    case, rows = backtest.case, savings.to_dict("records")
+    # The deterministic policy's best level in hindsight is the hardest to beat.
+    headline: Any = min(rows, key=lambda row: row["saving_usd"], default=None)
+    return {
+        "format": FORMAT,
+        "case": case.name,
+        "description": case.description,
+        "stand_in": case.stand_in,
+        "first_date": backtest.dates[0].isoformat(),
+        "last_date": backtest.dates[-1].isoformat(),
+        "days": len(backtest.dates),
+        "count": backtest.count if Policy(STOCHASTIC) in backtest.policies else None,
+        "look_ahead_h": backtest.look_ahead_h,
+        "real_time": backtest.real_time,
+        "penalty_usd_per_mwh": case.penalty_usd_per_mwh,
+        "stored_usd_per_mwh": stored_usd_per_mwh if case.stores else None,
+        "confidence": CONFIDENCE,
+        "blocks": block_count(len(backtest.dates)),
+        "policies": [_totals(policy, days_of(days, policy)) for policy in backtest.policies],
+        "savings": rows,
+        "best_reserve_mw": headline["reserve_mw"] if headline else None,
+        "decisive_days": _decisive_days(days, headline["reserve_mw"]) if headline else [],
+        "findings": narrative.findings(headline, len(backtest.dates), len(rows)) if headline else [],
+        "cautions": narrative.cautions(backtest, records, days, headline),
+        "settings": asdict(backtest.settings),
+        "versions": versions(),
+    }
+
+
+def _totals(policy: Policy, days: pd.DataFrame) -> dict[str, object]:
+    prices = [name for name in days.columns if name.endswith("_usd_per_mwh")]
+    amounts = [name for name in days.columns if name.endswith(("_usd", "_mwh")) and name not in prices]
+    return {
+        "policy": policy.name,
+        "reserve_mw": policy.reserve_mw,
+        "label": str(policy),
+        **{name: float(days[name].sum()) for name in amounts},
+        **{name: float(days[name].mean()) for name in prices},
+        "largest_gap": float(days["gap"].max()),
+        "days_converged": int((days["status"] == "converged").sum()),
+        "seconds": float(days["seconds"].sum()),
+    }
+
+
+def _decisive_days(days: pd.DataFrame, reserve_mw: int) -> list[Any]:
+    """Those with the largest saving or loss. Each figure is the deterministic less the stochastic."""
+    saved = daily_savings(days, reserve_mw)
+    largest = saved.loc[saved["net_usd"].abs().nlargest(_DECISIVE_DAYS).index]
+    return largest.reset_index().to_dict("records")

@@ -1,0 +1,63 @@
+"""`sppy-isone backtest`: each policy, day after day, against what really happened."""
+
+import argparse
+from pathlib import Path
+
+from sppy_isone.cli.options import add_output_options, add_solver_options, reserve_list
+
+SUMMARY = (
+    "Operate a case's history under each policy, and report what stochastic commitment would have saved."
+)
+EXAMPLE = "mpiexec -n 2 sppy-isone backtest --case rts --from 2020-07-05 --days 14 --gap 0.01 --out july"
+USES_RANKS = True
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--case", type=Path, required=True, metavar="DIR", help="a case folder with a history")
+    add("--from", dest="start", required=True, metavar="YYYY-MM-DD", help="the first date")
+    add("--days", type=int, required=True, metavar="N", help="how many days to operate")
+    add(
+        "--policies",
+        type=lambda text: [word.strip().lower() for word in text.split(",")],
+        default="stochastic,deterministic,perfect",
+        metavar="LIST",
+        help="(default: %(default)s)",
+    )
+    add(
+        "--reserves",
+        type=reserve_list,
+        default=(0,),
+        metavar="LIST",
+        help="MW that the deterministic policy holds above the case's own reserves (default: 0)",
+    )
+    add("--count", type=int, default=10, metavar="N", help="the stochastic policy's scenarios (default: 10)")
+    add(
+        "--look-ahead",
+        type=int,
+        default=12,
+        metavar="HOURS",
+        help="plan this far past each date too (default: 12)",
+    )
+    add(
+        "--real-time",
+        choices=("day", "hourly"),
+        default="day",
+        help="dispatch the whole day at once, or each hour on a forecast of the rest (default: day)",
+    )
+    add_output_options(parser)
+    add_solver_options(parser, default_method=None)
+    parser.description = (
+        f"{SUMMARY}\nAn unfinished backtest resumes when it is run again with the same --out.\n"
+        "Here the gap defaults to 0.005 for every method, and each solver to one thread."
+    )
+
+
+def execute(args: argparse.Namespace) -> None:
+    from sppy_isone.runtime.clock import stopping_on_signals
+
+    # Before the slow imports, so that an early signal is not fatal either.
+    with stopping_on_signals():
+        from sppy_isone.cli.backtest.job import run_job
+
+        run_job(args)

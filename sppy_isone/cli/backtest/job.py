@@ -1,0 +1,57 @@
+"""The course of `sppy-isone backtest`: options to a backtest, then its days, then the files."""
+
+import argparse
+import time
+from pathlib import Path
+from typing import Any
+
+from sppy_isone.backtest.checkpoint import FOLDER_NAME, Checkpoint
+from sppy_isone.backtest.design import Backtest, plan_backtest
+from sppy_isone.backtest.distribution import run_policies
+from sppy_isone.backtest.result import BacktestResult
+from sppy_isone.casefiles.folder import read_case
+from sppy_isone.cli.backtest.console import DayLines, print_result
+from sppy_isone.cli.job import output_folder, require_resumable, saying_how_to_resume
+from sppy_isone.cli.options import settings_from
+from sppy_isone.runtime.ranks import peak_memory_mb, world
+
+
+def run_job(args: argparse.Namespace) -> None:
+    started, ranks = time.monotonic(), world()
+    backtest = ranks.on_root(lambda: _planned(args))
+    with output_folder(args, "backtest", ranks, resume=True) as folder:
+        ranks.on_root(lambda: require_resumable(folder, args.out, "backtest", FOLDER_NAME))
+        checkpoint = Checkpoint(folder / FOLDER_NAME, backtest)
+        with saying_how_to_resume(args, "days"):
+            days = run_policies(backtest, ranks, checkpoint, DayLines(backtest, ranks.size, args.out))
+        job = {
+            "ranks": ranks.size,
+            "seconds": time.monotonic() - started,
+            "peak_memory_mb": max(ranks.all_gather(peak_memory_mb())),
+        }
+        summary = ranks.on_root(lambda: _written(BacktestResult(backtest, days), job, folder))
+    if ranks.is_root:
+        print_result(summary, args.out)
+
+
+def _planned(args: argparse.Namespace) -> Backtest:
+    settings = settings_from(args)
+    return plan_backtest(
+        read_case(args.case),
+        args.start,
+        args.days,
+        policies=args.policies,
+        reserves_mw=args.reserves,
+        count=args.count,
+        look_ahead_h=args.look_ahead,
+        real_time=args.real_time,
+        settings=settings,
+    )
+
+
+def _written(result: BacktestResult, job: dict[str, Any], folder: Path) -> dict[str, Any]:
+    from sppy_isone.report.backtest.files import write_backtest  # Only the root needs matplotlib.
+
+    summary = result.summary | job
+    write_backtest(result, summary, folder)
+    return summary

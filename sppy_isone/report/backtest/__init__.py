@@ -1,0 +1,1 @@
+"""A backtest's files, figures and page."""

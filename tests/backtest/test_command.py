@@ -1,0 +1,99 @@
+"""The command's files, and resuming after a stop or a kill."""
+
+import json
+import os
+import signal
+import subprocess
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from sppy_isone import InputError, write_case
+from sppy_isone.backtest.checkpoint import Checkpoint
+from sppy_isone.cli.main import main
+from sppy_isone.runtime.clock import request_stop
+from tests.backtest.systems import backtest, history_case
+from tests.histories import LOAD, made_up_series
+from tests.support import python_command
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*both charges and discharges")
+
+NAME = "<script>alert('$x$')</script>"
+
+
+@pytest.fixture
+def arguments(tmp_path):
+    case = history_case()
+    units = (replace(case.generators[0], name="=Base", fuel=NAME), *case.generators[1:])
+    write_case(replace(case, name=NAME, generators=units), tmp_path / "case")
+    options = "--from 2021-03-21 --days 4 --count 4 --look-ahead 2 --gap 1e-7"
+    return ["backtest", "--case", str(tmp_path / "case"), "--out", str(tmp_path / "out"), *options.split()]
+
+
+def saved_lines(out):
+    return {path.name: path.read_bytes().splitlines()[1:] for path in out.glob("checkpoint/*.jsonl")}
+
+
+def test_a_stopped_backtest_resumes_and_writes_its_files(arguments, tmp_path, monkeypatch, capsys):
+    out, append = tmp_path / "out", Checkpoint.append
+    with monkeypatch.context() as patched:
+        patched.setattr(Checkpoint, "append", lambda *values: (append(*values), request_stop()))
+        assert main(arguments) == 1
+    assert "to resume, run the same command" in capsys.readouterr().err
+    assert main([*arguments, "--look-ahead", "3"]) == 2
+    assert "differs from this one in the look-ahead" in capsys.readouterr().err
+    assert main(arguments) == 0
+    assert "Resuming with 1 of 12 days done" in capsys.readouterr().err
+
+    days, summary = pd.read_csv(out / "days.csv"), json.loads((out / "summary.json").read_text())
+    header = "policy reserve_mw date day_ahead_usd total_usd penalty_usd shed_mwh curtailed_mwh gap"
+    assert list(days.columns[:9]) == header.split()
+    assert days.total_usd.tolist() == pytest.approx(backtest().days.total_usd.tolist())
+    totals = {row["policy"]: row["total_usd"] for row in summary["policies"]}
+    assert totals == pytest.approx(days.groupby("policy").total_usd.sum().to_dict())
+    commitments = pd.read_csv(out / "commitments.csv.gz")
+    assert list(commitments) == ["policy", "reserve_mw", "date", "generator", "hour", "on"]
+    assert len(commitments) == 3 * 4 * 3 * 4 and "=Base" not in set(commitments.generator)
+    page = (out / "report.html").read_text()
+    assert "<script" not in page and "&lt;script&gt;" in page and page.count("<img") == 5
+
+    assert main(arguments) == 2
+    assert "holds a finished backtest" in capsys.readouterr().err
+
+
+def test_a_checkpoint_outlives_a_cut_line_and_takes_more_days_and_policies(tmp_path):
+    first = backtest(days=3, policies=["deterministic"], checkpoint=tmp_path)
+    path = tmp_path / "deterministic-0.jsonl"
+    path.write_bytes(path.read_bytes()[:-40])
+    resumed = backtest(checkpoint=tmp_path)
+    kept = resumed.days.seconds.isin(first.days.seconds)
+    assert resumed.days.date[kept].tolist() == ["2021-03-21", "2021-03-22"]
+    fresh = backtest()
+    assert resumed.days.drop(columns="seconds").equals(fresh.days.drop(columns="seconds"))
+    assert resumed.commitments.equals(fresh.commitments)
+
+
+def test_a_checkpoint_of_other_actuals_or_a_later_format_is_refused(tmp_path):
+    options = {"days": 1, "policies": ["perfect"], "checkpoint": tmp_path}
+    backtest(**options)
+    forecasts, actuals = made_up_series()
+    with pytest.raises(InputError, match="differs from this one in the actuals,"):
+        backtest(history_case((forecasts, actuals | {LOAD: actuals[LOAD] + 1})), **options)
+    path = tmp_path / "perfect.jsonl"
+    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
+    with pytest.raises(InputError, match="has format 2, but this release reads format 1"):
+        backtest(**options)
+
+
+def test_a_killed_job_resumes_on_more_ranks(arguments, tmp_path):
+    command, out = ["-m", "sppy_isone", *arguments], tmp_path / "out"
+    with subprocess.Popen(python_command(*command), stderr=subprocess.PIPE, text=True) as job:
+        next(line for line in job.stderr if line.startswith("[2/12]"))
+        os.kill(job.pid, signal.SIGKILL)
+    before = saved_lines(out)
+    assert 2 <= sum(map(len, before.values())) < 12
+    subprocess.run(python_command(*command, ranks=3), check=True, capture_output=True, timeout=240)
+    assert all(lines[: len(before[name])] == before[name] for name, lines in saved_lines(out).items())
+    totals = pd.read_csv(out / "days.csv").total_usd
+    assert totals.tolist() == pytest.approx(backtest().days.total_usd.tolist())
