@@ -68,8 +68,13 @@ def _date_panels(result: BacktestResult, y_labels: list[str]) -> tuple[Figure, l
         panel.set_ylabel(plain(label), fontsize=9)
         panel.set_xlim(0, days)
         panel.set_xticks(ticks, [f"{first + datetime.timedelta(tick):%b %d}" for tick in ticks])
-        panel.yaxis.set_major_formatter(EngFormatter(sep=""))
+        panel.yaxis.set_major_formatter(_tick_label)
     return figure, panels
+
+
+def _tick_label(value: float, _: int) -> str:
+    """Such as 250k or 1.5M. EngFormatter alone would write 0.8 as 800m."""
+    return EngFormatter(sep="").format_eng(value) if abs(value) >= 1 else f"{value:z.2g}"
 
 
 def _plot_cumulative(panel: Axes, daily: pd.Series, style: dict[str, Any]) -> None:
@@ -127,8 +132,8 @@ def _prices(result: BacktestResult) -> Figure:
     sizes = result.prices[list(columns)].abs()
     usual = max(sizes.median().max(), 1.0)
     if sizes.max().max() > _SPIKE_RATIO * usual:
-        panels[0].set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(usual)), linscale=2)
-        panels[0].yaxis.set_major_formatter(EngFormatter(sep=""))
+        panels[0].set_yscale("symlog", linthresh=10 ** np.floor(np.log10(usual)), linscale=0.5)
+        panels[0].yaxis.set_major_formatter(_tick_label)
     return figure
 
 
@@ -144,5 +149,5 @@ def _generation(result: BacktestResult) -> Figure:
         panel.barh(np.arange(len(fuels)) + 0.4 - (place + 0.5) * thickness, mwh, thickness, **style)
     panel.set_yticks(range(len(fuels)), [plain(short_name(fuel)) for fuel in fuels])
     panel.set_xlabel("Real-time generation, MWh", fontsize=9)
-    panel.xaxis.set_major_formatter(EngFormatter(sep=""))
+    panel.xaxis.set_major_formatter(_tick_label)
     return figure
