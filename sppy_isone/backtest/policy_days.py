@@ -4,6 +4,7 @@ A day depends on the days before it only through the saved state, so a kill chan
 """
 
 import time
+from collections import ChainMap
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -18,11 +19,11 @@ from sppy_isone.operation.levels import within_reach
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
-from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.dispatch import Observer
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.schedule import Schedule
 from sppy_isone.system.state import State
 
 _RESERVE_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
@@ -49,17 +50,23 @@ def _run_day(
     backtest: Backtest, policy: Policy, ranks: Ranks, day: int, horizon: Case
 ) -> tuple[DayRecord, State]:
     started, date, planned = time.monotonic(), backtest.dates[day], within_reach(horizon)
+    owned: dict[int, Totals] = {}
+
+    def observe(scenario: int, schedule: Schedule) -> None:
+        alone = planned.only(planned.scenarios[scenario])
+        owned[scenario] = totals_of(first_hours(alone, schedule, backtest.case.hours_per_day))
+
     ranks.on_each(_raise_if_stopped)
     try:
-        solution, held_mw = _commit(planned, policy, backtest.settings, ranks)
+        solution, held_mw = _commit(planned, policy, backtest.settings, ranks, observe)
         ranks.on_each(_raise_if_stopped)
-        day_ahead = _day_ahead(backtest, planned, solution.decisions, held_mw, ranks)
         real_time = ranks.on_root(lambda: _real_time(backtest, policy, day, horizon, solution.decisions))
     except SolveError as error:
         _raise_if_stopped()
         raise type(error)(f"{date}, policy {policy}: {error}") from error
     ranks.on_each(_raise_if_stopped)
     assert solution.status != "interrupted"
+    day_ahead = ChainMap(*ranks.all_gather(owned))
     record = DayRecord(
         date=date,
         statuses={
@@ -70,7 +77,7 @@ def _run_day(
         bound=solution.bound,
         status=solution.status,
         held_reserve_mw=held_mw,
-        day_ahead=day_ahead,
+        day_ahead=mean_totals([day_ahead[s] for s in range(len(planned.scenarios))], planned.probabilities),
         real_time=totals_of(real_time),
         stored_gain_mwh=tuple(stored_gain_mwh(real_time)),
         final_state=real_time.final_state,
@@ -85,28 +92,17 @@ def _raise_if_stopped() -> None:
         raise Interrupted("the backtest was interrupted")
 
 
-def _commit(horizon: Case, policy: Policy, settings: Settings, ranks: Ranks) -> tuple[Solution, float | None]:
+def _commit(
+    horizon: Case, policy: Policy, settings: Settings, ranks: Ranks, observer: Observer
+) -> tuple[Solution, float | None]:
     """The plan, and the reserve (29) that it holds, if any."""
     if policy.name == STOCHASTIC:
-        return commit_stochastic(horizon, settings, ranks), None
+        return commit_stochastic(horizon, settings, ranks, observer=observer), None
     if policy.reserve_mw is not None:
         for reserve_mw in dict.fromkeys(share * policy.reserve_mw for share in _RESERVE_SHARES):
             with suppress(InfeasibleError):
-                return commit_deterministic(horizon, reserve_mw, settings), reserve_mw
-    return commit_deterministic(horizon, None, settings), None
-
-
-def _day_ahead(
-    backtest: Backtest, horizon: Case, decisions: Floats, reserve_mw: float | None, ranks: Ranks
-) -> Totals:
-    dispatcher = Dispatcher(DayMatrices(horizon, backtest.settings, reserve_mw, ranks))
-
-    def totals(number: int) -> Totals:
-        schedule, scenario = dispatcher.schedule(decisions, number), horizon.scenarios[number]
-        return totals_of(first_hours(horizon.only(scenario), schedule, backtest.case.hours_per_day))
-
-    shares = ranks.on_each(lambda: list(map(totals, ranks.share(len(horizon.scenarios)))))
-    return mean_totals([own for share in shares for own in share], horizon.probabilities)
+                return commit_deterministic(horizon, reserve_mw, settings, observer=observer), reserve_mw
+    return commit_deterministic(horizon, None, settings, observer=observer), None
 
 
 def _real_time(backtest: Backtest, policy: Policy, day: int, horizon: Case, decisions: Floats) -> DayDispatch:

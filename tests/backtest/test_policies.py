@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sppy_isone import History, InputError, InputWarning, ReserveProduct, Store, run_backtest
+from sppy_isone import (
+    History,
+    InputError,
+    InputWarning,
+    ReserveProduct,
+    Store,
+    compare_plans,
+    make_scenarios,
+    run_backtest,
+)
 from tests.backtest.systems import EXACT, backtest, history_case
 from tests.histories import HOURS, LOAD, START, date, made_up_series
 from tests.support import tiny_case, unit
@@ -59,6 +68,13 @@ def test_costs_by_hand():
     assert planned.real_time_usd_per_mwh.tolist() == pytest.approx([505, 15])
     assert perfect.total_usd.tolist() == pytest.approx([1900 + 600 + 50, 2050])
     assert perfect.day_ahead_usd.tolist() == pytest.approx(perfect.total_usd.tolist())
+
+
+def test_the_stochastic_plan_costs_what_run_finds_for_the_same_scenarios():
+    scenarios = make_scenarios(history_case(), date(20), count=4)
+    objective = compare_plans(scenarios, reserves_mw=[], settings=EXACT).summary["objective"]
+    days = backtest(days=1, policies=["stochastic"], look_ahead_h=0).days
+    assert days.day_ahead_usd.tolist() == pytest.approx([objective])
 
 
 def test_look_ahead_keeps_a_slow_unit_on_and_the_state_carries_without_it():
