@@ -1,6 +1,7 @@
 """The manual's Python examples run, its links lead somewhere, and it lists the public names."""
 
 import re
+import runpy
 
 import pytest
 
@@ -50,3 +51,8 @@ def test_the_architecture_page_names_every_package():
     page = (ROOT / "docs" / "architecture.md").read_text()
     packages = [path.parent.name for path in (ROOT / "sppy_isone").glob("*/__init__.py")]
     assert [name for name in packages if f"`{name}/`" not in page] == []
+
+
+def test_the_equipment_page_follows_the_declarations():
+    script = runpy.run_path(str(ROOT / "runs" / "equipment_page.py"))
+    assert script["PAGE"].read_text() == script["page"](), "run python runs/equipment_page.py"

@@ -149,10 +149,6 @@ def _always_on() -> dict[str, Any]:
 
 
 def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down: Ramp) -> dict[str, Any]:
-    if len(generator.table.network.probabilities) > 1:
-        generator.unsupported(
-            "statuses that PyPSA decides in each scenario, where a case has one commitment for all"
-        )
     if ((generator["p_nom_mod"] > 0) & (generator["p_nom_mod"] != generator["p_nom"])).any():
         generator.unsupported("commitment of a generator module by module, p_nom_mod")
     must_be_on = generator.optional("p_set") > 0
@@ -161,6 +157,8 @@ def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down:
         generator[name] for name in ("up_time_before", "down_time_before", "min_down_time")
     )
     columns = {
+        # PyPSA decides every status in each scenario.
+        "fast_start": len(generator.table.network.probabilities) > 1,
         "min_up_h": generator["min_up_time"],
         "min_down_h": min_down_h,
         "hot_start_usd": generator["start_up_cost"],

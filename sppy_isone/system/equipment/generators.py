@@ -44,9 +44,15 @@ class Generator:
         float, Column("Hours on before hour 1 if positive, hours off if negative; never 0.", is_carried=True)
     ]
     initial_mw: Annotated[
-        float | None, Column("Output in hour 0. If it is unknown, no ramp limits hour 1.", is_carried=True)
+        float | None,
+        Column(
+            "Output in hour 0: 0 if off, within its limits if on. If it is unknown, no ramp limits hour 1.",
+            is_carried=True,
+        ),
     ]
-    must_run: Annotated[bool, Column("On in every hour in which it can be.")] = False
+    must_run: Annotated[
+        bool, Column("On in every hour but those of an outage. It must be able to run in hour 1.")
+    ] = False
     cost_points: tuple[tuple[float, float], ...] = ()
     """Convex (MW, $/h) points from `p_min_mw` to `p_max_mw`. If given, they replace `a` and `b`."""
     start_costs: tuple[tuple[float, float], ...] = ()

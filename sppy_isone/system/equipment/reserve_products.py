@@ -1,4 +1,4 @@
-"""Reserve products, and the areas that they are bought in."""
+"""Reserve products, and the areas in which they are held."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, NamedTuple
