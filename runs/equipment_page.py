@@ -15,8 +15,8 @@ Every column of every kind of equipment in a [case folder](case-format.md). In P
 class named. [The model](model.md) states the rules. `python runs/equipment_page.py` writes this page.
 
 A column with no default is required. *Varies by* says whether it may take
-[values by hour](case-format.md#values-by-hour), and whether those may differ between scenarios. A list is names with `;` between
-them.
+[values by hour](case-format.md#values-by-hour), and whether those may differ between scenarios. A list is
+names with `;` between them.
 """
 
 

@@ -64,9 +64,9 @@ def record_rows(kind: Kind, records: Sequence[Any]) -> tuple[list[str], Iterable
 def _values(column: Column, table: Table, names: Mapping[str, Sequence[str]]) -> list[Any]:
     name = column.name
     if column.type is tuple:
-        return [
-            _listed(text, names.get(column.refers_to, ())) for text in table.texts(name, allow_empty=True)
-        ]
+        known = names.get(column.refers_to, ())
+        exact = set(known)
+        return [_listed(text, known, exact) for text in table.texts(name, allow_empty=True)]
     if column.refers_to:
         known = names[column.refers_to]
         home = "the zones of case.toml" if column.refers_to == "zones" else f"the {column.refers_to} table"
@@ -86,11 +86,11 @@ def _values(column: Column, table: Table, names: Mapping[str, Sequence[str]]) ->
     return [column.default if math.isnan(value) else column.type(value) for value in values]
 
 
-def _listed(text: str, known: Sequence[str]) -> tuple[str, ...]:
+def _listed(text: str, known: Sequence[str], exact: set[str]) -> tuple[str, ...]:
     """Names between semicolons. Validation refuses those that are not known."""
     parts = next(csv.reader([text], delimiter=_LIST_SEPARATOR, skipinitialspace=True), [])
     words = [word for part in parts if (word := part.strip())]
-    places = match_names(words, known) if words and known else {}
+    places = match_names(words, known) if known and not exact.issuperset(words) else {}
     return tuple(known[places[word]] if word in places else word for word in words)
 
 

@@ -26,9 +26,14 @@ def add_rules(builder: Builder) -> None:
         expr=sum(m.hourly_terms[g][t].no_load_usd_per_h * on for (g, t), on in m.on.items())
     )
     add_production(m, day)
-    holds_up = any(builder.response_times("generators", g, "up") for g in m.units)
-    with_reserve = builder.reserve_mw is not None or bool(day.spinning_reserve_mw) or holds_up
-    following = FORMULATIONS[builder.formulation].add_units(m, day, with_reserve)
+    needs_available = builder.reserve_mw is not None or bool(day.spinning_reserve_mw)
+    awards_mw = {
+        (g, t): builder.held_mw("generators", g, "up", t)
+        for g in m.units
+        if builder.response_times("generators", g, "up")
+        for t in m.hours
+    }
+    following = FORMULATIONS[builder.formulation].add_units(m, day, needs_available, awards_mw)
     committed = {unit.name for unit in day.committed_units}
     m.first_stage_on = [on for (g, _), on in m.on.items() if g in committed]
     m.follows_on = [own for part in following for index, own in part.items() if index[0] in committed]
@@ -68,9 +73,11 @@ def _add_switching_minimums(builder: Builder) -> None:
 def _add_reserve_room(builder: Builder) -> None:
     m, units = builder.m, {unit.name: unit for unit in builder.day.generators}
 
-    @m.Constraint(builder.holders("generators", "up"), m.hours)
-    def unit_room_up(m: Any, g: str, t: int) -> Any:
-        return m.output_mw[g, t] + builder.held_mw("generators", g, "up", t) - m.available_mw[g, t] <= 0
+    if m.component("available_mw") is not None:  # Without it, the formulation has made room for the awards.
+
+        @m.Constraint(builder.holders("generators", "up"), m.hours)
+        def unit_room_up(m: Any, g: str, t: int) -> Any:
+            return m.output_mw[g, t] + builder.held_mw("generators", g, "up", t) - m.available_mw[g, t] <= 0
 
     @m.Constraint(builder.holders("generators", "down"), m.hours)
     def unit_room_down(m: Any, g: str, t: int) -> Any:

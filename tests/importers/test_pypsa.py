@@ -84,12 +84,14 @@ def test_scenarios_match_pypsa(pypsa, tmp_path):
     assert optimum(case) == pytest.approx(pypsa_networks.optimum(network), rel=1e-6)
 
 
-def test_statuses_by_scenario_are_not_passed_off_as_one_commitment(pypsa, tmp_path):
+def test_statuses_are_decided_in_each_scenario_as_in_pypsa(pypsa, tmp_path):
     network = two_buses(pypsa)
-    network.generators.loc["dear", ["committable", "p_min_pu"]] = True, 0.2
+    network.generators.loc["dear", ["committable", "p_min_pu", "stand_by_cost"]] = True, 0.2, 100
     network.set_scenarios(["low", "high"])
-    with pytest.raises(InputError, match=r"statuses that PyPSA decides in each scenario.*'dear'"):
-        imported(network, tmp_path, as_netcdf=True)
+    network.loads_t.p_set["low", "town"] = [5, 10]
+    case = imported(network, tmp_path, as_netcdf=True).case
+    assert [unit.name for unit in case.generators if unit.fast_start] == ["dear"]
+    assert optimum(case) == pytest.approx(pypsa_networks.optimum(network), rel=1e-6)
 
 
 def test_curved_costs_and_a_dc_grid_match_pypsa(pypsa, tmp_path):

@@ -1,5 +1,7 @@
 """The paper's own formulation, after Carrion and Arroyo: one binary a unit and hour. It is the baseline."""
 
+from typing import Any
+
 import pyomo.environ as pyo
 
 from sppy_isone.model.paper.output_limits import add_output_limits, add_ramps
@@ -8,7 +10,9 @@ from sppy_isone.model.paper.up_down_times import add_up_down_times
 from sppy_isone.system.case import Case
 
 
-def add_units(m: pyo.ConcreteModel, day: Case, with_reserve: bool) -> list[pyo.Var]:
+def add_units(
+    m: pyo.ConcreteModel, day: Case, needs_available: bool, awards_mw: dict[tuple[str, int], Any]
+) -> list[pyo.Var]:
     """Returns the variables that the statuses determine."""
     add_up_down_times(m, day)
     add_switching_costs(m)

@@ -87,12 +87,23 @@ def add_output_limits(m: pyo.ConcreteModel) -> None:
         return m.hourly_terms[g][t].p_min_mw * m.on[g, t] + above_minimum_mw(m, g, t)
 
 
+def _available_bounds(m: pyo.ConcreteModel, g: str) -> dict[int, list[Reach]]:
+    # (20) limits output on the way to a stop; available power is limited in the last hour alone.
+    return _by_hour(m, g, lambda terms: reaches(terms, terms.p_min_mw, terms.span_mw, 1))
+
+
+def add_room_for_awards(m: pyo.ConcreteModel, awards_mw: dict[tuple[str, int], Any]) -> None:
+    """Where only reserve products need available power, output plus the awards can stand for it."""
+    bounds = {g: _available_bounds(m, g) for g in dict.fromkeys(g for g, _ in awards_mw)}
+
+    @m.Constraint(names(((g, n, t) for g, t in awards_mw for n in range(len(bounds[g][t]))), dimen=3))
+    def award_limit(m: Any, g: str, number: int, t: int) -> Any:
+        return above_minimum_mw(m, g, t) + awards_mw[g, t] - bounds[g][t][number].limit_mw(m, g, t) <= 0
+
+
 def add_available_power(m: pyo.ConcreteModel) -> None:
     """The paper's p-bar. It takes a variable only where the commitment alone does not settle it."""
-    # (20) limits output on the way to a stop; available power is limited in the last hour alone.
-    bounds = {
-        g: _by_hour(m, g, lambda terms: reaches(terms, terms.p_min_mw, terms.span_mw, 1)) for g in m.units
-    }
+    bounds = {g: _available_bounds(m, g) for g in m.units}
     m.limited_units = names(
         g
         for g, terms in m.terms.items()

@@ -3,6 +3,7 @@
 A ramp that covers a unit's whole range needs no row: the output limits already hold its start and stop.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,7 +12,7 @@ from sppy_isone.model.builder import names
 from sppy_isone.model.production import above_minimum_mw, status
 
 
-def add_ramps(m: pyo.ConcreteModel, with_reserve: bool) -> None:
+def add_ramps(m: pyo.ConcreteModel, reached_mw: Callable[[str, int], Any]) -> None:
     slow_up = [g for g, terms in m.terms.items() if terms.ramp_up_mw < terms.span_mw]
     slow_down = [g for g, terms in m.terms.items() if terms.ramp_down_mw < terms.span_mw]
 
@@ -25,10 +26,9 @@ def add_ramps(m: pyo.ConcreteModel, with_reserve: bool) -> None:
     def ramp_up(m: Any, g: str, t: int) -> Any:
         """(18)"""
         before, now = m.hourly_terms[g][t - 1 : t + 1]
-        reached_mw = m.reachable_mw[g, t] if with_reserve else above_minimum_mw(m, g, t)
         rise_mw = now.ramp_up_mw - (now.p_min_mw - before.p_min_mw)
         allowed_mw = rise_mw * m.on[g, t] + (now.startup_ramp_mw - now.p_min_mw - rise_mw) * m.start[g, t]
-        return reached_mw - before_mw(g, t, m.inputs.highest_mw) <= allowed_mw
+        return reached_mw(g, t) - before_mw(g, t, m.inputs.highest_mw) <= allowed_mw
 
     @m.Constraint(names(slow_down), m.hours)
     def ramp_down(m: Any, g: str, t: int) -> Any:

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
 from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
 from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.system.case import Floats
 
@@ -66,21 +68,37 @@ class ScenarioPool:
         """Each scenario's true cost, where its second stage has integer decisions that `evaluate` relaxes."""
         return np.concatenate(self._ask("_integer_costs_owned", decisions))
 
+    @property
+    def has_means(self) -> bool:
+        return self.matrices.is_shared and self.groups.count < len(self.groups.of_scenario)
+
     def evaluate(self, first_stage: Floats) -> Evaluation:
+        return self._evaluation(
+            self._ask("_dispatch_owned", first_stage), first_stage, self.groups.of_scenario
+        )
+
+    def evaluate_means(self, first_stage: Floats) -> Evaluation:
+        """Of each group's mean scenario, in place of its members.
+
+        A dispatch's cost is convex in its right-hand sides, so these costs are too low, and these cuts valid.
+        """
+        return self._evaluation(
+            self._ask("_dispatch_means", first_stage), first_stage, np.arange(self.groups.count)
+        )
+
+    def _evaluation(self, answers: list[_Answer], first_stage: Floats, group_of: Indices) -> Evaluation:
         costs, violations = [], []
         sums: dict[int, Subgradient] = {}
-        for answer in self._ask("_dispatch_owned", first_stage):
-            costs += answer[0]
-            self.matrices.monitored.update(answer[2])
-            for subgradient in answer[1]:
-                if subgradient.group is None:
-                    violations.append(subgradient)
+        for own_costs, subgradients, monitored in answers:
+            costs += own_costs
+            self.matrices.monitored.update(monitored)
+            for own in subgradients:
+                if own.group is None:
+                    violations.append(own)
                 else:
-                    sums[subgradient.group] = (
-                        sums[subgradient.group] + subgradient if subgradient.group in sums else subgradient
-                    )
+                    sums[own.group] = sums[own.group] + own if own.group in sums else own
         scenario_usd = np.array(costs)
-        incomplete = set(self.groups.of_scenario[np.isinf(scenario_usd)])
+        incomplete = set(group_of[np.isinf(scenario_usd)])
         subgradients = violations + [sums[group] for group in sorted(sums) if group not in incomplete]
         hourly_usd = np.array([sums[group].hourly_cost for group in sorted(sums)])
         return Evaluation(scenario_usd, hourly_usd, cuts_from(subgradients, first_stage, self.groups.count))
@@ -104,12 +122,39 @@ class ScenarioPool:
         return np.array([self._dispatcher.cost(decisions, scenario) for scenario in self.owned])
 
     def _dispatch_owned(self, first_stage: Floats) -> _Answer:
+        groups = self.groups
+        return self._dispatch(
+            first_stage,
+            (
+                (s, self.matrices.program(s), self.recourse(s), int(groups.of_scenario[s]), groups.weight[s])
+                for s in self.owned
+            ),
+        )
+
+    def _dispatch_means(self, first_stage: Floats) -> _Answer:
+        means = self._mean_programs.items()
+        return self._dispatch(
+            first_stage, ((-1 - group, mean, self.recourse(0), group, 1.0) for group, mean in means)
+        )
+
+    @cached_property
+    def _mean_programs(self) -> dict[int, MatrixLP]:
+        members = {
+            g: np.flatnonzero(self.groups.of_scenario == g) for g in self.ranks.share(self.groups.count)
+        }
+        return {
+            group: self.matrices.mean_program(own, self.groups.weight[own]) for group, own in members.items()
+        }
+
+    def _dispatch(
+        self, first_stage: Floats, problems: Iterable[tuple[int, MatrixLP, Recourse, int, float]]
+    ) -> _Answer:
+        """Each problem is a key for its warm start, its program and LP, its group, and its weight there."""
         costs: list[float] = []
         violations: list[Subgradient] = []
         sums: dict[tuple[int, Recourse], list] = defaultdict(lambda: [0.0, 0.0, False])
-        for scenario in self.owned:
-            program, recourse = self.matrices.program(scenario), self.recourse(scenario)
-            response = recourse.respond(program, first_stage, key=scenario)
+        for key, program, recourse, group, weight in problems:
+            response = recourse.respond(program, first_stage, key)
             if not response.feasible:
                 costs.append(math.inf)
                 if len(violations) < _FEASIBILITY_CUTS_A_RANK:
@@ -122,10 +167,7 @@ class ScenarioPool:
             costs.append(
                 program.cost[: len(first_stage)] @ first_stage + program.offset + response.hourly_cost.sum()
             )
-            weight, total = (
-                self.groups.weight[scenario],
-                sums[int(self.groups.of_scenario[scenario]), recourse],
-            )
+            total = sums[group, recourse]
             total[0] += weight * response.hourly_cost
             total[1] += weight * response.duals
             total[2] |= response.ties

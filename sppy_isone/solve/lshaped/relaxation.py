@@ -17,6 +17,8 @@ _OPENING_SHIFTS = (0.0, 0.08, 0.25)
 _MERIT_ROUNDS = 8
 _MERIT_PROGRESS = 1e-3
 _SHARE_OF_GAP = 0.1
+_SHARE_OF_GAP_IN_GROUPS = 0.3
+"""With many scenarios a round of cuts is dear, so the relaxation stops sooner."""
 _FINEST_TOLERANCE = 1e-5
 
 
@@ -45,22 +47,36 @@ def tighten_by_merit_order(
 
 
 def tighten_by_dispatch(
-    relaxed: Relaxed, master: Master, pool: ScenarioPool, settings: Settings, incumbent: Incumbent
-) -> Relaxed:
-    best, tolerance = math.inf, max(_SHARE_OF_GAP * settings.target_gap, _FINEST_TOLERANCE)
-    while not incumbent.finished and best - relaxed.objective > tolerance * abs(relaxed.objective):
-        evaluation = pool.evaluate(master.first_stage(relaxed.point))
-        if np.isfinite(evaluation.scenario_usd).all():
-            best = min(
-                best, objective_value(evaluation.scenario_usd, pool.matrices.day.probabilities, settings.risk)
-            )
-        if not master.add(evaluation.cuts, relaxed.point):
-            break
-        incumbent.count_iteration("lshaped")
-        before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
-        if np.allclose(before.point, relaxed.point, rtol=1e-9, atol=1e-9):
-            break
-    return relaxed
+    relaxed: Relaxed,
+    master: Master,
+    pool: ScenarioPool,
+    settings: Settings,
+    incumbent: Incumbent,
+    most_rounds: float,
+) -> tuple[Relaxed, bool]:
+    """Also says whether `most_rounds` were too few."""
+    # Most of the cuts can come from ten mean scenarios, however many real ones there are.
+    stages = [(pool.evaluate_means, pool.groups.probability, _SHARE_OF_GAP)] if pool.has_means else []
+    share = _SHARE_OF_GAP_IN_GROUPS if pool.has_means else _SHARE_OF_GAP
+    rounds = 0
+    for evaluate, probabilities, share_of_gap in (
+        *stages,
+        (pool.evaluate, pool.matrices.day.probabilities, share),
+    ):
+        best, tolerance = math.inf, max(share_of_gap * settings.target_gap, _FINEST_TOLERANCE)
+        while not incumbent.finished and best - relaxed.objective > tolerance * abs(relaxed.objective):
+            if (rounds := rounds + 1) > most_rounds:
+                return relaxed, True
+            evaluation = evaluate(master.first_stage(relaxed.point))
+            if np.isfinite(evaluation.scenario_usd).all():
+                best = min(best, objective_value(evaluation.scenario_usd, probabilities, settings.risk))
+            if not master.add(evaluation.cuts, relaxed.point):
+                break
+            incumbent.count_iteration("lshaped")
+            before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
+            if np.allclose(before.point, relaxed.point, rtol=1e-9, atol=1e-9):
+                break
+    return relaxed, False
 
 
 def _resolve(master: Master, incumbent: Incumbent, previous: Relaxed | None) -> Relaxed:

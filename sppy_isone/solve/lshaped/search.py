@@ -32,7 +32,8 @@ _CORE_NODES = 50
 _CORE_SHARE_OF_GAP = 0.3
 _PROOF_SHARE_OF_GAP = 0.8
 _PROOFS_BY_CUTS = 2
-"""After this many, a small problem is solved undivided."""
+_ROUNDS_BY_CUTS = 50
+"""After this many of either, a small problem is solved as its extensive form."""
 _MOST_EXCLUDED = 3
 """With integer recourse, a large problem has too many near-optimal commitments to rule out one by one."""
 
@@ -64,6 +65,8 @@ class Search:
         has_merit_order = settings.merit_order and MeritOrder.applies(recourse, summary)
         self._merit = MeritOrder(recourse, summary, pool.groups) if has_merit_order else None
         self._has_integer_recourse = summary.has_integer_recourse
+        self._can_rejoin = settings.risk is None and is_small(pool.matrices)
+        self._has_stalled = False
         self._excluded = 0
         self._priced: set[bytes] = set()
         self._start: Floats | None = None
@@ -86,7 +89,10 @@ class Search:
         relaxed = relaxation.open_relaxation(master, self._pool, self._merit, incumbent)
         if self._merit:
             relaxed = relaxation.tighten_by_merit_order(relaxed, master, self._merit, incumbent)
-        self.relaxed = relaxation.tighten_by_dispatch(relaxed, master, self._pool, self._settings, incumbent)
+        most_rounds = _ROUNDS_BY_CUTS if self._can_rejoin else math.inf
+        self.relaxed, self._has_stalled = relaxation.tighten_by_dispatch(
+            relaxed, master, self._pool, self._settings, incumbent, most_rounds
+        )
         self._note_binding_angles()
 
     def _note_binding_angles(self) -> None:
@@ -108,11 +114,12 @@ class Search:
         fractions = np.abs(self.relaxed.point[: self.first.statuses] - self.rounded)
         if not incumbent.finished and fractions.max() < INTEGRALITY:
             self.offer(self.relaxed.point)
-        if not incumbent.finished:
+        if not incumbent.finished and not self._has_stalled:
             self.improve(self.core(), self.rounded)
-        can_rejoin = self._settings.risk is None and is_small(self._pool.matrices)
         for attempt in itertools.count():
-            if incumbent.finished or not self._prove(can_rejoin and attempt >= _PROOFS_BY_CUTS):
+            if incumbent.finished or not self._prove(
+                self._has_stalled or (self._can_rejoin and attempt >= _PROOFS_BY_CUTS)
+            ):
                 break
         self.round_relaxation()
 

@@ -3,18 +3,20 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sppy_isone.model import inputs
 from sppy_isone.model.unit_terms import unit_terms
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import create_model
 from sppy_isone.solve.matrices.highs import MipResult
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
 from sppy_isone.solve.matrices.outage_rows import OutageRows
 from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.matrices.two_stage import TwoStageModel, compile_two_stage
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
-from sppy_isone.system.case import Case
+from sppy_isone.system.case import Case, Floats
 
 _MODELS_KEPT = 6
 _models: dict[Any, TwoStageModel] = {}
@@ -63,6 +65,12 @@ class DayMatrices:
         return self._shared_model.bind(
             self._day_inputs | inputs.scenario_inputs(self.day, self.day.scenarios[scenario])
         )
+
+    def mean_program(self, scenarios: Indices, weights: Floats) -> MatrixLP:
+        """The program for these scenarios' mean inputs. They must share their model."""
+        own = [inputs.scenario_inputs(self.day, self.day.scenarios[scenario]) for scenario in scenarios]
+        means = {name: np.tensordot(weights, [values[name] for values in own], axes=1) for name in own[0]}
+        return self._shared_model.bind(self._day_inputs | means)
 
     def outage_rows(self, scenario: int) -> OutageRows | None:
         model = self.compiled(scenario)

@@ -17,6 +17,7 @@ from sppy_isone.system.case import Floats
 
 _ZERO_DUAL = 1e-9
 _FEASIBILITY_MW = 1e-6
+_NO_OPTIMUM = "a scenario's dispatch has no optimum: its cost is unbounded, or its bounds cross"
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,11 @@ class Recourse:
         self._last_key = key
         if solver.solve(doubt_infeasible=True) != "optimal":
             self._last_key = None
-            return self._least_violation(row_lower, row_upper, limits)
+            violation = self._least_violation(row_lower, row_upper, limits)
+            if violation.hourly_cost.sum() > _FEASIBILITY_MW or not self._solve_loosely(row_lower, row_upper):
+                if not violation.hourly_cost.any():
+                    raise SolveError(_NO_OPTIMUM)
+                return violation
         self._bases[key] = solver.basis()
         values, reduced_costs, duals = solver.values_and_duals()
         hourly_cost = sum_by(self.column_hour, self.second.cost * values, self.hours)
@@ -113,6 +118,17 @@ class Recourse:
         rows = np.flatnonzero(duals)
         by_hour = csr_array((-duals[rows], (self.last_hour[rows], rows)), shape=(self.hours, len(duals)))
         return by_hour @ self.technology
+
+    def _solve_loosely(self, row_lower: Floats, row_upper: Floats) -> bool:
+        """A first stage that just meets a feasibility cut can miss the rows by the solver's tolerance."""
+        rows = np.arange(len(self.linking))
+        for margin in (_FEASIBILITY_MW / 100, _FEASIBILITY_MW):
+            self._solver.set_row_bounds(
+                rows, row_lower[self.linking] - margin, row_upper[self.linking] + margin
+            )
+            if self._solver.solve() == "optimal":
+                return True
+        return False
 
     @cached_property
     def _solver(self) -> SecureHighs:
@@ -139,10 +155,8 @@ class Recourse:
             integer=np.zeros(columns + 2 * count, dtype=bool),
         )
         solver = Highs(elastic.with_upper_rows(*self._solver.added))
-        if solver.solve() != "optimal" or solver.objective <= 0:
-            raise SolveError(
-                "a scenario's dispatch has no optimum: its cost is unbounded, or its bounds cross"
-            )
+        if solver.solve() != "optimal":
+            raise SolveError(_NO_OPTIMUM)
         values, reduced_costs, duals = solver.values_and_duals()
         violation = sum_by(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)
         duals = self.all_duals(rows, duals[:count], reduced_costs[:columns], limits)
