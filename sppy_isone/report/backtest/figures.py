@@ -72,7 +72,7 @@ def _date_panels(result: BacktestResult, y_labels: list[str]) -> tuple[Figure, l
     return figure, panels
 
 
-def _tick_label(value: float, _: int) -> str:
+def _tick_label(value: float, _: float) -> str:
     """Such as 250k or 1.5M. EngFormatter alone would write 0.8 as 800m."""
     return EngFormatter(sep="").format_eng(value) if abs(value) >= 1 else f"{value:z.2g}"
 
