@@ -41,10 +41,10 @@ def block_count(days: int) -> int:
     return math.isqrt(days)
 
 
-def estimate(daily: Floats, per: Floats) -> Estimate:
-    """sum(daily) / |sum(per)|. Weather and units' states link neighbouring days, so they go in blocks."""
+def estimate_total(daily: Floats) -> Estimate:
+    """Weather and units' states link neighbouring days, so they go in blocks."""
     blocks = np.arange(len(daily)) * block_count(len(daily)) // len(daily)
-    return batch_means(daily, per, blocks, CONFIDENCE)
+    return batch_means(daily, np.full(len(daily), 1 / len(daily)), blocks, CONFIDENCE)
 
 
 def daily_savings(days: pd.DataFrame, reserve_mw: int) -> pd.DataFrame:
@@ -63,13 +63,14 @@ def compare_policies(days: pd.DataFrame) -> pd.DataFrame:
 def _comparison(days: pd.DataFrame, reserve_mw: int) -> tuple[float, ...]:
     saved = daily_savings(days, reserve_mw)
     daily_usd, totals = saved["net_usd"].to_numpy(), saved.sum()
-    baseline_usd = days_of(days, Policy(DETERMINISTIC, reserve_mw))["net_usd"].to_numpy()
+    baseline_usd = days_of(days, Policy(DETERMINISTIC, reserve_mw))["net_usd"].sum()
+    saving = estimate_total(daily_usd)
     perfect_usd = days_of(days, Policy(PERFECT))["net_usd"]
-    gain_usd = baseline_usd.sum() - perfect_usd.sum() if len(perfect_usd) else math.nan
+    gain_usd = baseline_usd - perfect_usd.sum() if len(perfect_usd) else math.nan
     return (
         reserve_mw,
-        *(len(saved) * usd for usd in estimate(daily_usd, np.ones(len(saved)))),
-        *(100 * share for share in estimate(daily_usd, baseline_usd)),
+        *saving,
+        *(100 * usd / abs(baseline_usd) if baseline_usd else math.nan for usd in saving),
         totals["real_cost_usd"],
         totals["penalty_usd"],
         totals["net_usd"] - totals["real_cost_usd"] - totals["penalty_usd"],

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import signal, stats
 
-from sppy_isone.backtest.savings import compare_policies, estimate
+from sppy_isone.backtest.savings import compare_policies, estimate_total
 
 
 def table(**net_usd):
@@ -34,6 +34,7 @@ def test_the_saving_by_hand():
     # Two blocks, whose days save -5 and 15 on average.
     expected = stats.ttest_1samp([-5, 15], 0).confidence_interval()
     assert (row.saving_low_usd, row.saving_high_usd) == pytest.approx((4 * expected.low, 4 * expected.high))
+    assert row.saving_high_percent == pytest.approx(100 * row.saving_high_usd / 400)
 
 
 def test_what_cannot_be_known_is_left_empty():
@@ -44,6 +45,6 @@ def test_what_cannot_be_known_is_left_empty():
 
 def test_the_interval_covers_the_mean_of_correlated_days():
     months = signal.lfilter([1], [1, -0.5], np.random.default_rng(0).normal(size=(1000, 50)))[:, -30:]
-    intervals = [estimate(month, np.ones(30)) for month in months]
+    intervals = [estimate_total(month) for month in months]
     independent = stats.ttest_1samp(months, 0, axis=1).pvalue > 0.05
     assert np.mean([low <= 0 <= high for _, low, high in intervals]) > 0.9 > 0.8 > independent.mean()
