@@ -8,7 +8,7 @@ import importlib
 from typing import Any
 
 _HOMES = {
-    "api": ("PlanComparison", "compare_plans"),
+    "api": ("PlanComparison", "compare_plans", "evaluate", "read_plans"),
     "backtest.api": ("run_backtest",),
     "backtest.result": ("BacktestResult",),
     "errors": ("InfeasibleError", "InputError", "SolveError"),
@@ -19,6 +19,7 @@ _HOMES = {
     "system.history": ("History",),
     "solve.settings": ("Hedging", "Risk", "Settings"),
     "sources.builtin": ("builtin_case",),
+    "sources.example": ("example_case",),
     "sources.files": ("read_data_file",),
     "study.api": ("run_study",),
     "study.result": ("StudyResult",),

@@ -1,104 +1,179 @@
-"""The main job from Python, with data frames for results."""
+"""The main job from Python, with data frames and figures for results."""
 
-import os
 from collections.abc import Sequence
+from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from sppy_isone.casefiles import commitment as commitment_files
 from sppy_isone.casefiles.folder import checked_case, day_to_plan
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
 from sppy_isone.outputs.folders import claim_output
-from sppy_isone.report import run_files
+from sppy_isone.report.run.files import make_result, read_result, write_result
+from sppy_isone.report.run.result import Result, commitment_table
+from sppy_isone.report.run.schedules import ScheduleTables
 from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.plans import Plans, make_plans, require_reachable
+from sppy_isone.solve.deterministic import require_reachable
+from sppy_isone.solve.plans import Plans, checked_commitment, given_plan, stochastic_plan, with_deterministic
 from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date
+from sppy_isone.tables.decoding import FilePath
+from sppy_isone.tables.reading import Table, read_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PLAN_COLUMNS = ("reserve_mw", "objective", "bound", "gap", "expected_cost", "saving_percent", "status")
 
 
 class PlanComparison:
-    """What `compare_plans` found."""
+    """What `compare_plans` or `evaluate` found."""
 
-    def __init__(self, plans: Plans) -> None:
-        self._plans = plans
+    def __init__(self, result: Result) -> None:
+        self._result = result
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        return run_files.summary(self._plans)
+        return deepcopy(self._result.summary)
 
     @property
     def table(self) -> pd.DataFrame:
-        """One row a plan: the stochastic one, then each reserve level."""
-        summary = self.summary
-        rows = [summary | {"policy": "stochastic", "status": self._plans.stochastic.status}]
+        """One row a plan: the stochastic one, each reserve level listed, and the best if it was sought."""
+        summary = self._result.summary
+        policy = "given" if summary["status"] == "evaluated" else "stochastic"
+        rows = [summary | {"policy": policy, "status": summary.get("solve_status", summary["status"])}]
         rows += [entry | {"policy": "deterministic"} for entry in summary["deterministic"]]
-        columns = [
-            "policy",
-            "reserve_mw",
-            "objective",
-            "bound",
-            "gap",
-            "expected_cost",
-            "saving_percent",
-            "status",
-        ]
-        return self._frame(rows, columns)
+        if best := summary.get("best_reserve"):
+            rows.append(best | {"policy": "best_reserve"})
+        frame = pd.DataFrame(rows, columns=["policy", *_PLAN_COLUMNS])
+        frame.attrs.update(case=summary["case"], stand_in=summary["stand_in"])
+        return frame
 
     @property
     def progress(self) -> pd.DataFrame:
-        return self._frame(list(run_files.progress_rows(self._plans)), run_files.PROGRESS_COLUMNS)
+        return self.frame("progress")
+
+    @property
+    def dispatch(self) -> pd.DataFrame:
+        return self.frame("dispatch")
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        return self.frame("flows")
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        return self.frame("prices")
 
     def commitment(self, reserve_mw: int | None = None) -> pd.DataFrame:
         """The stochastic commitment, or the deterministic one at that reserve."""
-        solutions = {None: self._plans.stochastic} | {
-            plan.reserve_mw: plan.solution for plan in self._plans.deterministic if plan.solution
-        }
-        if reserve_mw not in solutions:
+        # A level taken from `table` is a float.
+        is_whole = reserve_mw is not None and float(reserve_mw).is_integer()
+        name = commitment_table(int(reserve_mw or 0) if is_whole else reserve_mw)
+        if name not in self._result.tables:
             raise InputError(f"there is no commitment at a reserve of {reserve_mw} MW")
-        rows = run_files.commitment_rows(self._plans.day, solutions[reserve_mw].commitment)
-        return self._frame(list(rows), run_files.COMMITMENT_COLUMNS)
+        return self.frame(name)
 
-    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    def frame(self, name: str) -> pd.DataFrame:
+        """Any table of the result, by the name of its file: `stores`, `fuels`, `reserve_search` and so on."""
+        return self._result.frame(name)
+
+    def plot(self, name: str) -> "Figure":
+        """A figure of the report, such as `dispatch`. Its `savefig` writes it to a file."""
+        from sppy_isone.report.run.figures import available_figures
+
+        figures = available_figures(self._result)
+        if name not in figures:
+            raise InputError(f"this result has no figure {name!r}; it has {listing(figures)}")
+        return figures[name].draw(self._result)
+
+    def save(self, folder: FilePath, *, overwrite: bool = False, report: bool | None = None) -> None:
         """Writes the files that `run` writes. Under mpiexec, rank 0 writes for all."""
         if world().is_root:
             with claim_output(Path(folder), overwrite) as claimed:
-                run_files.write_plans(self._plans, claimed)
+                write_result(self._result, claimed, report)
 
     def __repr__(self) -> str:
-        day = self._plans.day
-        return (
-            f"{day.name}{' (a stand-in system)' if day.stand_in else ''}\n{self.table.to_string(index=False)}"
-        )
-
-    def _frame(self, rows: list[Any], columns: Sequence[str]) -> pd.DataFrame:
-        frame = pd.DataFrame(rows, columns=list(columns))
-        frame.attrs.update(case=self._plans.day.name, stand_in=self._plans.day.stand_in)
-        return frame
+        summary = self._result.summary
+        stand_in = " (a stand-in system)" if summary["stand_in"] else ""
+        return f"{summary['case']}{stand_in}\n{self.table.to_string(index=False)}"
 
 
 def compare_plans(
-    case: Case | str | os.PathLike[str] | None = None,
+    case: Case | FilePath | None = None,
     *,
-    reserves_mw: Sequence[int] | None = None,
+    reserves_mw: Sequence[int] | Literal["best"] | None = None,
     settings: Settings | None = None,
     date: Date | None = None,
+    all_tables: bool = False,
 ) -> PlanComparison:
     """What `sppy-isone run` does, for a case, a case folder or the built-in system.
 
-    A case with a history is planned on its forecast for `date`, or for its first date.
+    `reserves_mw` is the four default levels if it is None. `"best"` adds the search for the best level.
     Under mpiexec, every rank calls this, and every rank gets the result.
     """
+    settings, ranks = settings or Settings(), world()
+    require_usable(settings)
+    day = _day(case, date)
+    levels: Sequence[int] = DEFAULT_RESERVES_MW
+    search = isinstance(reserves_mw, str) and reserves_mw == "best"
+    if reserves_mw is not None and not search:
+        levels = _whole_levels(reserves_mw)
+        require_reachable(day, levels)
+    schedules = ScheduleTables(day, all_tables)
+    plans = stochastic_plan(day, settings, ranks, schedules.add)
+    return _comparison(with_deterministic(plans, levels, ranks, search), schedules)
+
+
+def evaluate(
+    case: Case | FilePath | None,
+    commitment: pd.DataFrame | FilePath,
+    *,
+    settings: Settings | None = None,
+    date: Date | None = None,
+    all_tables: bool = False,
+) -> PlanComparison:
+    """What `sppy-isone evaluate` does, for a frame or a file of `generator, hour, on`."""
     settings = settings or Settings()
     require_usable(settings)
-    case = builtin_case() if case is None else checked_case(case)
-    levels = DEFAULT_RESERVES_MW if reserves_mw is None else list(reserves_mw)
-    if not all(level >= 0 and float(level).is_integer() for level in levels):
+    day = _day(case, date)
+    statuses, schedules = checked_commitment(_table(commitment), day), ScheduleTables(day, all_tables)
+    return _comparison(given_plan(day, statuses, settings, world(), schedules.add), schedules)
+
+
+def read_plans(folder: FilePath) -> PlanComparison:
+    """Opens what `run`, `evaluate` or `PlanComparison.save` wrote, in this release or an earlier one."""
+    return PlanComparison(read_result(Path(folder)))
+
+
+def _day(case: Case | FilePath | None, date: Date | None) -> Case:
+    return day_to_plan(builtin_case() if case is None else checked_case(case), date)
+
+
+def _whole_levels(reserves_mw: Any) -> list[int]:
+    levels = [reserves_mw] if isinstance(reserves_mw, str) else list(reserves_mw)
+    if not all(not isinstance(mw, str) and mw >= 0 and float(mw).is_integer() for mw in levels):
         raise InputError(f"reserves_mw is {levels}; each must be a whole number of MW, 0 or more")
-    day, levels = day_to_plan(case, date), list(dict.fromkeys(map(int, levels)))
-    require_reachable(day, () if reserves_mw is None else levels)
-    return PlanComparison(make_plans(day, levels, settings, world()))
+    return list(dict.fromkeys(map(int, levels)))
+
+
+def _table(commitment: pd.DataFrame | FilePath) -> Table:
+    columns = commitment_files.COLUMNS
+    if not isinstance(commitment, pd.DataFrame):
+        return read_table(commitment, columns, names=["generator"])
+    if missing := [column for column in columns if column not in commitment]:
+        raise InputError(f"the commitment has no column {listing(missing)}; it needs {listing(columns)}")
+    cells = {column: list(map(str, commitment[column])) for column in columns}
+    return Table("the commitment", cells, range(len(commitment)), name_columns=("generator",))
+
+
+def _comparison(plans: Plans, schedules: ScheduleTables) -> PlanComparison:
+    tables = schedules.gather(world(), to_all=True)
+    return PlanComparison(make_result(plans, tables, tables_left_out=schedules.left_out))

@@ -3,7 +3,7 @@
 from sppy_isone.casefiles.reader import read_case
 from sppy_isone.casefiles.writer import write_case
 from sppy_isone.errors import InputError
-from sppy_isone.notices import InputWarning, warn_input
+from sppy_isone.notices import InputWarning
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date, history_of
 from sppy_isone.system.validate import tidied, validate_case
@@ -22,13 +22,12 @@ def checked_case(source: Case | FilePath) -> Case:
 
 
 def day_to_plan(case: Case, date: Date | None = None) -> Case:
-    """The case's first day. With a history, it is the forecast for `date`, or for the first date."""
-    if date is None and case.history is None:
+    """The history's forecast for `date`.
+
+    With no date it is the case's first day, or the first forecast if the case has only one scenario.
+    """
+    if date is None and (case.history is None or len(case.scenarios) > 1):
         return case.day(1)
-    if date is None and len(case.scenarios) > 1:
-        warn_input(
-            f"case {case.name!r} has a history, so its first forecast is planned on, and not its scenarios"
-        )
     day = case.forecast_for(history_of(case).start if date is None else date)
     try:
         validate_case(day)  # Some rules, such as that a store can reach its levels, hold day by day.

@@ -20,7 +20,9 @@ from sppy_isone.runtime.launcher import launched_rank, launched_size
 from sppy_isone.runtime.ranks import abort, world
 
 COMMANDS = {
+    "example": "example",
     "run": "run",
+    "evaluate": "evaluate",
     "simulate": "simulate",
     "study": "study",
     "compare": "compare",

@@ -14,6 +14,21 @@ def add_case_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_date_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--date",
+        metavar="YYYY-MM-DD",
+        help="for a case with a history: the day to plan, on its forecast "
+        "(default: the first, unless the case has several scenarios of its own)",
+    )
+
+
+def add_result_options(parser: argparse.ArgumentParser, report_default: str) -> None:
+    add = parser.add_argument
+    add("--report", action=argparse.BooleanOptionalAction, help=f"report.html (default: {report_default})")
+    add("--all-tables", action="store_true", help="write even the tables that have over a million rows")
+
+
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="where to write (default: a new folder in results/)"

@@ -13,8 +13,11 @@ from sppy_isone.outputs.writing import write_bytes, write_csv
 from sppy_isone.report.pictures import Picture
 
 
-def render_page(template: str, content: Mapping[str, Any], pictures: Mapping[str, Picture]) -> str:
-    """`template` is a path in this package. It extends frame.html, which needs `title` and `stand_in`."""
+def render_page(template: str, content: Mapping[str, Any], pictures: Mapping[str, Picture | bytes]) -> str:
+    """`template` is a path in this package. It extends frame.html, which needs `title` and `stand_in`.
+
+    A picture that the page alone shows may be given as its SVG.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -24,9 +27,9 @@ def render_page(template: str, content: Mapping[str, Any], pictures: Mapping[str
     )
     environment.filters["cell"] = _cell
     # As images, the figures can run no script, and their ids cannot clash.
+    svgs = {name: own.svg if isinstance(own, Picture) else own for name, own in pictures.items()}
     images = {
-        name: f"data:image/svg+xml;base64,{base64.b64encode(picture.svg).decode()}"
-        for name, picture in pictures.items()
+        name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}" for name, svg in svgs.items()
     }
     return environment.get_template(template).render(content, images=images)
 

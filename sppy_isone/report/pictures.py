@@ -3,6 +3,7 @@
 import io
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -10,7 +11,6 @@ from matplotlib.figure import Figure
 from sppy_isone.report.style import INK
 from sppy_isone.study.narrative import STAND_IN
 
-_LONGEST_NAME = 28
 _PNG_DOTS_PER_INCH = 150
 
 
@@ -18,14 +18,6 @@ _PNG_DOTS_PER_INCH = 150
 class Picture:
     png: bytes
     svg: bytes
-
-
-def short_name(name: str) -> str:
-    """A user's name that fits in a label."""
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    if len(name) > _LONGEST_NAME:
-        name = f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}"
-    return name
 
 
 def add_legend(figure: Figure, most_columns: int | None = None) -> None:
@@ -48,10 +40,17 @@ def add_legend(figure: Figure, most_columns: int | None = None) -> None:
 def picture(figure: Figure, is_stand_in: bool) -> Picture:
     if is_stand_in:
         figure.supxlabel(STAND_IN, fontsize=8, color=INK, style="italic")
-    png, svg = io.BytesIO(), io.BytesIO()
+    return Picture(_saved(figure, format="png", dpi=_PNG_DOTS_PER_INCH), svg_of(figure))
+
+
+def svg_of(figure: Figure) -> bytes:
+    return _saved(figure, format="svg", metadata={"Date": None, "Creator": None})
+
+
+def _saved(figure: Figure, **options: Any) -> bytes:
+    image = io.BytesIO()
     # Text stays text in the SVG, so a browser draws the letters that matplotlib's font lacks.
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "study"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(png, format="png", dpi=_PNG_DOTS_PER_INCH)
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return Picture(png.getvalue(), svg.getvalue())
+        figure.savefig(image, **options)
+    return image.getvalue()

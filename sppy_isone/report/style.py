@@ -21,7 +21,10 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = PALETTE = (
 INK = "#222222"
 GREY = "#999999"
 PALE = "#E8E8E8"
+LINE_COLOURS = (*PALETTE[:-1], INK, GREY)
+"""For lines, where yellow would be too faint."""
 DOTS_PER_INCH = 120
+_LONGEST_NAME = 28
 
 
 def new_figure(
@@ -48,3 +51,14 @@ def write_png(path: Path, figure: Figure) -> None:
 def plain(text: str) -> str:
     """A user's text as a label: matplotlib would read a pair of dollar signs as mathematics."""
     return text.replace("$", r"\$")
+
+
+def short_name(name: str) -> str:
+    """A user's name that fits in a label. Control characters would make an SVG invalid."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
+
+
+def short(name: str) -> str:
+    return plain(short_name(name))

@@ -1,31 +1,30 @@
-"""The main job: the stochastic plan for day 1 against a deterministic plan at each reserve level."""
+"""The main job: the stochastic plan for one day against a deterministic plan at each reserve level."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from sppy_isone.errors import CheckError, InfeasibleError, InputError, SolveError
-from sppy_isone.model.initial_state import most_available_mw
-from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.casefiles.commitment import commitment_from
+from sppy_isone.check.verdict import check_commitment
+from sppy_isone.errors import InputError
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, scenario_costs
+from sppy_isone.solve.commit import commit_stochastic, evaluate_commitment
+from sppy_isone.solve.cost_split import split_cost
+from sppy_isone.solve.deterministic import DeterministicPlan, DeterministicPlanner
+from sppy_isone.solve.dispatch import Observer
 from sppy_isone.solve.incumbent import Listener
+from sppy_isone.solve.reserve_search import ReserveSearch, search_reserve
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
-from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.case import Case, Commitment, Floats
+from sppy_isone.system.schedule import Schedule
+from sppy_isone.tables.reading import Table
 
-
-@dataclass(frozen=True, eq=False)
-class DeterministicPlan:
-    reserve_mw: int
-    status: str
-    """The solution's status; without one, `infeasible`, `interrupted` or `failed`."""
-    solution: Solution | None = None
-    scenario_usd: Floats | None = None
-    """The commitment's cost in each of the case's scenarios."""
-    message: str = ""
+_NEAR_OPTIMUM = 0.005
+_CENT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,76 +32,92 @@ class Plans:
     day: Case
     settings: Settings
     ranks: int
-    stochastic: Solution
-    deterministic: tuple[DeterministicPlan, ...]
+    main: Solution
+    """The stochastic plan, or the user's own if `is_given`."""
+    split_usd: Floats
+    """Its cost by [scenario, part]."""
+    deterministic: tuple[DeterministicPlan, ...] = ()
+    search: ReserveSearch | None = None
+    is_given: bool = False
 
     @property
     def status(self) -> str:
-        is_cut_short = any(plan.status == "interrupted" for plan in self.deterministic)
-        return "interrupted" if is_cut_short else self.stochastic.status
+        if self.is_given:
+            return "evaluated"
+        tried = self.search.plans if self.search else self.deterministic
+        return "interrupted" if any(plan.status == "interrupted" for plan in tried) else self.main.status
 
-    def expected_usd(self, scenario_usd: Floats | None) -> float:
-        """(2). Infinite if a scenario cannot be dispatched, and NaN if there is no plan."""
-        if scenario_usd is None:
-            return math.nan
-        return float(self.day.probabilities @ scenario_usd) if np.isfinite(scenario_usd).all() else math.inf
+    @property
+    def best_reserve(self) -> DeterministicPlan | None:
+        return self.search.best if self.search else None
+
+    @property
+    def substitutes(self) -> list[DeterministicPlan]:
+        """Evenly spread levels of the search, to show in place of listed ones that the fleet cannot meet."""
+        unmet = sum(plan.status == "infeasible" for plan in self.deterministic)
+        solved = [plan for plan in self.search.plans if plan.solution] if self.search else []
+        targets_mw = np.linspace(0, solved[-1].reserve_mw, unmet + 1)[1:] if solved else ()
+        nearest = (solved[np.argmin([abs(plan.reserve_mw - mw) for plan in solved])] for mw in targets_mw)
+        return [
+            plan for plan in dict.fromkeys(nearest) if plan not in (*self.deterministic, self.best_reserve)
+        ]
+
+    @property
+    def expected_usd(self) -> float:
+        """(2) for the main plan. Its objective differs from this under CVaR."""
+        return float(self.day.probabilities @ self.main.scenario_usd)
 
     def saving_percent(self, plan: DeterministicPlan) -> float:
-        cost = self.expected_usd(plan.scenario_usd)
-        saved = cost - self.expected_usd(self.stochastic.scenario_usd)
+        cost = plan.expected_usd
         # Demand bids and negative prices can make a cost negative, which must not flip the sign.
-        return 100 * saved / abs(cost) if cost else math.nan
+        return 100 * (cost - self.expected_usd) / abs(cost) if cost else math.nan
 
 
-def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:
-    """Refuses, before any solve, a reserve level that the whole fleet could not meet."""
-    expected = day.expected().scenarios[0]
-    spare_mw = sum(most_available_mw(unit, day.hours) for unit in day.generators) - expected.net_load_mw.sum(
-        axis=0
-    )
-    for kind, _ in day.suppliers():
-        if kind.table != "generators":
-            spare_mw += day.values(kind.table, kind.capacity_column, expected).sum(axis=0)
-    hour = int(np.argmin(spare_mw))
-    for reserve_mw in reserves_mw:
-        if reserve_mw > max(spare_mw[hour], 0) + 1e-6:
-            raise InputError(
-                f"no commitment meets a reserve of {reserve_mw} MW: in hour {hour + 1} all units together "
-                f"can reach at most {spare_mw[hour]:,.0f} MW above the expected net load of {day.name!r}"
-            )
-
-
-def make_plans(
-    day: Case,
-    reserves_mw: Sequence[int],
-    settings: Settings,
-    ranks: Ranks,
-    listener: Listener | None = None,
-    on_stochastic: Callable[[], None] | None = None,
+def stochastic_plan(
+    day: Case, settings: Settings, ranks: Ranks, observer: Observer, listener: Listener | None = None
 ) -> Plans:
-    """All ranks call this together, and all get the plans."""
-    stochastic = commit_stochastic(day, settings, ranks, listener=listener)
-    if on_stochastic:
-        on_stochastic()
-    # High reserves are the slow ones, so neighbouring levels go to different ranks.
-    own = reserves_mw[ranks.rank :: ranks.size]
-    shares = ranks.on_each(lambda: [_deterministic_plan(day, reserve_mw, settings) for reserve_mw in own])
-    by_reserve = {plan.reserve_mw: plan for share in shares for plan in share}
-    return Plans(day, settings, ranks.size, stochastic, tuple(by_reserve[level] for level in reserves_mw))
+    """All ranks call this and the functions below together, and all get the plans."""
+    solve = partial(commit_stochastic, day, settings, ranks, listener=listener)
+    return _main_plan(day, settings, ranks, solve, observer)
 
 
-def _deterministic_plan(day: Case, reserve_mw: int, settings: Settings) -> DeterministicPlan:
-    if stop_requested():
-        return DeterministicPlan(reserve_mw, "interrupted")
-    try:
-        solution = commit_deterministic(day, reserve_mw, settings)
-    except CheckError:
-        raise
-    except InfeasibleError as error:
-        return DeterministicPlan(reserve_mw, "infeasible", message=str(error))
-    except SolveError as error:
-        status = "interrupted" if stop_requested() else "failed"
-        return DeterministicPlan(reserve_mw, status, message=f"at a reserve of {reserve_mw} MW, {error}")
-    return DeterministicPlan(
-        reserve_mw, solution.status, solution, scenario_costs(day, solution.decisions, settings)
-    )
+def checked_commitment(table: Table, day: Case) -> Commitment:
+    """The commitment in a user's table, which must keep every unit's rules."""
+    commitment = commitment_from(table, day)
+    if findings := check_commitment(day, commitment):
+        more = f" (and {len(findings) - 1} more)" if len(findings) > 1 else ""
+        raise InputError(f"{table.source}: {findings[0]}{more}")
+    return commitment
+
+
+def given_plan(
+    day: Case, commitment: Commitment, settings: Settings, ranks: Ranks, observer: Observer
+) -> Plans:
+    evaluate = partial(evaluate_commitment, day, commitment, settings, ranks)
+    return replace(_main_plan(day, settings, ranks, evaluate, observer), is_given=True)
+
+
+def with_deterministic(plans: Plans, reserves_mw: Sequence[int], ranks: Ranks, search: bool) -> Plans:
+    """Adds a plan for each level and, if `search`, the best of all levels. `reserves_mw` then includes 0."""
+    planner = DeterministicPlanner(plans.day, plans.settings, ranks)
+    listed = tuple(planner.plan(reserves_mw))
+    # A level that matches the stochastic plan is the best, if that plan is known to be nearly optimal.
+    is_near_optimum = plans.settings.risk is None and plans.main.gap <= _NEAR_OPTIMUM
+    enough_usd = plans.expected_usd + _CENT if is_near_optimum else -math.inf
+    found = search_reserve(planner, listed, enough_usd) if search else None
+    return replace(plans, deterministic=listed, search=found)
+
+
+def _main_plan(
+    day: Case, settings: Settings, ranks: Ranks, solve: Callable[..., Solution], observer: Observer
+) -> Plans:
+    own_usd: dict[int, Floats] = {}
+
+    def observe(scenario: int, schedule: Schedule) -> None:
+        own_usd[scenario] = split_cost(day, schedule)
+        observer(scenario, schedule)
+
+    solution = solve(observer=observe)
+    all_usd = {scenario: usd for share in ranks.all_gather(own_usd) for scenario, usd in share.items()}
+    split_usd = np.array([all_usd[scenario] for scenario in range(len(day.scenarios))])
+    return Plans(day, settings, ranks.size, solution, split_usd)

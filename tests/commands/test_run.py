@@ -59,7 +59,10 @@ def test_outputs_match_an_independent_costing(folder, tmp_path):
 
 def test_default_reserves_beyond_a_small_fleet_are_reported_and_lose_nothing(folder, tmp_path, capsys):
     assert main(["run", "--case", str(folder), "--out", str(tmp_path / "out")]) == 0
-    assert "no commitment meets a reserve of 2500 MW" in capsys.readouterr().out
+    said = capsys.readouterr()
+    assert "no commitment meets a reserve of 2500 MW" in said.out and "3500 or 5000 MW" in said.out
+    assert (said.out + said.err).count("note:") == 1
+    assert "Against the best reserve level" in said.out and said.out.count("MW reserve") > 1
     entries = json.loads((tmp_path / "out" / "summary.json").read_text())["deterministic"]
     assert [entry["status"] for entry in entries] == ["converged"] + ["infeasible"] * 3
     assert entries[1]["objective"] is None
@@ -142,7 +145,7 @@ assert not {"pyomo", "pandas", "scipy", "matplotlib", "mpi4py"} & set(sys.module
 def test_every_help_has_an_example_and_loads_no_heavy_library():
     ended = run_python("-c", HELP)
     assert ended.returncode == 0, ended.stderr
-    assert ended.stdout.count("example:\n") == len(COMMANDS) == 8
+    assert ended.stdout.count("example:\n") == len(COMMANDS)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from sppy_isone.backtest.design import PERFECT, STOCHASTIC, Policy
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.backtest.savings import daily_savings, days_of
-from sppy_isone.report.pictures import Picture, add_legend, picture, short_name
+from sppy_isone.report.pictures import Picture, add_legend, picture
 from sppy_isone.report.style import (
     BLUE,
     GREEN,
@@ -27,6 +27,7 @@ from sppy_isone.report.style import (
     YELLOW,
     new_figure,
     plain,
+    short_name,
 )
 
 _WIDTH_IN = 9.5

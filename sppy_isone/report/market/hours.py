@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
 from sppy_isone.market.day import MarketDay
-from sppy_isone.report.market.labels import COLOURS, add_legend, add_title, hour_edges, mark_days, short
-from sppy_isone.report.style import BLUE, GREY, INK, PALETTE, RED, SKY, new_figure, plain
+from sppy_isone.report.market.labels import add_legend, add_title, hour_edges, mark_days
+from sppy_isone.report.style import BLUE, GREY, INK, LINE_COLOURS, PALETTE, RED, SKY, new_figure, plain, short
 from sppy_isone.system.case import Floats
 
 _MOST_NAMED_ROWS = 100
@@ -87,11 +87,11 @@ def storage_figure(days: Sequence[MarketDay]) -> Figure:
     figure, (panel,) = new_figure(size_in=(9, 4))
     level_mwh = np.hstack([day.real_time.schedule.quantities["stored_mwh"] for day in days])
     curves = list(zip(days[0].case.names("stores"), level_mwh, strict=True))
-    if len(curves) > len(COLOURS):
+    if len(curves) > len(LINE_COLOURS):
         curves = [("all stores", level_mwh.sum(axis=0))]
     entries = [
         (panel.plot(hour_edges(days)[1:], mwh, color=colour, marker=".")[0], name)
-        for (name, mwh), colour in zip(curves, COLOURS, strict=False)
+        for (name, mwh), colour in zip(curves, LINE_COLOURS, strict=False)
     ]
     panel.set_ylabel("MWh at the end of the hour")
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
@@ -125,7 +125,7 @@ def _draw_prices(panel: Axes, days: Sequence[MarketDay], price: Floats) -> None:
     zones, edges = days[0].case.zones, hour_edges(days)
     if len(zones) > 1 and np.ptp(price, axis=0).max() < 0.005:
         curves = [("every zone", price[0])]
-    elif len(zones) > len(COLOURS):
+    elif len(zones) > len(LINE_COLOURS):
         curves = [("highest", price.max(0)), ("median", np.median(price, axis=0)), ("lowest", price.min(0))]
     else:
         curves = list(zip(zones, price, strict=True))
@@ -133,7 +133,7 @@ def _draw_prices(panel: Axes, days: Sequence[MarketDay], price: Floats) -> None:
     widths = np.linspace(1.0 + 0.4 * len(curves), 1.0, len(curves))
     entries = [
         (panel.stairs(values, edges, baseline=None, color=colour, linewidth=width), name)
-        for (name, values), colour, width in zip(curves, COLOURS, widths, strict=False)
+        for (name, values), colour, width in zip(curves, LINE_COLOURS, widths, strict=False)
     ]
     add_legend(panel, entries)
 

@@ -9,16 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from sppy_isone.market.day import MarketDay
-from sppy_isone.report.style import GREY, INK, PALETTE, plain
+from sppy_isone.report.style import GREY, short
 from sppy_isone.system.case import Case, Floats
-
-COLOURS = (*PALETTE[:-1], INK, GREY)
-"""For lines, where yellow would be too faint."""
-_LONGEST_NAME = 28
-
-
-def short(name: str) -> str:
-    return plain(name if len(name) <= _LONGEST_NAME else f"{name[:13]}…{name[-14:]}")
 
 
 def add_title(figure: Figure, subject: str, case: Case) -> None:

@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.tables import earnings_table
-from sppy_isone.report.market.labels import COLOURS, add_legend, add_title
-from sppy_isone.report.style import new_figure, plain
+from sppy_isone.report.market.labels import add_legend, add_title
+from sppy_isone.report.style import LINE_COLOURS, new_figure, plain
 from sppy_isone.system.case import Case
 
 _MOST_PARTICIPANTS = 6
@@ -27,7 +27,7 @@ def learning_figure(history: pd.DataFrame, case: Case) -> Figure:
     totals = history.groupby("participant")["net_earnings_usd"].sum()
     shown = totals.abs().nlargest(_MOST_PARTICIPANTS).index
     entries = []
-    for name, colour in zip(shown, COLOURS, strict=False):
+    for name, colour in zip(shown, LINE_COLOURS, strict=False):
         own = history[history["participant"] == name]
         for panel, column in ((markups, "markup_percent"), (earnings, "net_earnings_usd")):
             panel.plot(own["day"], own[column], color=colour, linewidth=0.7, alpha=0.35)

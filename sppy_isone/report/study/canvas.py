@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sppy_isone.report.pictures import short_name
-from sppy_isone.report.style import INK, new_figure, plain
+from sppy_isone.report.style import INK, new_figure, plain, short_name
 from sppy_isone.system.case import Case
 
 _MOST_COLUMNS = 3

@@ -1,0 +1,48 @@
+"""`sppy-isone evaluate`: a commitment of the user's own, checked and costed on every scenario."""
+
+import argparse
+from pathlib import Path
+
+from sppy_isone.cli import options
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
+
+SUMMARY = "Check a commitment of your own, and cost it on every scenario."
+EXAMPLE = "sppy-isone evaluate --case example --commitment mine.csv --out results/mine"
+USES_RANKS = True
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    options.add_case_option(parser)
+    add("--commitment", type=Path, required=True, metavar="FILE", help="a table of generator, hour, on")
+    options.add_date_option(parser)
+    add("--creator", default=DEFAULT_CREATOR, metavar="MODULE", help="a scenario-creator module or file")
+    options.add_output_options(parser)
+    options.add_result_options(parser, "drawn")
+
+
+def execute(args: argparse.Namespace) -> None:
+    from sppy_isone.casefiles.commitment import COLUMNS
+    from sppy_isone.cli.console import describe
+    from sppy_isone.cli.job import load_day, output_folder
+    from sppy_isone.cli.results import print_result, save_result
+    from sppy_isone.report.run.schedules import ScheduleTables
+    from sppy_isone.runtime.ranks import world
+    from sppy_isone.solve.commit import require_usable
+    from sppy_isone.solve.plans import checked_commitment, given_plan
+    from sppy_isone.tables.reading import read_table
+
+    ranks, settings = world(), Settings(creator=args.creator)
+    require_usable(settings)
+    day = load_day(args.case, args.date, ranks)
+    commitment = ranks.on_root(
+        lambda: checked_commitment(read_table(args.commitment, COLUMNS, names=["generator"]), day)
+    )
+    with output_folder(args, "evaluate", ranks) as folder:
+        if ranks.is_root:
+            print(describe(day), flush=True)
+        schedules = ScheduleTables(day, args.all_tables)
+        plans = given_plan(day, commitment, settings, ranks, schedules.add)
+        summary = save_result(plans, schedules, folder, args.report, ranks)
+    if ranks.is_root:
+        print_result(summary, args.out)

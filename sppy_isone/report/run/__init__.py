@@ -1,0 +1,1 @@
+"""What `run` and `evaluate` write: tables, a summary, figures and a page."""

@@ -1,0 +1,128 @@
+"""A result in words and as a table of plans, for the console and the page alike."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+PART_NAMES = {
+    "fuel": "fuel",
+    "starts": "starts",
+    "shed_load": "shed load",
+    "spill": "spill",
+    "other": "other",
+}
+
+Summary = Mapping[str, Any]
+
+
+def is_number(value: float | None) -> bool:
+    """A summary has NaN or infinity for a missing figure until it is saved, and null afterwards."""
+    return value is not None and math.isfinite(value)
+
+
+def rival(summary: Summary) -> Summary | None:
+    """The deterministic plan to beat: the best reserve if it was searched for, or the cheapest listed."""
+    costed = (entry for entry in summary["deterministic"] if is_number(entry["expected_cost"]))
+    return summary.get("best_reserve") or min(costed, key=lambda entry: entry["expected_cost"], default=None)
+
+
+def headline(summary: Summary) -> str:
+    cost, other = f"an expected cost of {_money(summary['expected_cost'])}", rival(summary)
+    if other is None:
+        subject = "The commitment" if summary["status"] == "evaluated" else "The stochastic plan"
+        parts = f": {_parts(summary['cost_usd'])}" if "cost_usd" in summary else ""
+        return f"{subject} has {cost}{parts}."
+    which = "the best reserve level" if summary.get("best_reserve") else "the best of the levels listed"
+    against = f"Against {which}, {other['reserve_mw']:,} MW, the stochastic plan"
+    saved_usd = other["expected_cost"] - summary["expected_cost"]
+    if abs(saved_usd) < 0.5:
+        return f"{against} saves nothing: both have {cost}."
+    share = f"{abs(other['saving_percent']):.2f}%, or " if is_number(other["saving_percent"]) else ""
+    change = f"{share}{_money(abs(saved_usd))}"
+    if saved_usd < 0:
+        return f"{against} costs more, by {change}."
+    return f"{against} saves {change}" + (
+        f": {_parts(other['saving_usd'])}." if "saving_usd" in other else "."
+    )
+
+
+def cautions(summary: Summary) -> list[str]:
+    """What a reader must know before quoting the headline."""
+    other, best, lines = rival(summary), summary.get("best_reserve"), []
+    if other and other.get("within_gap"):
+        gap = max(summary["gap"] or 0, other["gap"] or 0)
+        if gap:
+            lines.append(
+                f"That is within the solves' gap of {gap:.2%}, so neither plan is shown to be better."
+            )
+    if other and summary.get("scenarios") == 1:
+        lines.append("The case has one scenario, so there is no uncertainty to plan for.")
+    elif other:
+        lines.append(
+            "Savings are scored on the planner's own scenarios, which favours the stochastic plan; "
+            "backtest scores plans on what really happened."
+        )
+    if best and not best["search_complete"]:
+        lines.append(f"The search tried {best['levels_tried']} levels. One between them may be cheaper.")
+    if summary["settings"].get("risk"):
+        lines.append(f"With its CVaR term, the stochastic objective is {_money(summary['objective'])}.")
+    if summary["stand_in"]:
+        lines.append("These figures are for the built-in stand-in system.")
+    return lines
+
+
+def notes(summary: Summary) -> list[str]:
+    """Why a level has no figures. Those that no commitment meets share one line."""
+    entries = summary["deterministic"]
+    unmet = sorted((e for e in entries if e["status"] == "infeasible"), key=lambda entry: entry["reserve_mw"])
+    lines = [entry["message"] for entry in unmet[:1]]
+    if len(unmet) > 1:
+        lines[0] += f"; nor does any meet {' or '.join(str(entry['reserve_mw']) for entry in unmet[1:])} MW"
+    lines += [entry["message"] for entry in entries if entry["message"] and entry["status"] != "infeasible"]
+    if unserved := [e for e in entries if is_number(e["objective"]) and not is_number(e["expected_cost"])]:
+        levels = ", ".join(str(entry["reserve_mw"]) for entry in unserved)
+        lines.append(f"at {levels} MW of reserve, the commitment has no feasible dispatch in some scenario")
+    if left_out := summary.get("tables_left_out"):
+        files = ", ".join(f"{name}.csv" for name in left_out)
+        lines.append(f"{files} would have over a million rows; --all-tables writes them")
+    return lines
+
+
+def plan_table(summary: Summary) -> tuple[list[str], list[list[str]]]:
+    """A header, and a row of text for each plan that some commitment meets."""
+    best = summary.get("best_reserve")
+    named = [(f"best reserve, {best['reserve_mw']} MW", best)] if best else []
+    named += [
+        (f"deterministic, {entry['reserve_mw']} MW reserve", entry)
+        for entry in (*summary["deterministic"], *summary.get("substitutes", ()))
+        if entry["status"] != "infeasible"
+    ]
+    splits = [entry.get("saving_usd") or {} for _, entry in named]
+    parts = [
+        part for part in PART_NAMES if any(part in s and (part != "other" or round(s[part])) for s in splits)
+    ]
+    header = ["plan", "expected cost, $", "stochastic saves", *(f"{PART_NAMES[p]}, $" for p in parts)]
+    rows = [["stochastic", _cell(summary["expected_cost"], ",.0f"), "", *[""] * len(parts)]]
+    rows[0] += [_cell(summary["gap"], ".3%"), summary.get("solve_status", summary["status"])]
+    for (name, entry), split in zip(named, splits, strict=True):
+        saving = _cell(entry["saving_percent"], ".2f", "%" + " (within gap)" * bool(entry.get("within_gap")))
+        rows.append([name, _cell(entry["expected_cost"], ",.0f"), saving])
+        rows[-1] += [
+            *(_cell(split.get(p), ",.0f") for p in parts),
+            _cell(entry["gap"], ".3%"),
+            entry["status"],
+        ]
+    return [*header, "gap", "status"], rows
+
+
+def _cell(value: float | None, number_format: str, unit: str = "") -> str:
+    return f"{value:z{number_format}}{unit}" if is_number(value) else "-"
+
+
+def _money(usd: float) -> str:
+    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}"
+
+
+def _parts(usd: Mapping[str, float]) -> str:
+    shown = (part for part in PART_NAMES if part != "other" or round(usd[part]))
+    return ", ".join(f"{PART_NAMES[part]} {_money(usd[part])}" for part in shown)

@@ -1,0 +1,137 @@
+"""Deterministic plans: one solve for each reserve level, then the commitment's cost in every scenario."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sppy_isone.check.verdict import reserve_held_mw
+from sppy_isone.errors import CheckError, InfeasibleError, InputError, SolveError
+from sppy_isone.model.initial_state import most_available_mw
+from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.commit import commit_deterministic
+from sppy_isone.solve.cost_split import PARTS, split_cost
+from sppy_isone.solve.dispatch import Dispatcher
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.settings import Settings
+from sppy_isone.solve.solution import Solution
+from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.schedule import Schedule
+
+_NOISE_MW = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class DeterministicPlan:
+    reserve_mw: int
+    status: str
+    """The solution's status; without one, `infeasible`, `interrupted` or `failed`."""
+    solution: Solution | None = None
+    held_mw: int | None = None
+    """The reserve that the plan really holds. It is the answer at every level from its own up to this."""
+    split_usd: Floats | None = None
+    """The commitment's cost by [scenario, part]. A scenario that it cannot serve is infinite."""
+    expected_usd: float = math.nan
+    """(2). Infinite if a scenario cannot be served, and NaN if there is no commitment."""
+    message: str = ""
+
+
+def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:
+    """Refuses, before any solve, a reserve level that the whole fleet could not meet."""
+    for reserve_mw in reserves_mw:
+        if reserve_mw > most_reserve_mw(day):
+            raise InputError(_out_of_reach(day, reserve_mw))
+
+
+def most_reserve_mw(day: Case) -> int:
+    """No commitment meets a higher level."""
+    return math.floor(max(_spare_mw(day).min(), 0) + _NOISE_MW)
+
+
+def _spare_mw(day: Case) -> Floats:
+    expected = day.expected().scenarios[0]
+    spare_mw = -expected.net_load_mw.sum(axis=0) + sum(
+        most_available_mw(unit, day.hours) for unit in day.generators
+    )
+    for kind, _ in day.suppliers():
+        if kind.table != "generators":
+            spare_mw += day.values(kind.table, kind.capacity_column, expected).sum(axis=0)
+    return spare_mw
+
+
+def _out_of_reach(day: Case, reserve_mw: int) -> str:
+    spare_mw = _spare_mw(day)
+    return (
+        f"no commitment meets a reserve of {reserve_mw} MW: in hour {spare_mw.argmin() + 1} all units "
+        f"together can reach at most {spare_mw.min():,.0f} MW above the expected net load of {day.name!r}"
+    )
+
+
+class DeterministicPlanner:
+    """All ranks make one, and call it together. They share the levels, and then the scenarios."""
+
+    def __init__(self, day: Case, settings: Settings, ranks: Ranks) -> None:
+        self.day, self.settings, self._ranks = day, settings, ranks
+        self._split_usd: dict[bytes, Floats] = {}
+
+    def plan(self, reserves_mw: Sequence[int], time_limit_s: float | None = None) -> list[DeterministicPlan]:
+        """Each level is solved from scratch.
+
+        A hint would decide which of the plans within the gap is found, and their expected costs can differ
+        by far more than the gap. So a level's plan would depend on the other levels and on the ranks.
+        """
+        settings = replace(self.settings, time_limit_s=time_limit_s) if time_limit_s else self.settings
+        # High reserves are the slow ones, so neighbouring levels go to different ranks.
+        own = reserves_mw[self._ranks.rank :: self._ranks.size]
+        shares = self._ranks.on_each(lambda: [self._solve(reserve_mw, settings) for reserve_mw in own])
+        by_reserve = {plan.reserve_mw: plan for share in shares for plan in share}
+        return [self._with_costs(by_reserve[reserve_mw]) for reserve_mw in reserves_mw]
+
+    def _solve(self, reserve_mw: int, settings: Settings) -> DeterministicPlan:
+        if reserve_mw > self.most_mw:
+            return DeterministicPlan(reserve_mw, "infeasible", message=_out_of_reach(self.day, reserve_mw))
+        if stop_requested():
+            return DeterministicPlan(reserve_mw, "interrupted")
+        schedules: dict[int, Schedule] = {}
+        try:
+            solution = commit_deterministic(self.day, reserve_mw, settings, observer=schedules.__setitem__)
+        except CheckError:
+            raise
+        except InfeasibleError as error:
+            return DeterministicPlan(reserve_mw, "infeasible", message=str(error))
+        except SolveError as error:
+            status = "interrupted" if stop_requested() else "failed"
+            return DeterministicPlan(reserve_mw, status, message=f"at a reserve of {reserve_mw} MW, {error}")
+        expected = self.day.expected()
+        held_mw = math.floor(reserve_held_mw(expected, expected.scenarios[0], schedules[0]) + _NOISE_MW)
+        return DeterministicPlan(reserve_mw, solution.status, solution, max(held_mw, reserve_mw))
+
+    def _with_costs(self, plan: DeterministicPlan) -> DeterministicPlan:
+        if plan.solution is None:
+            return plan
+        decisions = plan.solution.decisions
+        if (key := decisions.tobytes()) not in self._split_usd:
+            dispatcher, owned = self._dispatcher, self._ranks.share(len(self.day.scenarios))
+            shares = self._ranks.on_each(lambda: [self._split(dispatcher, decisions, s) for s in owned])
+            self._split_usd[key] = np.array([row for share in shares for row in share])
+        split_usd = self._split_usd[key]
+        is_served = np.isfinite(split_usd).all()
+        expected_usd = float(self.day.probabilities @ split_usd.sum(axis=1)) if is_served else math.inf
+        return replace(plan, split_usd=split_usd, expected_usd=expected_usd)
+
+    def _split(self, dispatcher: Dispatcher, decisions: Floats, scenario: int) -> Floats:
+        try:
+            return split_cost(self.day, dispatcher.schedule(decisions, scenario, share=False))
+        except InfeasibleError:
+            return np.full(len(PARTS), math.inf)
+
+    @cached_property
+    def most_mw(self) -> int:
+        return most_reserve_mw(self.day)
+
+    @cached_property
+    def _dispatcher(self) -> Dispatcher:
+        return Dispatcher(DayMatrices(self.day, self.settings, ranks=self._ranks))
