@@ -84,5 +84,6 @@ def _entry(place: str, table: dict[str, Any]) -> Entry:
     options = []
     for key, value in table.items():
         flag = "--" + key.replace("_", "-")
+        value = ",".join(map(str, value)) if isinstance(value, list) else value
         options += [flag] if value is True else [] if value is False else [f"{flag}={value}"]
     return Entry(name, ranks, tuple(options))

@@ -18,7 +18,7 @@ from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic
 from sppy_isone.solve.matrices.day import forget_compiled_models
 from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import relative_gap
+from sppy_isone.solve.solution import TRACE_COLUMNS, relative_gap
 from sppy_isone.system.case import Case
 
 
@@ -36,6 +36,10 @@ class BenchmarkRun:
     progress: tuple[tuple[float, float, float], ...] = ()
     """(seconds, bound, objective)"""
     message: str = ""
+    commitment_from: str | None = None
+    bound_from: str | None = None
+    trace: tuple[tuple[float, ...], ...] = ()
+    """Hedging's iterations, in `TRACE_COLUMNS`."""
 
     @property
     def gap(self) -> float:
@@ -65,8 +69,10 @@ def solve_entry(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> Be
                 seconds,
                 found.objective,
                 found.bound,
-                None,
-                progress,
+                progress=progress,
+                commitment_from=found.commitment_from,
+                bound_from=found.bound_from,
+                trace=tuple(tuple(getattr(step, name) for name in TRACE_COLUMNS) for step in found.trace),
             )
         )
 
@@ -97,13 +103,24 @@ def launch_entry(name: str, case_folder: Path | None, entry: Entry, launcher: st
         if ended.returncode:
             return BenchmarkRun(name, entry.name, count, "failed", message=ended.stderr.strip()[-500:])
         summary = json.loads(Path(folder, "summary.json").read_text())
-        _, *rows = csv.reader(Path(folder, "progress.csv").read_text().splitlines())
+        steps, iterations = (_read_numbers(Path(folder, f"{table}.csv")) for table in ("progress", "trace"))
     start_up_s = seconds - summary["seconds"]
-    progress = tuple(
-        (start_up_s + float(at), float(bound), float(objective)) for at, bound, objective in rows
+    return BenchmarkRun(
+        *(name, entry.name, summary["ranks"], summary["status"], seconds),
+        *(summary["objective"], summary["bound"], summary["peak_memory_mb_per_rank"]),
+        progress=tuple((start_up_s + at, bound, objective) for at, bound, objective in steps),
+        commitment_from=summary["commitment_from"],
+        bound_from=summary["bound_from"],
+        trace=tuple(
+            (int(number), start_up_s + at, convergence, int(disputed), *costs)
+            for number, at, convergence, disputed, *costs in iterations
+        ),
     )
-    result = (summary["objective"], summary["bound"], summary["peak_memory_mb_per_rank"], progress)
-    return BenchmarkRun(name, entry.name, summary["ranks"], summary["status"], seconds, *result)
+
+
+def _read_numbers(path: Path) -> list[list[float]]:
+    lines = path.read_text().splitlines()[1:] if path.exists() else []
+    return [list(map(float, row)) for row in csv.reader(lines)]
 
 
 def speed_up(run: BenchmarkRun, runs: Sequence[BenchmarkRun], baseline: str | None) -> float:

@@ -14,9 +14,7 @@ if TYPE_CHECKING:
     from sppy_isone.benchmark.definition import Entry
     from sppy_isone.benchmark.runs import BenchmarkRun
 
-SUMMARY = (
-    "Benchmark methods and settings on day 1 of a case; write a table, and plot bound and cost against time."
-)
+SUMMARY = "Benchmark methods and settings on day 1 of a case; tabulate and plot how each converges."
 EXAMPLE = "mpiexec -n 2 sppy-isone compare runs/methods.toml --only lshaped --only ph"
 USES_RANKS = True
 
@@ -120,11 +118,26 @@ def _print_runs(runs: Sequence["BenchmarkRun"], baseline: str | None) -> None:
         (
             *(run.case, run.entry, run.status, str(run.ranks), dollars(run.objective), dollars(run.bound)),
             *(percent(100 * run.gap, 3), number(run.seconds), number(speed_up(run, runs, baseline))),
+            *(run.commitment_from or "-", run.bound_from or "-"),
         )
         for run in runs
     ]
     print_table(
-        ("case", "entry", "status", "ranks", "cost, $", "bound, $", "gap", "seconds", "speed-up"), rows, 3
+        (
+            "case",
+            "entry",
+            "status",
+            "ranks",
+            "cost, $",
+            "bound, $",
+            "gap",
+            "seconds",
+            "speed-up",
+            "cost by",
+            "bound by",
+        ),
+        rows,
+        3,
     )
     for run in runs:
         if run.message:

@@ -73,24 +73,63 @@ def add_solver_options(parser: argparse.ArgumentParser, default_method: str | No
         help="CVaR is the mean of the worst 1-A (default: 0.9)",
     )
     add("--verbose", action="store_true", help="show the solvers' own output")
-    _add_variant_options(parser)
-
-
-def _add_variant_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("textbook variants").add_argument
-    add("--no-master", action="store_true", help="ph: the commitment comes from hedging alone")
-    add("--no-fixing", action="store_true", help="ph: hedge every status, with Lagrangian bounds")
-    add("--spokes", action="store_true", help="ph: the same, with mpi-sppy's Lagrangian and incumbent spokes")
-    add("--bundle-size", type=int, default=1, metavar="N", help="ph: scenarios in each subproblem")
-    add("--rho-rule", choices=defaults.RHO_RULES, default="fixed-cost", help="ph (default: fixed-cost)")
-    add("--rho-scale", type=float, default=1.0, metavar="X", help="ph: multiplies every rho")
-    add(
-        "--proximal",
-        choices=("linear", "quadratic"),
-        default="linear",
-        help="ph: quadratic needs another solver",
-    )
     add("--no-merit-order", action="store_true", help="lshaped: Benders cuts alone")
+    _add_hedging_options(parser)
+
+
+_HEDGING_NUMBERS = {
+    "bundle_size": "scenarios in each subproblem",
+    "relaxed_iterations": "at most this many first iterations solve LPs",
+    "rho_scale": "multiplies every first rho",
+    "rho_factor": "how fast rho adapts; 1 keeps it constant",
+    "fix_after": "fix a status that was agreed for N iterations; 0 never does",
+    "slam_after": "slam a unit that was disputed for N iterations; 0 never does",
+    "cycle_length": "slam a unit that cycles within N iterations; 0 never does",
+    "swaps": "one-unit changes to the incumbent that each integer iteration evaluates",
+    "bound_every": "iterations between Lagrangian bounds, without fixing",
+}
+
+
+def _add_hedging_options(parser: argparse.ArgumentParser) -> None:
+    add, usual = parser.add_argument_group("progressive hedging (ph)").add_argument, Hedging()
+    add("--no-master", action="store_true", help="the commitment comes from hedging alone")
+    add("--no-fixing", action="store_true", help="no relaxation: hedge every status, with Lagrangian bounds")
+    add("--spokes", action="store_true", help="the same, with mpi-sppy's Lagrangian and incumbent spokes")
+    add("--rho-rule", choices=defaults.RHO_RULES, default=usual.rho_rule, help="(default: %(default)s)")
+    for name, meaning in _HEDGING_NUMBERS.items():
+        default = getattr(usual, name)
+        add(
+            "--" + name.replace("_", "-"),
+            type=type(default),
+            default=default,
+            metavar="N" if isinstance(default, int) else "X",
+            help=f"{meaning} (default: {default:g})",
+        )
+    add(
+        "--mip-gaps",
+        type=_gap_list,
+        default=usual.mip_gaps,
+        metavar="LIST",
+        help="the subproblems' gap by integer iteration; the last repeats (default: follows the open gap)",
+    )
+    add(
+        "--candidates",
+        type=lambda text: tuple(word.strip() for word in text.split(",")),
+        default=usual.candidates,
+        metavar="LIST",
+        help=f"any of {', '.join(defaults.CANDIDATES)} (default: {','.join(usual.candidates)})",
+    )
+    add("--no-warm-start", action="store_true", help="solve every subproblem from scratch")
+    add(
+        "--proximal", choices=("linear", "quadratic"), default="linear", help="quadratic needs another solver"
+    )
+
+
+def _gap_list(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of fractions, such as 0.01,0.001") from None
 
 
 def settings_from(args: argparse.Namespace) -> Settings:
@@ -109,11 +148,13 @@ def settings_from(args: argparse.Namespace) -> Settings:
         hedging=Hedging(
             fixing=not args.no_fixing,
             spokes=args.spokes,
-            bundle_size=args.bundle_size,
             rho_rule=args.rho_rule,
-            rho_scale=args.rho_scale,
             proximal=args.proximal,
             master=not args.no_master,
+            mip_gaps=args.mip_gaps,
+            warm_start=not args.no_warm_start,
+            candidates=args.candidates,
+            **{name: getattr(args, name) for name in _HEDGING_NUMBERS},
         ),
     )
 

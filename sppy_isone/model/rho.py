@@ -1,39 +1,42 @@
-"""Progressive hedging's penalty rho for each status, in the form that mpi-sppy's rho setters return."""
+"""Progressive hedging's penalty rho for a unit's statuses, in dollars."""
+
+from collections.abc import Callable
+from typing import TypeAlias
 
 import pyomo.environ as pyo
 
 from sppy_isone.model.unit_terms import UnitTerms
 
+RhoRule: TypeAlias = Callable[[UnitTerms, int], float]
+"""From a unit's terms and the hours in the day."""
+
 _SMALLEST_RHO_USD = 1.0
 
 
-def fixed_cost_rho(model: pyo.ConcreteModel, scale: float = 1.0) -> list[tuple[int, float]]:
+def _fixed_cost(terms: UnitTerms, hours: int) -> float:
     """What an hour on costs at minimum output, with a start and a stop spread over the day."""
-
-    def hourly_usd(terms: UnitTerms) -> float:
-        switching_usd = terms.cold_start_usd + terms.shutdown_usd
-        return terms.no_load_usd_per_h + terms.p_min_usd_per_h + switching_usd / len(model.hours)
-
-    return _by_status(model, {g: scale * hourly_usd(terms) for g, terms in model.terms.items()})
+    switching_usd = terms.cold_start_usd + terms.shutdown_usd
+    return terms.no_load_usd_per_h + terms.p_min_usd_per_h + switching_usd / hours
 
 
-def production_cost_rho(model: pyo.ConcreteModel, scale: float = 1.0) -> list[tuple[int, float]]:
+def _production_cost(terms: UnitTerms, hours: int) -> float:
     """A tenth of an hour's cost at the middle of the unit's range."""
-
-    def hourly_usd(terms: UnitTerms) -> float:
-        full_usd = sum(segment.width_mw * segment.usd_per_mwh for segment in terms.segments)
-        return terms.no_load_usd_per_h + terms.p_min_usd_per_h + full_usd / 2
-
-    return _by_status(model, {g: scale * hourly_usd(terms) / 10 for g, terms in model.terms.items()})
+    full_usd = sum(segment.width_mw * segment.usd_per_mwh for segment in terms.segments)
+    return (terms.no_load_usd_per_h + terms.p_min_usd_per_h + full_usd / 2) / 10
 
 
-def uniform_rho(model: pyo.ConcreteModel, scale: float = 1.0) -> list[tuple[int, float]]:
-    """$1,000 for every status."""
-    return _by_status(model, dict.fromkeys(model.units, scale * 1000.0))
+RHO_RULES: dict[str, RhoRule] = {
+    "fixed-cost": _fixed_cost,
+    "production-cost": _production_cost,
+    "uniform": lambda terms, hours: 1000.0,
+}
 
 
-def _by_status(model: pyo.ConcreteModel, rho_usd: dict[str, float]) -> list[tuple[int, float]]:
-    return [(id(on), max(rho_usd[on.index()[0]], _SMALLEST_RHO_USD)) for on in model.first_stage_on]
+def unit_rho(rule: RhoRule, terms: UnitTerms, hours: int, scale: float = 1.0) -> float:
+    return max(scale * rule(terms, hours), _SMALLEST_RHO_USD)
 
 
-RHO_RULES = {"fixed-cost": fixed_cost_rho, "production-cost": production_cost_rho, "uniform": uniform_rho}
+def fixed_cost_rho(model: pyo.ConcreteModel, scale: float = 1.0) -> list[tuple[int, float]]:
+    """In the form that mpi-sppy's rho setters return."""
+    rho_usd = {g: unit_rho(_fixed_cost, terms, len(model.hours), scale) for g, terms in model.terms.items()}
+    return [(id(on), rho_usd[on.index()[0]]) for on in model.first_stage_on]

@@ -6,18 +6,21 @@ import platform
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from sppy_isone.benchmark.runs import BenchmarkRun, mean_speed_ups, speed_up
 from sppy_isone.outputs.folders import write_csv, write_json
 from sppy_isone.report.style import PALETTE, new_figure, plain, write_png
+from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case
 
 FORMAT = 1
 _COLUMNS = ("case", "entry", "ranks", "status", "seconds", "objective", "bound", "gap", "peak_memory_mb")
+_OWN_TABLES = ("progress", "trace")
 _SHOWN_SHARE = 0.012
 """The plot spans this share of the best cost on each side; early values lie far outside."""
 
@@ -25,10 +28,19 @@ _SHOWN_SHARE = 0.012
 def write_benchmark(
     days: Sequence[Case], runs: Sequence[BenchmarkRun], baseline: str | None, is_cut_short: bool, folder: Path
 ) -> None:
-    rows = [[*(getattr(run, name) for name in _COLUMNS), speed_up(run, runs, baseline)] for run in runs]
-    write_csv(
-        folder / "compare.csv", (*_COLUMNS, "speed_up"), [list(map(_blank_if_unknown, row)) for row in rows]
-    )
+    rows = [
+        [
+            *(getattr(run, name) for name in _COLUMNS),
+            speed_up(run, runs, baseline),
+            run.commitment_from,
+            run.bound_from,
+        ]
+        for run in runs
+    ]
+    header = (*_COLUMNS, "speed_up", "commitment_from", "bound_from")
+    write_csv(folder / "compare.csv", header, [list(map(_blank_if_unknown, row)) for row in rows])
+    iterations = ((run.case, run.entry, *step) for run in runs for step in run.trace)
+    write_csv(folder / "trace.csv", ("case", "entry", *TRACE_COLUMNS), iterations)
     steps = ((run.case, run.entry, *step) for run in runs for step in run.progress)
     write_csv(folder / "progress.csv", ("case", "entry", "seconds", "bound", "objective"), steps)
     write_png(folder / "compare.png", benchmark_figure(days, runs))
@@ -40,29 +52,59 @@ def write_benchmark(
         "baseline": baseline,
         "mean_speed_up": mean_speed_ups(runs, baseline),
         # Release 0.1.0 gave this key its name.
-        "laps": [{key: value for key, value in asdict(run).items() if key != "progress"} for run in runs],
+        "laps": [
+            {key: value for key, value in asdict(run).items() if key not in _OWN_TABLES} for run in runs
+        ],
     }
     write_json(folder / "summary.json", summary)
 
 
 def benchmark_figure(days: Sequence[Case], runs: Sequence[BenchmarkRun]) -> Figure:
-    figure, panels = new_figure(len(days), 1, (9.0, 1.0 + 3.2 * len(days)))
+    """A row for each case: cost and bound by time and, if any entry hedged, its convergence by iteration."""
+    columns = 3 if any(run.trace for run in runs) else 1
+    figure, panels = new_figure(len(days), columns, (5.5 + 3.5 * columns, 1.0 + 3.2 * len(days)))
     entries = list(dict.fromkeys(run.entry for run in runs))
-    for day, panel in zip(days, panels, strict=True):
-        _draw_case(panel, [run for run in runs if run.case == day.name and run.progress], entries)
+    for row, day in enumerate(days):
+        costs, *others = panels[row * columns : (row + 1) * columns]
+        own = [run for run in runs if run.case == day.name and run.progress]
+        lines = _draw_costs(costs, own, entries)
         note = " (a stand-in system)" if day.stand_in else ""
-        panel.set_title(plain(f"{day.name}{note}: cost (solid) and bound (dashed)"), loc="left")
+        costs.set_title(plain(f"{day.name}{note}:\ncost (solid) and bound (dashed)"), loc="left")
+        if others:
+            _draw_iterations(others[0], others[1], own, entries)
+        if own:
+            labels, last = [plain(run.entry) for run in own], [costs, *others][-1]
+            last.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return figure
 
 
-def _draw_case(panel: Axes, runs: Sequence[BenchmarkRun], entries: list[str]) -> None:
+def _look(run: BenchmarkRun, entries: list[str]) -> dict[str, Any]:
+    cycle, colour = divmod(entries.index(run.entry), len(PALETTE))
+    return {"color": PALETTE[colour], "marker": "os^D"[cycle % 4], "markevery": [-1]}
+
+
+def _draw_iterations(metric: Axes, count: Axes, runs: Sequence[BenchmarkRun], entries: list[str]) -> None:
+    for run in runs:
+        if run.trace:
+            iterations, _, convergence, disputed, *_ = zip(*run.trace, strict=True)
+            metric.plot(iterations, convergence, **_look(run, entries))
+            count.plot(iterations, disputed, **_look(run, entries))
+    # Both fall by orders of magnitude and can end at 0, which a plain log scale cannot show.
+    for panel, title, least in ((metric, "convergence", 1e-4), (count, "disputed statuses", 1)):
+        panel.set_yscale("symlog", linthresh=least, linscale=0.3)
+        panel.set_ylim(0, 2 * max(panel.get_ylim()[1], least))
+        panel.set_title(title, loc="left")
+        panel.set_xlabel("iteration")
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        panel.yaxis.set_major_formatter("{x:g}")
+
+
+def _draw_costs(panel: Axes, runs: Sequence[BenchmarkRun], entries: list[str]) -> list[Any]:
     lines = []
     for run in runs:
-        number = entries.index(run.entry)
-        colour, marker = PALETTE[number % len(PALETTE)], "os^D"[number // len(PALETTE) % 4]
         seconds, bounds, costs = zip(*run.progress, (run.seconds, run.bound, run.objective), strict=True)
-        panel.step(seconds, bounds, where="post", color=colour, linestyle="--", marker=marker, markevery=[-1])
-        lines += panel.step(seconds, costs, where="post", color=colour, marker=marker, markevery=[-1])
+        panel.step(seconds, bounds, where="post", linestyle="--", **_look(run, entries))
+        lines += panel.step(seconds, costs, where="post", **_look(run, entries))
     panel.set(xscale="log", xlabel="seconds", ylabel="dollars")
     panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     panel.xaxis.set_major_formatter("{x:g}")
@@ -75,9 +117,7 @@ def _draw_case(panel: Axes, runs: Sequence[BenchmarkRun], entries: list[str]) ->
             min(best - margin, *(run.bound for run in runs)),
             max(best + margin, *(run.objective for run in runs)),
         )
-        panel.legend(
-            lines, [plain(run.entry) for run in runs], loc="upper left", bbox_to_anchor=(1, 1), frameon=False
-        )
+    return lines
 
 
 def _blank_if_unknown(value: object) -> object:

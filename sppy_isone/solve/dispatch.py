@@ -71,6 +71,16 @@ class Dispatcher:
             ranks.on_each(lambda: np.array([self.cost(decisions, s, check) for s in owned]))
         )
 
+    def relaxed_costs(self, decisions: Floats, ranks: Ranks) -> Floats:
+        """As `costs`, with any integer decisions of the second stage relaxed: quick, and never higher."""
+
+        def cost(scenario: int) -> float:
+            solved, program = self._solve_relaxed(decisions, scenario), self._matrices.program(scenario)
+            return math.inf if solved is None else float(program.cost @ solved[0] + program.offset)
+
+        owned = ranks.share(len(self._matrices.day.scenarios))
+        return np.concatenate(ranks.on_each(lambda: np.array([cost(s) for s in owned])))
+
     def checked(self, scenario: int, values: Floats, duals: Floats) -> Schedule:
         """The schedule that these columns' values and rows' duals stand for."""
         matrices, day = self._matrices, self._matrices.day
@@ -119,7 +129,7 @@ class Dispatcher:
             self._completed = key, first.complete(decisions)
         if (first_stage := self._completed[1]) is None:
             return None
-        result = recourse.respond(self._matrices.program(scenario), first_stage)
+        result = recourse.respond(self._matrices.program(scenario), first_stage, key=scenario)
         return (np.concatenate([first_stage, result.values]), result.duals) if result.feasible else None
 
     def _integer_dispatch(self, relaxed: Floats, scenario: int) -> MipResult:

@@ -9,6 +9,7 @@ import numpy as np
 
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock, stop_requested
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.risk import objective_value
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Progress, Solution, Status, Step, relative_gap
@@ -38,13 +39,16 @@ class Incumbent:
 
     def offer(self, decisions: Floats, scenario_usd: Floats) -> None:
         """Keeps the decisions if their true costs are the best so far."""
-        if not np.isfinite(scenario_usd).all():
-            return
-        objective = objective_value(scenario_usd, self._day.probabilities, self._settings.risk)
-        if objective < self.objective:
-            self.objective, self.decisions, self.scenario_usd = objective, decisions, scenario_usd
+        if self.is_beaten_by(scenario_usd):
+            self.objective = objective_value(scenario_usd, self._day.probabilities, self._settings.risk)
+            self.decisions, self.scenario_usd = decisions, scenario_usd
             self.commitment_from = self.step
             self._record()
+
+    def is_beaten_by(self, scenario_usd: Floats) -> bool:
+        if not np.isfinite(scenario_usd).all():
+            return False
+        return objective_value(scenario_usd, self._day.probabilities, self._settings.risk) < self.objective
 
     def count_iteration(self, method: str) -> None:
         """Counts a step of `method`, if that is the one being run; hedging also takes L-shaped steps."""
@@ -56,11 +60,26 @@ class Incumbent:
         if self._listener:
             self._listener(self._trace[-1])
 
+    def amend_trace(self) -> None:
+        """Counts what was found since the last iteration as part of it."""
+        if self._trace:
+            last = self._trace[-1]
+            self._trace[-1] = replace(self._state(), convergence=last.convergence, disputed=last.disputed)
+
+    def share(self, ranks: Ranks) -> None:
+        """Gives every rank the root's commitment, bound and iteration. All call this together."""
+        state = self.objective, self.decisions, self.scenario_usd, self.bound, self.iteration
+        self.objective, self.decisions, self.scenario_usd, self.bound, self.iteration = ranks.broadcast(state)
+
     def raise_bound(self, bound: float) -> None:
         """`bound` must hold for the whole problem."""
         if bound > self.bound:
             self.bound, self.bound_from = bound, self.step
             self._record()
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
 
     @property
     def converged(self) -> bool:

@@ -5,24 +5,27 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.creator_models import all_variables
+from sppy_isone.solve.creators import without_garbage_collection
 from sppy_isone.solve.matrices.compile import CompiledModel
 from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
-from sppy_isone.solve.matrices.rounding import round_relaxation
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.solve.other_solvers import NO_ANSWER, Request, solve_with
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.system.case import Floats
 
 COMPILED_HIGHS = "sppy_isone_highs"
 OTHER_SOLVER = "sppy_isone_other"
+_EMPTY_ROW_TOLERANCE = 1e-7
 
 
-class _Adapter(PersistentSolver):
+class Adapter(PersistentSolver):
     """What mpi-sppy asks of a persistent solver."""
 
     def __init__(self, **_: Any) -> None:
@@ -50,9 +53,9 @@ class _Adapter(PersistentSolver):
                 variable.set_value(value, skip_validation=True)
 
 
-@pyo.SolverFactory.register(COMPILED_HIGHS, doc="HiGHS on matrices that are compiled once")
-class CompiledHighs(_Adapter):
-    """Hands a model to HiGHS as arrays, and re-reads only its objective and bounds for the next solve.
+@pyo.SolverFactory.register(COMPILED_HIGHS, doc="HiGHS on compiled matrices")
+class CompiledHighs(Adapter):
+    """Hands a model to HiGHS as arrays.
 
     Pyomo's own interfaces take longer to load a scenario than HiGHS takes to solve it, and capture the
     solver's output in a way that can freeze.
@@ -65,8 +68,6 @@ class CompiledHighs(_Adapter):
         self.clock = Clock()
         self.on_solution: Callable[[Floats, float], None] | None = None
         self.should_stop: Callable[[float], bool] | None = None
-        self.is_heuristic = False
-        """True for solves that only suggest commitments, and prove nothing."""
 
     def values_of(self, variables: Sequence[Any], values: Floats) -> Floats:
         """Picks these variables out of a solution. A fixed one need not have a column."""
@@ -75,22 +76,17 @@ class CompiledHighs(_Adapter):
 
     def solve(self, model: Any, **_: Any) -> SolverResults:
         if self.clock.expired:
-            return _as_pyomo_results(NO_ANSWER)
-        if not (hasattr(self, "_compiled") and self._compiled.fits(model)):
-            self._compiled, self._values = CompiledModel(model), None
-            self._variables = self._compiled.compiler.variables
-        program = self._compiled.current_program()
-        if self.is_heuristic:
-            result = round_relaxation(program, self.clock, self._values, self.options)
-        else:
-            solver = Highs(program, **self.options)
-            result = solver.solve_mip(self.clock, self._values, self.on_solution, self.should_stop)
+            return as_pyomo_results(NO_ANSWER)
+        self._compiled = CompiledModel(model)
+        self._variables = self._compiled.compiler.variables
+        solver = Highs(self._compiled.current_program(), **self.options)
+        result = solver.solve_mip(self.clock, None, self.on_solution, self.should_stop)
         self._values = result.values
-        return _as_pyomo_results(result)
+        return as_pyomo_results(result)
 
 
 @pyo.SolverFactory.register(OTHER_SOLVER, doc="Any Pyomo solver, in a process that can be stopped")
-class OtherSolver(_Adapter):
+class OtherSolver(Adapter):
     request: Request
 
     def solve(self, model: Any, tee: bool = False, **_: Any) -> SolverResults:
@@ -101,10 +97,49 @@ class OtherSolver(_Adapter):
             except SolveError as error:
                 self.failure = error
         self._values = result.values
-        return _as_pyomo_results(result)
+        return as_pyomo_results(result)
 
 
-def _as_pyomo_results(result: MipResult) -> SolverResults:
+def solve_matrices(request: Request, program: MatrixLP, squares: Floats | None, verbose: bool) -> MipResult:
+    """Hands `program` to another solver as a Pyomo model. `squares` adds its columns' squares to the cost."""
+    matrix, is_empty = program.matrix, np.diff(program.matrix.indptr) == 0
+    is_unmet = (program.row_lower > _EMPTY_ROW_TOLERANCE) | (program.row_upper < -_EMPTY_ROW_TOLERANCE)
+    if (program.lower > program.upper).any() or (is_empty & is_unmet).any():
+        return MipResult("infeasible", None, np.inf, np.inf)
+
+    def linear(columns: Any, coefficients: Floats, constant: float = 0.0) -> Any:
+        return LinearExpression(
+            constant=constant, linear_coefs=coefficients.tolist(), linear_vars=[x[j] for j in columns]
+        )
+
+    def limits(lower: Any, upper: Any) -> list[float | None]:
+        return [float(limit) if np.isfinite(limit) else None for limit in (lower, upper)]
+
+    def row(_: Any, i: int) -> Any:
+        entries = slice(matrix.indptr[i], matrix.indptr[i + 1])
+        lower, upper = limits(program.row_lower[i], program.row_upper[i])
+        if is_empty[i] or lower is upper is None:
+            return pyo.Constraint.Skip
+        body = linear(matrix.indices[entries], matrix.data[entries])
+        return body == lower if lower == upper else (lower, body, upper)
+
+    with without_garbage_collection():
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(
+            range(len(program.cost)),
+            domain=lambda _, j: pyo.Integers if program.integer[j] else pyo.Reals,
+            bounds=lambda _, j: tuple(limits(program.lower[j], program.upper[j])),
+        )
+        x, costly = list(model.x.values()), np.flatnonzero(program.cost)
+        model.rows = pyo.Constraint(range(matrix.shape[0]), rule=row)
+        cost = linear(costly, program.cost[costly], float(program.offset))
+        if squares is not None:
+            cost += sum(float(squares[j]) * x[j] ** 2 for j in np.flatnonzero(squares))
+        model.cost = pyo.Objective(expr=cost)
+    return solve_with(request, model, x, verbose)
+
+
+def as_pyomo_results(result: MipResult) -> SolverResults:
     results = SolverResults()
     results.solver.status = SolverStatus.ok
     results.solver.termination_condition = {

@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
 
 from sppy_isone.errors import InputError
@@ -13,6 +14,7 @@ METHODS = ("ph", "ef", "lshaped")
 FASTEST_METHOD = "lshaped"
 FORMULATIONS = ("tight", "paper")
 RHO_RULES = ("fixed-cost", "production-cost", "uniform")
+CANDIDATES = ("typical", "rounded", "union")
 DEFAULT_CREATOR = "scenario_creators.scuc"
 _OWN_CREATORS = (DEFAULT_CREATOR, "scenario_creators.expected")
 """They share one `scenario_creator`, and differ only under mpi-sppy's own driver."""
@@ -75,12 +77,47 @@ class Hedging:
     proximal: str = "linear"
     master: bool = True
     """Let the master problem finish. If False, the commitment comes from hedging alone."""
+    relaxed_iterations: int = 30
+    """At most this many first iterations solve the subproblems as LPs, which finds good weights cheaply."""
+    rho_factor: float = 3.0
+    """What an iteration may multiply or divide a nonant's rho by. 1 keeps rho constant."""
+    fix_after: int = 3
+    """Fix a status once the subproblems have agreed on it for this many iterations. 0 means never."""
+    slam_after: int = 10
+    """Slam a unit once it has been disputed for this many iterations. 0 means never."""
+    cycle_length: int = 6
+    """Slam a unit whose schedules come round again within this many iterations. 0 means never."""
+    mip_gaps: tuple[float, ...] = ()
+    """The subproblems' gap in each integer iteration; the last repeats. If empty, it follows the open gap."""
+    warm_start: bool = True
+    candidates: tuple[str, ...] = ("typical", "rounded")
+    swaps: int = 10
+    """How many one-unit changes to the incumbent each integer iteration evaluates."""
+    bound_every: int = 4
+    """Without fixing, the iterations from one Lagrangian bound to the next."""
 
     def __post_init__(self) -> None:
         _require_choice("the rho rule", self.rho_rule, RHO_RULES)
         _require_choice("the proximal term", self.proximal, ("linear", "quadratic"))
         _require(self.bundle_size >= 1, f"the bundle size is {self.bundle_size}; it must be 1 or more")
         _require(0 < self.rho_scale < math.inf, f"the rho scale is {self.rho_scale}; it must be above 0")
+        _require(
+            1 <= self.rho_factor < math.inf, f"the rho factor is {self.rho_factor}; it must be 1 or more"
+        )
+        counts = dict.fromkeys(("relaxed_iterations", "fix_after", "slam_after", "cycle_length", "swaps"), 0)
+        for name, least in (counts | {"bound_every": 1}).items():
+            count = getattr(self, name)
+            _require(
+                isinstance(count, Integral) and int(count) >= least,
+                f"{name.replace('_', '-')} is {count!r}; it must be a whole number, {least} or more",
+            )
+        object.__setattr__(self, "mip_gaps", tuple(self.mip_gaps))
+        for gap in self.mip_gaps:
+            _require(0 <= gap < 1, f"a MIP gap is {gap}; give a fraction from 0 to below 1 (0.001 is 0.1%)")
+        kinds = self.candidates
+        object.__setattr__(self, "candidates", (kinds,) if isinstance(kinds, str) else tuple(kinds))
+        for kind in self.candidates or ("",):
+            _require_choice("a kind of candidate", kind, CANDIDATES)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,9 @@ Status: TypeAlias = Literal["converged", "time_limit", "iteration_limit", "inter
 Step: TypeAlias = Literal["hedging", "master", "relaxation", "extensive_form", "hint", "dispatch"]
 """A part of a method that can find a commitment or prove a bound."""
 
+TRACE_COLUMNS = ("iteration", "seconds", "convergence", "disputed", "bound", "objective")
+"""The fields of `Progress` that describe a hedging iteration."""
+
 GAP_RESOLUTION = 1e-9
 """Gaps below this are rounding error, and count as 0."""
 

@@ -8,7 +8,9 @@ import pytest
 from sppy_isone.benchmark.definition import read_definition
 from sppy_isone.benchmark.runs import BenchmarkRun, mean_speed_ups
 from sppy_isone.casefiles.folder import write_case
+from sppy_isone.cli.compare import _settings
 from sppy_isone.cli.main import main
+from sppy_isone.report import benchmark_files
 from tests.enumeration import optimum, random_case
 from tests.support import ROOT, run_cli
 
@@ -93,3 +95,37 @@ def test_the_shipped_races_name_real_options(name):
         _settings(entry, None).method for entry in read_definition(ROOT / "runs" / f"{name}.toml").entries
     }
     assert methods == {"ef", "lshaped", "ph"}
+
+
+HEDGING = """
+[[entry]]
+name = "hedging"
+gap = 0
+no_fixing = true
+max_iterations = 4
+mip_gaps = [0.01, 0.001]
+candidates = ["union", "rounded"]
+[[entry]]
+name = "lshaped"
+method = "lshaped"
+"""
+
+
+def test_hedgings_iterations_are_tabulated_and_plotted(arguments, tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(benchmark_files, "write_png", lambda _, figure: figures.append(figure))
+    (tmp_path / "benchmark.toml").write_text(HEDGING)
+    assert main(arguments) == 0
+    trace, table = (pd.read_csv(tmp_path / "out" / name) for name in ("trace.csv", "compare.csv"))
+    assert set(trace["entry"]) == {"hedging"}
+    assert table["commitment_from"][0] == "hedging"
+    for panel, column in zip(figures[0].axes[1:], ("convergence", "disputed"), strict=True):
+        (line,) = panel.lines
+        assert list(line.get_xdata()) == trace["iteration"].tolist()
+        assert list(line.get_ydata()) == pytest.approx(trace[column].tolist())
+
+
+@pytest.mark.parametrize("name", ["hedging", "hedging-parts"])
+def test_the_shipped_hedging_benchmarks_have_valid_and_distinct_entries(name):
+    entries = read_definition(ROOT / "runs" / f"{name}.toml").entries
+    assert len({_settings(entry, None) for entry in entries}) == len(entries)

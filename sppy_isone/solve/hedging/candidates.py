@@ -1,26 +1,59 @@
-"""Commitments worth pricing, made from the subproblems' own."""
+"""Commitments worth evaluating, made from the subproblems' own."""
+
+from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
-from sppy_isone.solve.hedging.extensions import Iterate
-from sppy_isone.solve.matrices.first_stage import FirstStage
-from sppy_isone.solve.matrices.matrix_lp import Mask
+from sppy_isone.solve.hedging.steering import Iterate
+from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
 from sppy_isone.system.case import Floats
 
-
-def candidates(iterate: Iterate, first: FirstStage) -> list[Floats]:
-    """The most typical subproblem's decisions, and the valid commitment nearest to the union of all."""
-    if not len(iterate.decisions):
-        return []
-    statuses = iterate.decisions[:, : first.statuses].round()
-    distance = np.abs(statuses - iterate.probabilities @ statuses).sum(axis=1)
-    typical = iterate.decisions[distance.argmin()]
-    return (
-        [typical, first.nearest(statuses.max(axis=0), threshold=0.01)]
-        if disputed(iterate).any()
-        else [typical]
-    )
+_THRESHOLDS = (0.1, 0.5, 0.25, 0.4, 0.6)
+"""A status is on where its average is above the threshold. Iterations take them in turn."""
+_UNION_THRESHOLD = 0.01
 
 
-def disputed(iterate: Iterate) -> Mask:
-    return np.asarray(np.ptp(iterate.decisions, axis=0) > 1e-5)
+class Candidates:
+    def __init__(self, first: FirstStage, hours: int, kinds: tuple[str, ...]) -> None:
+        self._first, self._hours, self._kinds = first, hours, kinds
+        self._schedules: dict[tuple[int, bytes], Floats] = {}
+        """Each unit's valid schedules for the day that any subproblem or candidate has had."""
+        self._tries: Counter[tuple[int, bytes]] = Counter()
+
+    def of(self, iterate: Iterate) -> list[Floats]:
+        first, decisions = self._first, iterate.decisions
+        is_integer = first.program.integer[: first.decisions]
+        valid = decisions[(np.abs(decisions - decisions.round()) * is_integer).max(axis=1) <= INTEGRALITY]
+        if len(valid) and not iterate.disputed.any():
+            return [valid[0]]
+        found = []
+        if "typical" in self._kinds and len(valid):
+            found.append(valid[np.abs(valid - iterate.xbar)[:, : first.statuses].sum(axis=1).argmin()])
+        if "rounded" in self._kinds:
+            found.append(first.nearest(iterate.xbar, _THRESHOLDS[iterate.number % len(_THRESHOLDS)]))
+        if "union" in self._kinds:
+            found.append(first.nearest(decisions.max(axis=0), _UNION_THRESHOLD))
+        for commitment in (*found, *valid):
+            for unit, schedule in enumerate(self._by_unit(commitment).round() + 0.0):
+                self._schedules.setdefault((unit, schedule.tobytes()), schedule)
+        return found
+
+    def swaps(self, iterate: Iterate) -> Iterator[tuple[int, Floats]]:
+        """Schedules to give one unit of the incumbent: the least tried first, then the nearest to xbar."""
+        xbar = self._by_unit(iterate.xbar)
+
+        def priority(key: tuple[int, bytes]) -> tuple[int, float]:
+            return self._tries[key], np.abs(self._schedules[key] - xbar[key[0]]).sum()
+
+        for key in sorted(self._schedules, key=priority):
+            self._tries[key] += 1
+            yield key[0], self._schedules[key]
+
+    def swapped(self, decisions: Floats, unit: int, schedule: Floats) -> Floats:
+        changed = decisions.copy()
+        self._by_unit(changed)[unit] = schedule
+        return changed
+
+    def _by_unit(self, decisions: Floats) -> Floats:
+        return decisions[: self._first.statuses].reshape(-1, self._hours)

@@ -4,16 +4,17 @@ import contextlib
 import io
 import logging
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.creators import import_mpisppy
-from sppy_isone.solve.hedging.extensions import Finished, Iterate, Monitor, SolveLimits
-from sppy_isone.solve.hedging.subproblems import Subproblems
+from sppy_isone.solve.hedging.extensions import Controller, Finished, SolveLimits
+from sppy_isone.solve.hedging.nonant_models import NonantModels
+from sppy_isone.solve.hedging.steering import Iterate
+from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.system.case import Floats
 
 mpisppy = import_mpisppy()
@@ -34,30 +35,25 @@ class _PH(PH):
     def post_loops(self, extensions: Any = None) -> None:
         """Its closing objective needs a solution in every subproblem, and nothing here uses it."""
 
+    def attach_PH_to_objective(self, *_: Any) -> None:
+        """The subproblems add the weights and the proximal term to their matrices."""
 
-def hedge(subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callable[[Iterate], bool]) -> None:
-    """`ranks` must number no more than `usable_ranks` allows."""
-    # Built here, since mpi-sppy's constructor cannot be stopped and many models take minutes.
-    names = [subproblems.names[number] for number in ranks.share(len(subproblems.names))]
-    models: dict[str, Any] = {}
-    ranks.on_each(lambda: models.update({name: subproblems.create(name, clock) for name in names}))
-    if any(ranks.all_gather(clock.expired)):
-        return
-    limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
-    arguments = subproblems.arguments(
-        Monitor,
-        observe=observe,
-        bounds_itself=subproblems.fixing is None,
-        stdout=sys.stdout,
-        **limits,
-    )
-    arguments["scenario_creator"] = models.pop
+    def _prox_is_quadratic(self) -> bool:
+        return False
+
+
+def hedge(source: NonantModels, ranks: Ranks, incumbent: Incumbent) -> Iterate | None:
+    """Returns the last iterate. `ranks` must number no more than `usable_ranks` allows."""
+    limits = {"source": source, "incumbent": incumbent, "cores": ranks.cores}
+    arguments = source.arguments(Controller, stdout=sys.stdout, **limits)
     # Without an MPI library, mpi-sppy's stand-in for the world is this process alone.
     comm = ranks.comm or getattr(mpisppy.MPI, "COMM_SELF", mpisppy.MPI.COMM_WORLD)
-    with _quiet(subproblems.settings.verbose):
-        hedging = _PH(**arguments, mpicomm=comm, rho_setter=subproblems.rho)
+    with _quiet(source.settings.verbose):
+        hedging = _PH(**arguments, mpicomm=comm)
         hedging.ph_main()
     ranks.on_each(lambda: _raise_failure(hedging))
+    controller: Controller = hedging.extobject
+    return controller.last
 
 
 def _raise_failure(optimiser: Any) -> None:
@@ -73,39 +69,18 @@ def wheel_layout(ranks: int, subproblems: int) -> tuple[int, int]:
 
 
 def hedge_with_spokes(
-    subproblems: Subproblems, ranks: Ranks, clock: Clock, observe: Callable[[Iterate, Ranks, float], bool]
+    source: NonantModels, ranks: Ranks, incumbent: Incumbent
 ) -> tuple[float, Floats | None]:
-    """`observe` gets the hub's ranks and the incumbent spoke's cost too.
-
-    Returns the final bound on the hub's ranks, and the incumbent spoke's best decisions on its own.
-    """
-    limits = {"subproblems": subproblems, "clock": clock, "cores": ranks.cores}
-    hubs: list[Any] = []
-
-    class Hub(PHHub):
-        def setup_hub(self) -> None:
-            hubs.append(self)
-            super().setup_hub()
-
-    def observe_hub(iterate: Iterate) -> bool:
-        # The spokes know nothing of CVaR: their bound still holds, but their cost is the expected one.
-        spoke_usd = np.inf if subproblems.settings.risk else hubs[0].BestInnerBound
-        return observe(iterate, hubs[0].opt.extobject.ranks, spoke_usd)
-
-    hub_arguments = subproblems.arguments(
-        Monitor, observe=observe_hub, bounds_itself=False, stdout=sys.stdout, **limits
-    )
-    hub = {"hub_class": Hub, "opt_class": _PH, "opt_kwargs": hub_arguments | {"rho_setter": subproblems.rho}}
+    """Returns the final bound on the hub's ranks, and the incumbent spoke's best decisions on its own."""
+    limits = {"source": source, "incumbent": incumbent, "cores": ranks.cores}
+    hub_arguments = source.arguments(Controller, stdout=sys.stdout, **limits)
+    hub = {"hub_class": PHHub, "opt_class": _PH, "opt_kwargs": hub_arguments}
     spokes = [
-        {
-            "spoke_class": spoke,
-            "opt_class": optimiser,
-            "opt_kwargs": subproblems.arguments(SolveLimits, **limits),
-        }
+        {"spoke_class": spoke, "opt_class": optimiser, "opt_kwargs": source.arguments(SolveLimits, **limits)}
         for spoke, optimiser in ((LagrangianOuterBound, PHBase), (XhatShuffleInnerBound, Xhat_Eval))
     ]
-    wheel = WheelSpinner(hub, spokes[: wheel_layout(ranks.size, len(subproblems.names))[0] - 1])
-    with _quiet(subproblems.settings.verbose):
+    wheel = WheelSpinner(hub, spokes[: wheel_layout(ranks.size, len(source.names))[0] - 1])
+    with _quiet(source.settings.verbose):
         wheel.spin(comm_world=ranks.comm)
     ranks.on_each(lambda: _raise_failure(wheel.spcomm.opt))
     if wheel.strata_rank == 0:
@@ -114,7 +89,7 @@ def hedge_with_spokes(
     if not (isinstance(opt, Xhat_Eval) and opt.first_stage_solution_available):
         return -np.inf, None
     return -np.inf, np.array(
-        [variable.value for variable in next(iter(opt.local_scenarios.values()))._decisions]
+        [variable.value for variable in next(iter(opt.local_scenarios.values())).nonants.values()]
     )
 
 

@@ -157,7 +157,8 @@ class Search:
                 return True
             scenario_usd = self._pool.integer_costs(decisions)
         self._incumbent.offer(decisions, scenario_usd)
-        if self._incumbent.objective < best:
+        kept = self._incumbent.decisions
+        if kept is not None and np.allclose(kept, decisions, rtol=0, atol=1e-9):
             self._start = self._master.point(first_stage, evaluation.hourly_usd)
         return True
 

@@ -93,20 +93,9 @@ class CompiledModel:
 
     def __init__(self, model: Any) -> None:
         self._model, variables, constraints = model, all_variables(model), active_constraints(model)
-        self._size = len(variables), len(constraints)
-        self._constants = [(v, v.value) for v in variables if v.fixed and v.is_continuous()]
         self.compiler = Compiler([v for v in variables if not (v.fixed and v.is_continuous())])
         with unfixed(self.compiler.variables):
             self._program = self.compiler.program(model, constraints)
-
-    def fits(self, model: Any) -> bool:
-        """False for another model, or if this one has new parts or a new value in a fixed input."""
-        if (
-            model is not self._model
-            or (len(all_variables(model)), len(active_constraints(model))) != self._size
-        ):
-            return False
-        return all(variable.fixed and variable.value == value for variable, value in self._constants)
 
     def current_program(self) -> MatrixLP:
         with unfixed(self.compiler.variables):

@@ -110,6 +110,10 @@ class Highs:
             raise SolveError("HiGHS refused the model; a cost or a limit in the case is too large for it")
         self._is_mip = bool(program.integer.any())
 
+    def __del__(self) -> None:
+        # highspy's callbacks refer back to their solver, whose memory would wait for the garbage collector.
+        self._highs.callbacks.clear()
+
     def set(self, **options: Any) -> None:
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
@@ -216,6 +220,7 @@ class Highs:
                 len(start), np.arange(len(start), dtype=np.int32), start / self._column_unit[: len(start)]
             )
         outcome = self.solve(clock, doubt_infeasible)
+        self._highs.clearCallbacks()  # They refer back to this object, which would then outlive its use.
         info = self._highs.getInfo()
         if outcome == "infeasible":
             return MipResult(outcome, None, math.inf, math.inf)
