@@ -47,13 +47,9 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
         settled = statuses[~is_fractional[statuses].any(axis=1)].ravel()
         near = program.fixing(settled, relaxed[settled].round())
         best = replace(_solve_secure(matrices, scenario, near, None, options), bound=least_usd)
-    if relative_gap(best.objective, least_usd) > options["mip_rel_gap"]:
-        limited = (
-            options
-            if options["mip_rel_gap"] == 0 or best.values is None
-            else options | {"mip_max_nodes": _NODES}
-        )
-        whole = _solve_secure(matrices, scenario, program, best.values, limited)
+    is_close = relative_gap(best.objective, least_usd) <= options["mip_rel_gap"]
+    if best.values is None or not (is_close or matrices.clock.expired):
+        whole = _solve_secure(matrices, scenario, program, best.values, options)
         best = replace(
             min(whole, best, key=lambda result: result.objective), bound=max(whole.bound, least_usd)
         )
@@ -74,12 +70,20 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
 def _solve_secure(
     matrices: DayMatrices, scenario: int, program: MatrixLP, start: Floats | None, options: dict[str, Any]
 ) -> MipResult:
-    """With a `start` to fall back on, it heeds the time limit and signals. Without one it must finish."""
-    outages, clock = matrices.outage_rows(scenario), None if start is None else matrices.clock
+    """It heeds the time limit, signals and the node limit, but only once it has some solution to give."""
+    outages, found = matrices.outage_rows(scenario), [] if start is None else [start]
+    limits = {"mip_max_nodes": _NODES} if options["mip_rel_gap"] > 0 else {}
     while True:
         known = len(matrices.monitored)
         secured = program.with_upper_rows(*outages.monitored()) if outages else program
-        result = Highs(secured, **options).solve_mip(clock, start)
+        result = Highs(secured, **options, **limits).solve_mip(
+            None,
+            start,
+            lambda values, _: found.append(values),
+            lambda _: bool(found) and matrices.clock.expired,
+        )
+        if result.values is None and result.outcome == "stopped" and start is None:
+            result = Highs(secured, **options, mip_max_improving_sols=1).solve_mip(None)
         if (
             result.values is None
             or not (outages and outages.broken_by(result.values))

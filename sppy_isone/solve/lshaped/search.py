@@ -127,7 +127,9 @@ class Search:
         """A last resort: every unit that the relaxation uses at all, and then every unit."""
         self._incumbent.step = "relaxation"
         for wanted in (self.relaxed.point, np.ones(self.first.statuses)):
-            if not self._incumbent.converged:
+            # Integer dispatches are too slow to spend on a last resort that is not needed.
+            is_spared = self._has_integer_recourse and self._incumbent.decisions is not None
+            if not (self._incumbent.converged or is_spared):
                 self.offer(self.first.nearest(wanted, threshold=0.01))
 
     @property
