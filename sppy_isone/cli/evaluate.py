@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--commitment", type=Path, required=True, metavar="FILE", help="a table of generator, hour, on")
     options.add_date_option(parser)
     add("--creator", default=DEFAULT_CREATOR, metavar="MODULE", help="a scenario-creator module or file")
+    add("--gap", type=float, metavar="G", help="for dispatches with many fast-start units (default: 0.005)")
     options.add_output_options(parser)
     options.add_result_options(parser, "drawn")
 
@@ -32,7 +33,7 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.solve.plans import checked_commitment, given_plan
     from sppy_isone.tables.reading import read_table
 
-    ranks, settings = world(), Settings(creator=args.creator)
+    ranks, settings = world(), Settings(gap=args.gap, creator=args.creator)
     require_usable(settings)
     day = load_day(args.case, args.date, ranks)
     commitment = ranks.on_root(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from sppy_isone import Settings, compare_plans, write_case
+from sppy_isone.report.run.headline import cautions
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.deterministic import DeterministicPlanner, most_reserve_mw
 from tests.enumeration import dispatch_cost, random_case, true_costs
@@ -78,6 +79,13 @@ def test_a_saving_is_split_by_cause():
         {"fuel": -2 * 330 - 20 * shed_mwh, "starts": 0, "shed_load": 1000 * shed_mwh, "spill": 0, "other": 0}
     )
     assert entry["within_gap"] is False
+
+
+def test_a_saving_that_is_mostly_spill_is_pointed_out():
+    units = [unit("stiff", p_min_mw=50, a_usd_per_mwh=10, initial_h=-1), unit("flexible", a_usd_per_mwh=30)]
+    summary = compare_plans(tiny_case(units, [20], [100]), reserves_mw=[0], settings=EXACT).summary
+    assert summary["deterministic"][0]["saving_usd"]["spill"] == pytest.approx(1000 * 30 / 2)
+    assert "penalty on spilled power" in cautions(summary)[0]
 
 
 def test_ranks_share_the_search_and_find_the_same(tmp_path):

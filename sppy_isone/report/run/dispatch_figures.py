@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FixedLocator, PercentFormatter
 
 from sppy_isone.report.run.canvas import (
     WIDTH_IN,
@@ -129,12 +129,20 @@ def price_figure(result: Result) -> Figure:
     if max(np.abs(system).max(), np.abs(zonal).max(initial=0)) > _SPIKE_RATIO * usual:
         linear = 10 ** np.ceil(np.log10(usual))
         panel.set_yscale("symlog", linthresh=linear)
+        panel.yaxis.set_major_locator(FixedLocator(_spike_ticks(linear, np.ptp(panel.get_ylim()))))
         y_label += f", logarithmic beyond {linear:,.0f}"
     for own in panels:
         own.use_sticky_edges = False
         label_hours(own, system.shape[1], y_label if own is panel else "")
     legend_below(figure, entries)
     return figure
+
+
+def _spike_ticks(linear: float, span: float) -> list[float]:
+    """Halves of the linear part, then powers of ten, with 3 times each where they are few."""
+    decades = linear * 10.0 ** np.arange(np.ceil(np.log10(max(span / linear, 1))) + 1)
+    sizes = [linear / 2, *decades, *(3 * decades if len(decades) <= 3 else ())]
+    return sorted([0.0, *sizes, *(-size for size in sizes)])
 
 
 def congestion_figure(result: Result) -> Figure:

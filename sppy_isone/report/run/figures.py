@@ -35,7 +35,10 @@ PLOTS = {
         plan_figures.savings_figure,
     ),
     "commitment": Plot(
-        "Commitment", "Units that never run are left out.", ("commitment",), plan_figures.commitment_figure
+        "Commitment",
+        "The statuses that are decided the day before, so without any fast-start units.",
+        ("commitment",),
+        plan_figures.commitment_figure,
     ),
     "dispatch": Plot(
         "Dispatch by fuel",

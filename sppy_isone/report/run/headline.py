@@ -55,6 +55,11 @@ def cautions(summary: Summary) -> list[str]:
             lines.append(
                 f"That is within the solves' gap of {gap:.2%}, so neither plan is shown to be better."
             )
+    elif other and 0 < sum((saving_usd := other.get("saving_usd") or {}).values()) < 2 * saving_usd["spill"]:
+        lines.append(
+            "Most of that saving is the penalty on spilled power. If wind can be curtailed for free, "
+            "say so with curtailable_mw in the case, and the saving may be far smaller."
+        )
     if other and summary.get("scenarios") == 1:
         lines.append("The case has one scenario, so there is no uncertainty to plan for.")
     elif other:

@@ -13,6 +13,8 @@ from sppy_isone.report.run.result import Result, commitment_table
 from sppy_isone.report.style import BLUE, GREY, INK, ORANGE, new_figure
 
 _COST = r"Expected cost, \$"
+_ON_IN_BOTH = 3
+_FEW_UNITS = 20
 _FIRST_GAP_SHOWN = 0.25
 """A first commitment can cost many times the optimum, which would flatten all that follows."""
 
@@ -20,7 +22,7 @@ _FIRST_GAP_SHOWN = 0.25
 def savings_figure(result: Result) -> Figure:
     summary, best = result.summary, rival(result.summary)
     assert best
-    split = best.get("saving_usd")
+    split = best["saving_usd"] if any(map(round, (best.get("saving_usd") or {}).values())) else None
     figure, panels = new_figure(1, 2 if split else 1, (WIDTH_IN, 3.8))
     tried = result.frame("reserve_search").to_dict("records") if "reserve_search" in result.tables else None
     plans = [plan for plan in tried or summary["deterministic"] if is_number(plan["expected_cost"])]
@@ -61,13 +63,24 @@ def commitment_figure(result: Result) -> Figure:
     if other:
         theirs = result.frame(commitment_table(other["reserve_mw"]))["on"].to_numpy().reshape(on.shape)
     states = 2 * on + theirs
-    shown = np.flatnonzero(states.any(axis=1)) if states.any() else np.arange(len(names))
+    never, always = ~states.any(axis=1), (states == _ON_IN_BOTH).all(axis=1)
+    is_hidden = (never | always) & (len(names) > _FEW_UNITS) & (~never & ~always).any()
+    shown = np.flatnonzero(~is_hidden)
     shown = shown[np.argsort(-states[shown].sum(axis=1), kind="stable")]
     colours = ["#F4F4F4", ORANGE, BLUE, "#B5BCC2" if other else BLUE]
-    figure, _ = heat_map(states[shown], list(names[shown]), cmap=ListedColormap(colours), vmin=0, vmax=3)
-    meanings = {3: "on"}
+    figure, _ = heat_map(
+        states[shown], list(names[shown]), cmap=ListedColormap(colours), vmin=0, vmax=_ON_IN_BOTH
+    )
+    if is_hidden.any():
+        title = f"Not shown: {always.sum()} unit(s) on all day, and {never.sum()} off all day"
+        figure.axes[0].set_title(title, fontsize=9, loc="left")
+    meanings = {_ON_IN_BOTH: "on"}
     if other:
-        meanings = {3: "on in both", 2: "stochastic plan only", 1: f"{other['reserve_mw']:,} MW reserve only"}
+        meanings = {
+            _ON_IN_BOTH: "on in both",
+            2: "stochastic plan only",
+            1: f"{other['reserve_mw']:,} MW reserve only",
+        }
     legend_below(
         figure, [(Patch(color=colours[state]), text) for state, text in (meanings | {0: "off"}).items()]
     )
