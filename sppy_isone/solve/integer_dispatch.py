@@ -23,9 +23,13 @@ _SHARE_OF_GAP_ALONE = 0.05
 """For a lone scenario, as in real time, where the dispatch is itself the result."""
 
 
-def dispatch_options(matrices: DayMatrices) -> dict[str, Any]:
+def is_solved_exactly(matrices: DayMatrices) -> bool:
     model = matrices.compiled()
-    if model.base.integer[model.first_stage :].sum() <= _FEW_INTEGERS or not matrices.target_gap:
+    return bool(model.base.integer[model.first_stage :].sum() <= _FEW_INTEGERS or not matrices.target_gap)
+
+
+def dispatch_options(matrices: DayMatrices) -> dict[str, Any]:
+    if is_solved_exactly(matrices):
         return gap_options(0)
     share = _SHARE_OF_GAP if len(matrices.day.scenarios) > 1 else _SHARE_OF_GAP_ALONE
     # HiGHS's own sub-MIPs took longer here than the one that `integer_dispatch` starts with, and found less.
@@ -72,7 +76,7 @@ def _solve_secure(
 ) -> MipResult:
     """It heeds the time limit, signals and the node limit, but only once it has some solution to give."""
     outages, found = matrices.outage_rows(scenario), [] if start is None else [start]
-    limits = {"mip_max_nodes": _NODES} if options["mip_rel_gap"] > 0 else {}
+    limits: dict[str, Any] = {"mip_max_nodes": _NODES} if options["mip_rel_gap"] > 0 else {}
     while True:
         known = len(matrices.monitored)
         secured = program.with_upper_rows(*outages.monitored()) if outages else program

@@ -10,6 +10,7 @@ import numpy as np
 from sppy_isone.check.lines import angle_note
 from sppy_isone.errors import InfeasibleError, InputError
 from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.solve.integer_dispatch import is_solved_exactly
 from sppy_isone.solve.lshaped import relaxation
 from sppy_isone.solve.lshaped.extensive_form import extensive_form, is_small
 from sppy_isone.solve.lshaped.master import Master, Relaxed
@@ -26,7 +27,7 @@ from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
 _NEARBY_SHIFTS = (-0.04, -0.015, 0.015, 0.04)
-"""Shares of peak net load, about a unit's size: where whole commitments near the relaxation will clear."""
+"""Shares of peak net load, about a unit's size: where integer commitments near the relaxation will clear."""
 _CORE_FLIP_COST = 1e-4
 _CORE_NODES = 50
 _CORE_SHARE_OF_GAP = 0.3
@@ -67,8 +68,8 @@ class Search:
         self._has_integer_recourse = summary.has_integer_recourse
         self._can_rejoin = settings.risk is None and is_small(pool.matrices)
         self._has_stalled = False
-        self._excluded = 0
-        self._priced: set[bytes] = set()
+        self._excluded, self._least_excluded_usd = 0, math.inf
+        self._evaluated: set[bytes] = set()
         self._start: Floats | None = None
 
     def run(self, hints: Sequence[Commitment] = ()) -> None:
@@ -117,9 +118,8 @@ class Search:
         if not incumbent.finished and not self._has_stalled:
             self.improve(self.core(), self.rounded)
         for attempt in itertools.count():
-            if incumbent.finished or not self._prove(
-                self._has_stalled or (self._can_rejoin and attempt >= _PROOFS_BY_CUTS)
-            ):
+            is_extensive = self._has_stalled or (self._can_rejoin and attempt >= _PROOFS_BY_CUTS)
+            if incumbent.finished or not self._prove(is_extensive):
                 break
         self.round_relaxation()
 
@@ -141,21 +141,18 @@ class Search:
         return self._flip_usd <= (_CORE_FLIP_COST * abs(self.relaxed.objective) or 1e-6)
 
     def offer(self, decisions: Floats, estimated: Floats | None = None) -> bool:
-        """Prices new decisions and adds their cuts: those that the master's `estimated` point violates."""
+        """Evaluates new decisions and adds their cuts: those that the master's `estimated` point violates."""
         first_stage = self.first.complete(decisions)
-        if first_stage is None or (key := first_stage[: self.first.decisions].tobytes()) in self._priced:
+        if first_stage is None or (key := first_stage[: self.first.decisions].tobytes()) in self._evaluated:
             return False
-        self._priced.add(key)
+        self._evaluated.add(key)
         evaluation, best = self._pool.evaluate(first_stage), self._incumbent.objective
         self._master.add(evaluation.cuts, estimated)
         decisions, scenario_usd = first_stage[: self.first.decisions], evaluation.scenario_usd
         if self._has_integer_recourse and np.isfinite(scenario_usd).all():
-            # These costs are a relaxation's. The MIPs are worth solving only if they could beat the
-            # incumbent.
-            if (
-                objective_value(scenario_usd, self._pool.matrices.day.probabilities, self._settings.risk)
-                >= best
-            ):
+            # These costs are a relaxation's. The MIPs are worth solving only if they could do better.
+            probabilities = self._pool.matrices.day.probabilities
+            if objective_value(scenario_usd, probabilities, self._settings.risk) >= best:
                 return True
             scenario_usd = self._pool.integer_costs(decisions)
         self._incumbent.offer(decisions, scenario_usd)
@@ -169,7 +166,7 @@ class Search:
         incumbent, gap = self._incumbent, self._settings.target_gap
         incumbent.step = "master"
 
-        def price_if_promising(point: Floats, estimate: float) -> None:
+        def offer_if_promising(point: Floats, estimate: float) -> None:
             if estimate - incumbent.bound <= gap * abs(estimate):
                 self.offer(point, point)
 
@@ -181,7 +178,7 @@ class Search:
         result = solver.solve_mip(
             incumbent.clock,
             self._start,
-            price_if_promising,
+            offer_if_promising,
             lambda _: incumbent.converged,
             doubt_infeasible=False,
         )
@@ -190,17 +187,17 @@ class Search:
 
     def _prove(self, is_extensive: bool) -> bool:
         """One MIP over every commitment that could beat the gap. False if no other could help."""
-        incumbent, known = self._incumbent, len(self._priced)
+        incumbent, known = self._incumbent, len(self._evaluated)
         incumbent.step = "extensive_form" if is_extensive else "master"
         least_usd = self.relaxed.objective + self._flip_usd
         free = least_usd < incumbent.needed_bound
         # What the MIP cannot reach costs at least this, so the smaller of this and its bound is a bound.
-        ceiling = min(least_usd[~free].min(initial=math.inf), incumbent.objective)
+        ceiling = min(least_usd[~free].min(initial=math.inf), incumbent.objective, self._least_excluded_usd)
         lowest_estimate = math.inf
         if incumbent.bound > 0:
             self._master.rescale(incumbent.bound)
 
-        def price(point: Floats, estimate: float) -> None:
+        def evaluate(point: Floats, estimate: float) -> None:
             nonlocal lowest_estimate
             if self.offer(point, None if is_extensive else point):
                 lowest_estimate = estimate
@@ -219,30 +216,29 @@ class Search:
             program, units, free, self.rounded, _PROOF_SHARE_OF_GAP * self._settings.target_gap
         )
         incumbent.count_iteration("lshaped")
-        result = solver.solve_mip(incumbent.clock, start, price, should_stop)
+        result = solver.solve_mip(incumbent.clock, start, evaluate, should_stop)
         if result.outcome == "infeasible" and incumbent.decisions is None:
             raise InfeasibleError("no commitment meets the constraints")
         if result.outcome == "infeasible" and start is not None:
             return False  # The start is feasible, so this is numerical trouble and proves nothing.
         if result.values is not None:
-            price(result.values, result.objective)
+            evaluate(result.values, result.objective)
         incumbent.raise_bound(min(result.bound, ceiling))
-        if incumbent.finished or len(self._priced) > known:
+        if incumbent.finished or len(self._evaluated) > known:
             return True
-        return result.values is not None and self._exclude(result.values)
+        return result.values is not None and self._exclude(result.values, result.bound)
 
-    def _exclude(self, point: Floats) -> bool:
-        """Rules out an evaluated commitment that the master still underestimates, by tolerance or
-        relaxation.
-        """
+    def _exclude(self, point: Floats, estimate: float) -> bool:
+        """Rules out a commitment that has been evaluated, but that the master still underestimates."""
         if self.first.decisions > self.first.statuses:
             return False
         self._excluded += 1
-        if (
-            self._has_integer_recourse
-            and self._excluded > _MOST_EXCLUDED
-            and not is_small(self._pool.matrices)
-        ):
+        matrices = self._pool.matrices
+        if not is_solved_exactly(matrices):
+            # Its least cost may be below the one that was found, so no later bound may pass this.
+            self._least_excluded_usd = min(self._least_excluded_usd, estimate)
+        is_hopeless = self._has_integer_recourse and not (is_small(matrices) and is_solved_exactly(matrices))
+        if is_hopeless and self._excluded > _MOST_EXCLUDED:
             self._incumbent.notes["recourse"] = (
                 "the bound rests on dispatches whose integer decisions, such as fast starts, are relaxed, "
                 "and can rise no further; the commitment may be closer to optimal than the gap shows"
