@@ -28,8 +28,10 @@ def show(title: str, other: str, rows: dict[str, tuple[float, float]], digits: i
 
 
 def beside_plexos(result: Path, case_folder: Path, data: Path) -> None:
+    """Over as many of PLEXOS's days, from its first, as the backtest ran."""
+    hours = 24 * pd.read_csv(result / "days.csv").date.nunique()
     cost, output, price = (
-        pd.read_csv(data / "plexos" / f"PLEXOS_DA_solution_{name}.csv.gz", index_col="time")
+        pd.read_csv(data / "plexos" / f"PLEXOS_DA_solution_{name}.csv.gz", index_col="time", nrows=hours)
         for name in ("cost", "generation", "price")
     )
     dates = sorted(set(cost.index.str[:10]))
