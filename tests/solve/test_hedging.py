@@ -241,3 +241,15 @@ def test_risk_weights_stay_a_distribution_within_their_limits():
     probabilities = np.array([0.1, 0.3, 0.6])
     weights = nearest_allowed(np.array([9.0, 1.0, -3.0]), probabilities, Risk(weight=0.5, level=0.8))
     assert weights == pytest.approx([3, 4 / 3, 0.5])
+
+
+def test_without_the_master_a_weak_relaxation_gives_way_to_lagrangian_bounds():
+    case = random_case(7)
+    solution = hedged(Hedging(master=False), case, gap=0.005)
+    assert solution.trace[0].bound_from == "relaxation"
+    assert (solution.status, solution.commitment_from, solution.bound_from) == (
+        "converged",
+        "hedging",
+        "hedging",
+    )
+    assert solution.bound <= optimum(case) + 1e-3

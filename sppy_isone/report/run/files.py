@@ -10,10 +10,10 @@ from sppy_isone.outputs.writing import csv_bytes, write_files, write_json, write
 from sppy_isone.report.run.result import Result, commitment_table
 from sppy_isone.report.run.summary import FORMAT, plan_entry, summarise
 from sppy_isone.solve.plans import Plans
+from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case, Commitment
 from sppy_isone.tables.decoding import read_bytes
 
-_TRACE_COLUMNS = ("iteration", "seconds", "convergence", "disputed", "bound", "objective")
 _SEARCH_COLUMNS = ("reserve_mw", "held_mw", "status", "gap", "objective", "expected_cost", "saving_percent")
 _COST_COLUMNS = ("policy", "reserve_mw", "scenario", "probability", "total_usd")
 _SUMMARY_KEYS = ("format", "case", "stand_in", "status", "objective", "expected_cost", "deterministic")
@@ -29,8 +29,8 @@ def make_result(plans: Plans, schedule_tables: Mapping[str, bytes], **more_summa
         **schedule_tables,
     }
     if plans.settings.method == "ph" and not plans.is_given:
-        steps = ([getattr(step, name) for name in _TRACE_COLUMNS] for step in solution.trace)
-        tables["trace"] = csv_bytes(_TRACE_COLUMNS, steps)
+        steps = ([getattr(step, name) for name in TRACE_COLUMNS] for step in solution.trace)
+        tables["trace"] = csv_bytes(TRACE_COLUMNS, steps)
     for plan in (*plans.deterministic, *plans.substitutes, plans.best_reserve):
         if plan and plan.solution:
             tables[commitment_table(plan.reserve_mw)] = _commitment_csv(day, plan.solution.commitment)

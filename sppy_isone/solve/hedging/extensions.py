@@ -16,7 +16,7 @@ from sppy_isone.solve.hedging.steering import AdaptiveRho, Fixer, Iterate
 from sppy_isone.solve.hedging.subproblem import Effort
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.other_solvers import Request, usable_bound
-from sppy_isone.solve.settings import DEFAULT_SOLVER
+from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.system.case import Floats
 
 import_mpisppy()
@@ -27,6 +27,10 @@ _INTEGER_ITERATIONS_BEFORE_MASTER = 3
 _SHARE_OF_GAP = 0.25
 """Of the gap that is still open, which is what a subproblem may leave."""
 _LOOSEST_GAP = 0.01
+
+
+def iteration_limit(settings: Settings) -> int:
+    return settings.max_iterations or _DEFAULT_ITERATIONS
 
 
 class Finished(BaseException):
@@ -73,8 +77,9 @@ class Controller(SolveLimits):
         super().__init__(opt, **limits)
         source, hedging = self.source, self.settings.hedging
         self._stdout, self._models = stdout, list(opt.local_scenarios.values())
-        self._limit = self.settings.max_iterations or _DEFAULT_ITERATIONS
-        self._relaxed_left = min(hedging.relaxed_iterations, self._limit // 2) * (len(source.names) > 1)
+        self._limit = iteration_limit(self.settings)
+        half_of_the_rest = max(self._limit - self.incumbent.iteration, 0) // 2
+        self._relaxed_left = min(hedging.relaxed_iterations, half_of_the_rest) * (len(source.names) > 1)
         self._integer_iterations = 0
         self._rho = AdaptiveRho(source.rho, hedging.rho_factor)
         hours = source.matrices.day.hours

@@ -7,6 +7,7 @@ import numpy as np
 from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.hedging.drivers import hedge, hedge_with_spokes, wheel_layout
+from sppy_isone.solve.hedging.extensions import iteration_limit
 from sppy_isone.solve.hedging.nonant_models import NonantModels, subproblem_names
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.method import open_pool
@@ -54,6 +55,9 @@ def _with_fixing(
         last = hedge(NonantModels(matrices, settings, fixed), ranks, incumbent)
     if settings.hedging.master:
         pool.lead(finish)
+    elif not ranks.broadcast(incumbent.finished or incumbent.iteration >= iteration_limit(settings)):
+        # The relaxation was too weak to certify, so its fixings are doubtful too. Start again without them.
+        hedge(NonantModels(matrices, settings), ranks, incumbent)
 
 
 def _without_fixing(
