@@ -81,6 +81,22 @@ class Dispatcher:
         owned = ranks.share(len(self._matrices.day.scenarios))
         return np.concatenate(ranks.on_each(lambda: np.array([cost(s) for s in owned])))
 
+    def slopes(self, decisions: Floats, ranks: Ranks) -> Floats:
+        """The expected cost's subgradient in the first stage, at decisions that have a dispatch."""
+        matrices = self._matrices
+        width = matrices.compiled().first_stage
+
+        def own_share() -> Floats:
+            total = np.zeros(width)
+            for scenario in ranks.share(len(matrices.day.scenarios)):
+                solved, program = self._solve_relaxed(decisions, scenario), matrices.program(scenario)
+                if solved is not None and matrices.compiled(scenario).first_stage == width:
+                    slope = (program.cost - solved[1] @ program.matrix)[:width]
+                    total += matrices.day.probabilities[scenario] * slope
+            return total
+
+        return np.asarray(np.sum(ranks.on_each(own_share), axis=0))
+
     def checked(self, scenario: int, values: Floats, duals: Floats) -> Schedule:
         """The schedule that these columns' values and rows' duals stand for."""
         matrices, day = self._matrices, self._matrices.day

@@ -13,10 +13,12 @@ from sppy_isone.errors import InputError
 from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.commit import commit_stochastic
 from sppy_isone.solve.hedging.drivers import wheel_layout
+from sppy_isone.solve.hedging.evaluation import Evaluator
 from sppy_isone.solve.hedging.nonant_models import NonantModels
 from sppy_isone.solve.hedging.risk_weights import nearest_allowed
 from sppy_isone.solve.hedging.steering import AdaptiveRho, Fixer, Iterate
 from sppy_isone.solve.hedging.subproblem import Subproblem
+from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.highs import Highs
 from sppy_isone.solve.matrices.presolve import Presolve
@@ -253,3 +255,17 @@ def test_without_the_master_a_weak_relaxation_gives_way_to_lagrangian_bounds():
         "hedging",
     )
     assert solution.bound <= optimum(case) + 1e-3
+
+
+def test_a_best_response_starts_a_unit_that_no_subproblem_wanted():
+    case = tiny_case([unit("base"), unit("peaker", no_load_usd_per_h=100, initial_h=-1)], [50, 130], [50, 60])
+    settings, base_alone = Settings(gap=0), np.array([1.0, 1, 0, 0])
+    incumbent = Incumbent(case, settings)
+    evaluator, agreed = (
+        Evaluator(DayMatrices(case, settings), settings, Ranks(), incumbent),
+        iterate(base_alone),
+    )
+    evaluator.evaluate(agreed)
+    assert incumbent.objective > 2 * optimum(case)
+    evaluator.swap(agreed, until_none_helps=True)
+    assert incumbent.objective == pytest.approx(optimum(case))

@@ -35,9 +35,18 @@ class Candidates:
         if "union" in self._kinds:
             found.append(first.nearest(decisions.max(axis=0), _UNION_THRESHOLD))
         for commitment in (*found, *valid):
-            for unit, schedule in enumerate(self._by_unit(commitment).round() + 0.0):
-                self._schedules.setdefault((unit, schedule.tobytes()), schedule)
+            self._remember(commitment)
         return found
+
+    def add_best_responses(self, slopes: Floats) -> None:
+        """Adds each unit's best schedule at the incumbent's prices.
+
+        This brings in a small unit that no subproblem wanted, to stand in for a share of a large one.
+        """
+        # Only the statuses are wanted, and a creator's own decisions could be unbounded at these slopes.
+        program = self._first.program
+        is_bounded = np.isfinite(np.where(slopes < 0, program.upper, program.lower))
+        self._remember(self._first.cheapest(slopes * is_bounded))
 
     def swaps(self, iterate: Iterate) -> Iterator[tuple[int, Floats]]:
         """Schedules to give one unit of the incumbent: the least tried first, then the nearest to xbar."""
@@ -54,6 +63,10 @@ class Candidates:
         changed = decisions.copy()
         self._by_unit(changed)[unit] = schedule
         return changed
+
+    def _remember(self, decisions: Floats) -> None:
+        for unit, schedule in enumerate(self._by_unit(decisions).round() + 0.0):
+            self._schedules.setdefault((unit, schedule.tobytes()), schedule)
 
     def _by_unit(self, decisions: Floats) -> Floats:
         return decisions[: self._first.statuses].reshape(-1, self._hours)

@@ -1,6 +1,7 @@
 """Evaluates hedging's candidates on all scenarios, and offers them to the incumbent."""
 
 import hashlib
+from functools import partial
 
 import numpy as np
 
@@ -43,9 +44,12 @@ class Evaluator:
         self._incumbent.offer(decisions, self._dispatcher.costs(decisions, self._ranks))
 
     def swap(self, iterate: Iterate, until_none_helps: bool) -> None:
-        """Gives the incumbent's units, one at a time, the schedules that they have had elsewhere."""
+        """Gives the incumbent's units, one at a time, the schedules that they have had or would like."""
         incumbent = self._incumbent
         while self._swaps:
+            if incumbent.decisions is not None and not incumbent.converged:
+                slopes = self._dispatcher.slopes(incumbent.decisions, self._ranks)
+                self._ranks.on_root(partial(self._candidates.add_best_responses, slopes))
             before, swaps, count = incumbent.objective, self._candidates.swaps(iterate), 0
 
             def next_untried() -> Floats | None:

@@ -64,6 +64,10 @@ class FirstStage:
         """The valid decisions whose statuses best follow `wanted`, read as on above `threshold`."""
         cost = np.zeros(len(self.program.cost))
         cost[: self.statuses] = threshold - wanted.ravel()[: self.statuses]
+        return self.cheapest(cost)
+
+    def cheapest(self, cost: Floats) -> Floats:
+        """The valid decisions that cost least, at these costs for the first stage's columns."""
         program = replace(self.program, cost=cost, offset=0.0)
         # The standard rows have whole corners, so their LP is enough.
         relaxation = Highs(program.relaxed(), **WARM_LP)
