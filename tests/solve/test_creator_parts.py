@@ -136,7 +136,7 @@ def test_parts_that_need_integer_recourse_are_honoured_or_refused(tmp_path, name
         solution = commit_stochastic(CASE, changed(tmp_path, change, **options))
         assert (solution.status, solution.objective) == ("converged", pytest.approx(best)), options
     try:
-        solution = commit_stochastic(CASE, changed(tmp_path, change, method="lshaped", gap=0))
+        solution = commit_stochastic(CASE, changed(tmp_path, change, method="lshaped"))
     except InputError as refusal:
         assert "lower the cost without bound; use --method ef" in str(refusal)
     else:
