@@ -78,6 +78,7 @@ def add_solver_options(parser: argparse.ArgumentParser, default_method: str | No
 
 
 _HEDGING_NUMBERS = {
+    "master_after": "iterations before the master takes over",
     "bundle_size": "scenarios in each subproblem",
     "relaxed_iterations": "at most this many first iterations solve LPs",
     "rho_scale": "multiplies every first rho",

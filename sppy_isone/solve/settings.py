@@ -95,6 +95,8 @@ class Hedging:
     """How many one-unit changes to the incumbent each integer iteration evaluates."""
     bound_every: int = 4
     """Without fixing, the iterations from one Lagrangian bound to the next."""
+    master_after: int = 8
+    """The iterations that hedging has before the master takes over."""
 
     def __post_init__(self) -> None:
         _require_choice("the rho rule", self.rho_rule, RHO_RULES)
@@ -105,7 +107,7 @@ class Hedging:
             1 <= self.rho_factor < math.inf, f"the rho factor is {self.rho_factor}; it must be 1 or more"
         )
         counts = dict.fromkeys(("relaxed_iterations", "fix_after", "slam_after", "cycle_length", "swaps"), 0)
-        for name, least in (counts | {"bound_every": 1}).items():
+        for name, least in (counts | {"bound_every": 1, "master_after": 1}).items():
             count = getattr(self, name)
             _require(
                 isinstance(count, Integral) and int(count) >= least,

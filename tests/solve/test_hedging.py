@@ -269,3 +269,10 @@ def test_a_best_response_starts_a_unit_that_no_subproblem_wanted():
     assert incumbent.objective > 2 * optimum(case)
     evaluator.swap(agreed, until_none_helps=True)
     assert incumbent.objective == pytest.approx(optimum(case))
+
+
+def test_the_master_takes_over_when_it_is_told_to():
+    case = random_case(7)
+    solution = hedged(Hedging(master_after=2), case)
+    assert len(solution.trace) == 2
+    assert (solution.status, solution.objective) == ("converged", pytest.approx(optimum(case)))

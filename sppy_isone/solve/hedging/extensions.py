@@ -23,7 +23,6 @@ import_mpisppy()
 from mpisppy.extensions.extension import Extension  # noqa: E402
 
 _DEFAULT_ITERATIONS = 100
-_INTEGER_ITERATIONS_BEFORE_MASTER = 3
 _SHARE_OF_GAP = 0.25
 """Of the gap that is still open, which is what a subproblem may leave."""
 _LOOSEST_GAP = 0.01
@@ -142,7 +141,7 @@ class Controller(SolveLimits):
         return self.settings.hedging.master and not self.source.is_whole_problem
 
     def _hands_over(self) -> bool:
-        return self._has_master and self._integer_iterations >= _INTEGER_ITERATIONS_BEFORE_MASTER
+        return self._has_master and self.opt._PHIter + 1 >= self.settings.hedging.master_after
 
     def _write_rho(self) -> None:
         for model in self._models:

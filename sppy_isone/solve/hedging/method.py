@@ -13,6 +13,7 @@ from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.method import open_pool
 from sppy_isone.solve.lshaped.search import Search
 from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.matrices.first_stage import INTEGRALITY
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
@@ -46,7 +47,10 @@ def _with_fixing(
             if incumbent.decisions is not None:
                 search.offer(incumbent.decisions)  # For its cuts, and as the master's start.
             statuses = slice(search.first.statuses)
-            search.improve(last.disputed[statuses], last.decisions[0, statuses].round())
+            xbar = last.xbar[statuses]
+            search.improve(
+                last.disputed[statuses] | (np.abs(xbar - xbar.round()) > INTEGRALITY), xbar.round()
+            )
         search.finish()
 
     fixed, last = pool.lead(relax), None
