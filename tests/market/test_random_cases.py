@@ -72,7 +72,7 @@ def test_books_balance_and_every_unit_is_made_whole(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_so_they_do_with_every_kind_of_equipment(seed, real_time):
     case = random_system(seed, days=2, costs_vary_by_scenario=seed % 3 == 2)
-    policy = "deterministic" if seed % 4 == 3 else "stochastic"
+    policy = "deterministic" if seed % 4 == 1 else "stochastic"
     run = simulate(
         case, truth="s2", real_time=real_time, policy=policy, look_ahead_h=2 * (seed % 2), gap=0.01
     )
