@@ -153,7 +153,7 @@ def test_every_help_has_an_example_and_loads_no_heavy_library():
     [
         (["--method", "ef"], {"extensive_form"}, {"extensive_form"}),
         (["--method", "lshaped"], {"master", "relaxation"}, {"master", "relaxation"}),
-        (["--no-master"], {"hedging"}, {"relaxation"}),
+        (["--no-master"], {"hedging"}, {"relaxation", "hedging"}),
         (["--no-fixing"], {"hedging"}, {"hedging"}),
     ],
 )
