@@ -18,17 +18,27 @@ from pathlib import Path
 
 PEERS = {
     "egret": """
-import sys, pyomo.environ as pyo
+import sys
+import pyomo.environ as pyo
 from egret.data.model_data import ModelData
 from egret.models.unit_commitment import create_tight_unit_commitment_model
-model = create_tight_unit_commitment_model(ModelData.read(sys.argv[1]),
-network_constraints="btheta_power_flow") options = {"mip_rel_gap": float(sys.argv[2]), "time_limit":
-float(sys.argv[3])} result = pyo.SolverFactory("appsi_highs").solve(model, options=options,
-load_solutions=False) print(result.problem.upper_bound, result.solver.termination_condition) """,
+
+data = ModelData.read(sys.argv[1])
+model = create_tight_unit_commitment_model(data, network_constraints="btheta_power_flow")
+options = {"mip_rel_gap": float(sys.argv[2]), "time_limit": float(sys.argv[3])}
+result = pyo.SolverFactory("appsi_highs").solve(model, options=options, load_solutions=False)
+print(result.problem.upper_bound, result.solver.termination_condition)
+""",
     "pypsa": """
-import sys, pypsa pypsa.options.general.allow_network_requests = False network = pypsa.Network(sys.argv[1]) _,
-condition = network.optimize(solver_name="highs", mip_rel_gap=float(sys.argv[2]),
-time_limit=float(sys.argv[3])) print(network.objective, condition) """,
+import sys
+import pypsa
+
+pypsa.options.general.allow_network_requests = False
+network = pypsa.Network(sys.argv[1])
+options = {"mip_rel_gap": float(sys.argv[2]), "time_limit": float(sys.argv[3])}
+_, condition = network.optimize(solver_name="highs", **options)
+print(network.objective, condition)
+""",
 }
 
 
