@@ -18,10 +18,10 @@ def all_committed(day: Case) -> Case:
 
 def with_fast_rows(day: Case, hints: Sequence[Commitment]) -> list[Commitment]:
     """Hints for `all_committed(day)`, with the fast-start units off."""
-    whole = np.zeros((len(hints), len(day.generators), day.hours), dtype=np.int8)
-    for rows, hint in zip(whole, hints, strict=True):
-        rows[_is_committed(day)] = hint
-    return list(whole)
+    padded = np.zeros((len(hints), len(day.generators), day.hours), dtype=np.int8)
+    for rows, hint in zip(padded, hints, strict=True):
+        rows[_is_committed(day)] = hint.reshape(-1, day.hours)  # A saved plan of no units has no hours.
+    return list(padded)
 
 
 def without_fast_rows(day: Case, solution: Solution) -> Solution:

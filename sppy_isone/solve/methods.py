@@ -68,12 +68,25 @@ def solve_and_check(
     if ranks.broadcast(is_stuck or incumbent.decisions is None or math.isinf(incumbent.bound)):
         _answer_quickly(matrices, settings, ranks, incumbent)
     solution = ranks.on_root(incumbent.solution)
+    _share_integer_dispatches(solution, matrices, ranks)
     dispatcher = Dispatcher(matrices, observer)
     checked_usd = dispatcher.costs(solution.decisions, ranks, check=True)
     if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
         raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
     dispatcher.notes = incumbent.notes | dispatcher.notes
     return with_verdict(solution, dispatcher, matrices, ranks)
+
+
+def _share_integer_dispatches(solution: Solution, matrices: DayMatrices, ranks: Ranks) -> None:
+    """Gives every rank the integer dispatches that the solution's costs came from.
+
+    A scenario may be checked on another rank than the one that evaluated it. Its MIP is solved only to a gap,
+    so solving it again there could give another cost.
+    """
+    known = matrices.integer_dispatches
+    used = {key: own for key, own in known.items() if own.objective == solution.scenario_usd[key[0]]}
+    for share in ranks.all_gather(used):
+        known.update(share)
 
 
 def _dispatch_alone(
@@ -100,9 +113,7 @@ def _run_until_secure(
     incumbent: Incumbent,
     hints: Sequence[Commitment],
 ) -> None:
-    """A Pyomo model states only the outage limits that have mattered, so it is solved again as more
-    turn up.
-    """
+    """These methods see only the outage limits that have been broken so far, so they rerun as more are."""
 
     def share_monitored() -> int:
         matrices.monitored.update(*ranks.all_gather(matrices.monitored))

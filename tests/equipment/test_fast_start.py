@@ -106,3 +106,31 @@ def test_a_study_starts_it_in_real_time_under_both_policies():
     assert result.costs["penalty_usd"].sum() == 0
     assert result.costs.query("truth == 's2'")["total_usd"].tolist() == [4702, 3702] * 2
     assert set(result.commitments["generator"]) == {"base"}
+
+
+def test_a_study_of_fast_units_alone_passes_its_empty_plan_to_the_next_reserve():
+    result = run_study([tiny_case([PEAKER], [40, 40], [50, 50])], reserves_mw=[0, 10])
+    assert result.savings["all_days_saving_usd"].tolist() == [0, 0]
+
+
+def test_an_inexact_dispatch_keeps_its_cost_when_another_rank_checks_it(tmp_path):
+    slow = [
+        unit(f"s{n}", no_load_usd_per_h=300, p_min_mw=30, hot_start_usd=500, cold_start_usd=500)
+        for n in range(2)
+    ]
+    fast = [
+        replace(
+            PEAKER,
+            name=f"f{n}",
+            p_min_mw=8 + n,
+            p_max_mw=20 + 2 * n,
+            no_load_usd_per_h=100 + 10 * n,
+            min_up_h=2,
+        )
+        for n in range(10)
+    ]
+    loads_mw = np.random.default_rng(1).uniform(150, 400, (4, 16)).round().tolist()
+    write_case(tiny_case(slow + fast, *loads_mw), tmp_path / "case")
+    options = ("--method=ef", "--gap=0.03", "--time-limit=2", "--reserves=none")
+    done = run_cli("run", "--case", tmp_path / "case", *options, "--out", tmp_path / "out", ranks=2)
+    assert done.returncode == 0, done.stderr

@@ -54,7 +54,7 @@ class ScenarioPool:
         def lead_then_release() -> T:
             try:
                 result = work()
-            except (InputError, SolveError):
+            except (InputError, SolveError, OSError):  # Those that `on_root` passes on to all ranks.
                 self.ranks.broadcast(None)
                 raise
             self.ranks.broadcast(None)
@@ -78,7 +78,7 @@ class ScenarioPool:
         )
 
     def evaluate_means(self, first_stage: Floats) -> Evaluation:
-        """Of each group's mean scenario, in place of its members.
+        """As `evaluate`, with each group's mean scenario in place of its members.
 
         A dispatch's cost is convex in its right-hand sides, so these costs are too low, and these cuts valid.
         """
