@@ -31,9 +31,9 @@ _SAME_USD = 0.005
 def days_of(days: pd.DataFrame, policy: Policy) -> pd.DataFrame:
     """One policy's rows of any table, by date."""
     own = days[days["policy"] == policy.name]
-    return (own if policy.reserve_mw is None else own[own["reserve_mw"] == policy.reserve_mw]).set_index(
-        "date"
-    )
+    if policy.reserve_mw is not None:
+        own = own[own["reserve_mw"] == policy.reserve_mw]
+    return own.set_index("date")
 
 
 def block_count(days: int) -> int:

@@ -84,16 +84,18 @@ def launch_entry(name: str, case_folder: Path | None, entry: Entry, launcher: st
     """Runs `launcher`, with `{ranks}` filled in, on a `run` command. Its time includes start-up and files."""
     count = entry.ranks or 1
     with tempfile.TemporaryDirectory() as folder:
-        command = [
-            *shlex.split(launcher.replace("{ranks}", str(count))),
+        command = shlex.split(launcher.replace("{ranks}", str(count)))
+        command += [
             sys.executable,
             "-m",
             "sppy_isone",
             "run",
+            *entry.options,
+            "--reserves=none",
+            f"--out={folder}",
         ]
-        command += [*entry.options, "--reserves=none", f"--out={folder}"] + [f"--case={case_folder}"] * bool(
-            case_folder
-        )
+        if case_folder:
+            command.append(f"--case={case_folder}")
         started = time.monotonic()
         try:
             ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)

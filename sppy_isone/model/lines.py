@@ -74,8 +74,7 @@ def _add_angle_bounds(builder: Builder, networks: list[Topology]) -> None:
             z: widest_angle_rad(topology, path, limit_mw[:, t - 1])
             for z, (_, path) in paths[topology].items()
         }
-        # Another island's first angle is free, and a bound that binds there moves all of that island's
-        # angles.
+        # Only the first island has a reference angle. In another, a bound that binds shifts every angle.
         moved = {root for z, (root, _) in paths[topology].items() if root and widest_rad[z] > math.pi}
         for zone, (root, path) in paths[topology].items():
             if path and (widest_rad[zone] > math.pi or root in moved):

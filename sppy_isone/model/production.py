@@ -17,8 +17,7 @@ def add_production(m: pyo.ConcreteModel, day: Case) -> None:
         if k < len(terms[t].segments)
     }
     m.segment_mw = pyo.Var(names(segments, dimen=3), bounds=lambda m, *index: (0, segments[index].width_mw))
-    # A cost that differs between scenarios may not lie on a first-stage variable, so it gets a copy of the
-    # status.
+    # First-stage costs must be equal in all scenarios, so one that differs goes on a copy of the status.
     uncertain = {name for s in day.scenarios for table, name, _ in s.hourly if table == "generators"}
     m.uncertain_units = names(g for g in m.units if g in uncertain)
     m.running = pyo.Var(m.uncertain_units, m.hours, bounds=(0, 1))

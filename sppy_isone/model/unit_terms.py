@@ -113,19 +113,14 @@ def unit_terms(unit: Generator, cost_segments: int) -> UnitTerms:
 
 
 def terms_by_hour(day: Case, scenario: Scenario, own: dict[str, UnitTerms]) -> dict[str, list[UnitTerms]]:
-    """Each unit's terms in each hour.
-
-    Hour 0 has the unit's `own`, which is unit_terms of the unit as it stands.
-    """
+    """Each unit's terms by hour. Hour 0 has its entry in `own`: the terms without any values by hour."""
     terms = {name: [unit] * (day.hours + 1) for name, unit in own.items()}
     varying = {name for table, name, _ in day.hourly_keys if table == "generators"}
     if not varying and all(unit.in_service for unit in day.generators):
         return terms
     columns = [column.name for column in KINDS["generators"].hourly_columns if column.type is float]
-    values, is_out = (
-        {column: day.values("generators", column, scenario) for column in columns},
-        outage_hours(day),
-    )
+    values = {column: day.values("generators", column, scenario) for column in columns}
+    is_out = outage_hours(day)
     for row, unit in enumerate(day.generators):
         for hour in range(day.hours) if unit.name in varying or not unit.in_service else ():
             now: dict[str, Any] = {column: float(values[column][row, hour]) for column in columns}

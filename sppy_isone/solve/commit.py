@@ -118,12 +118,12 @@ def _commit_for_one_scenario(
     listener: Listener | None,
     observer: Observer | None,
 ) -> Solution:
-    """Commits the fast-start units too.
+    """Commits the fast-start units along with the rest.
 
-    Their statuses need not be the best, so they are then decided again.
+    A solve that stops on its gap may not have their best statuses, so its commitment is dispatched again.
     """
     seen: list[tuple[Any, ...]] = []
-    whole = commit_stochastic(
+    joint = commit_stochastic(
         all_committed(day),
         settings,
         ranks,
@@ -131,7 +131,7 @@ def _commit_for_one_scenario(
         listener=listener,
         observer=lambda *own: seen.append(own),
     )
-    solution = without_fast_rows(day, whole)
+    solution = without_fast_rows(day, joint)
     if solution.gap > 0 and solution.status == "converged":
         dispatcher = Dispatcher(DayMatrices(day, settings, ranks=ranks), observer)
         if (costs_usd := dispatcher.costs(solution.decisions, ranks))[0] < solution.objective:

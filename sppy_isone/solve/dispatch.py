@@ -9,12 +9,11 @@ import numpy as np
 from sppy_isone.check import check_schedule, require_valid
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.integer_dispatch import integer_dispatch
+from sppy_isone.solve.integer_dispatch import integer_dispatch, solve_with_integers_fixed
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.first_stage import FirstStage, first_stage_program
 from sppy_isone.solve.matrices.highs import MipResult
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
-from sppy_isone.solve.matrices.outage_rows import SecureHighs
 from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.solve.settings import Settings
@@ -130,11 +129,7 @@ class Dispatcher:
         if (integers := self._integer_dispatch(solved[0], scenario).values) is None:
             return None
         program = self._with_first_stage(solved[0], scenario)
-        solver = SecureHighs(
-            program.fixing(np.flatnonzero(program.integer), integers).relaxed(),
-            self._matrices.outage_rows(scenario),
-        )
-        if solver.solve(doubt_infeasible=True) != "optimal":
+        if (solver := solve_with_integers_fixed(self._matrices, scenario, program, integers)) is None:
             return None
         values, _, duals = solver.values_and_duals()
         return values, duals
@@ -149,10 +144,8 @@ class Dispatcher:
         return (np.concatenate([first_stage, result.values]), result.duals) if result.feasible else None
 
     def _integer_dispatch(self, relaxed: Floats, scenario: int) -> MipResult:
-        known, key = (
-            self._matrices.integer_dispatches,
-            (scenario, relaxed[: self.first_stage(scenario).decisions].tobytes()),
-        )
+        known = self._matrices.integer_dispatches
+        key = scenario, relaxed[: self.first_stage(scenario).decisions].tobytes()
         if key not in known:
             known[key] = integer_dispatch(
                 self._matrices, scenario, self._with_first_stage(relaxed, scenario), relaxed

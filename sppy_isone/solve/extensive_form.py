@@ -44,12 +44,7 @@ def _solve(
         return
     incumbent.step = "extensive_form"
     model = joined_model(
-        matrices.monitored_day(),
-        settings,
-        range(len(matrices.day.scenarios)),
-        partial(_add_cvar, settings),
-        matrices.reserve_mw,
-        incumbent.clock,
+        matrices.monitored_day(), settings, partial(_add_cvar, settings), matrices.reserve_mw, incumbent.clock
     )
     if incumbent.finished:
         return

@@ -17,7 +17,7 @@ from sppy_isone.system.case import Floats
 _FEW_INTEGERS = 150
 """A dispatch with no more is solved exactly. A larger one can take minutes to prove."""
 _NODES = 50
-_WHOLE = 1e-8
+_INTEGRALITY = 1e-8
 _SHARE_OF_GAP = 0.5
 _SHARE_OF_GAP_ALONE = 0.05
 """For a lone scenario, as in real time, where the dispatch is itself the result."""
@@ -43,7 +43,7 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
     The result's values are those of the integer columns alone.
     """
     options, least_usd = dispatch_options(matrices), float(program.cost @ relaxed + program.offset)
-    is_fractional = program.integer & (np.abs(relaxed - relaxed.round()) > _WHOLE)
+    is_fractional = program.integer & (np.abs(relaxed - relaxed.round()) > _INTEGRALITY)
     best = MipResult("optimal", relaxed, least_usd, least_usd)
     if is_fractional.any():
         # Most units are plainly on or off. Searching the others alone usually comes close enough.
@@ -53,28 +53,35 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
         best = replace(_solve_secure(matrices, scenario, near, None, options), bound=least_usd)
     is_close = relative_gap(best.objective, least_usd) <= options["mip_rel_gap"]
     if best.values is None or not (is_close or matrices.clock.expired):
-        whole = _solve_secure(matrices, scenario, program, best.values, options)
-        best = replace(
-            min(whole, best, key=lambda result: result.objective), bound=max(whole.bound, least_usd)
-        )
+        full = _solve_secure(matrices, scenario, program, best.values, options)
+        best = replace(min(full, best, key=lambda result: result.objective), bound=max(full.bound, least_usd))
     if best.values is None:
         return best
     integers = best.values[program.integer].round()
     if not is_fractional.any():
         return replace(best, values=integers)
     # A MIP that stopped on its gap may not have dispatched its own decisions at least cost.
-    fixed = SecureHighs(
-        program.fixing(np.flatnonzero(program.integer), integers).relaxed(), matrices.outage_rows(scenario)
-    )
-    if fixed.solve(doubt_infeasible=True) != "optimal":
+    if (fixed := solve_with_integers_fixed(matrices, scenario, program, integers)) is None:
         return replace(best, values=None, objective=math.inf)
     return replace(best, values=integers, objective=fixed.objective)
+
+
+def solve_with_integers_fixed(
+    matrices: DayMatrices, scenario: int, program: MatrixLP, integers: Floats
+) -> SecureHighs | None:
+    """The solved LP that is left once the integer columns have these values, or None if it is infeasible."""
+    fixed = program.fixing(np.flatnonzero(program.integer), integers).relaxed()
+    solver = SecureHighs(fixed, matrices.outage_rows(scenario))
+    return solver if solver.solve(doubt_infeasible=True) == "optimal" else None
 
 
 def _solve_secure(
     matrices: DayMatrices, scenario: int, program: MatrixLP, start: Floats | None, options: dict[str, Any]
 ) -> MipResult:
-    """It heeds the time limit, signals and the node limit, but only once it has some solution to give."""
+    """Solves the MIP, and again whenever its flows break an outage limit that it did not have.
+
+    It heeds the time limit, signals and the node limit only once it has some solution to give.
+    """
     outages, found = matrices.outage_rows(scenario), [] if start is None else [start]
     limits: dict[str, Any] = {"mip_max_nodes": _NODES} if options["mip_rel_gap"] > 0 else {}
     while True:
@@ -97,10 +104,7 @@ def _solve_secure(
 
 
 class PricedMip(SecureHighs):
-    """Solves a MIP, and then the LP with its integer decisions fixed, which has duals.
-
-    It can be re-solved.
-    """
+    """Each solve is a MIP, and then the LP with its integer decisions fixed, whose duals are the prices."""
 
     def __init__(self, program: MatrixLP, matrices: DayMatrices) -> None:
         super().__init__(program.relaxed(), matrices.outage_rows(0), **WARM_LP, **dispatch_options(matrices))

@@ -1,6 +1,6 @@
-"""The Pyomo models that mpi-sppy solves: a scenario, or several joined in an extensive form."""
+"""The extensive form as a Pyomo model, which mpi-sppy joins from the scenarios' own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from sppy_isone.runtime.clock import Clock
@@ -14,45 +14,24 @@ from mpisppy.utils import sputils  # noqa: E402
 
 
 def joined_model(
-    day: Case,
-    settings: Settings,
-    numbers: Sequence[int],
-    add_risk: Callable[[Any], None],
-    reserve_mw: float | None,
-    clock: Clock,
+    day: Case, settings: Settings, add_risk: Callable[[Any], None], reserve_mw: float | None, clock: Clock
 ) -> Any:
-    """The extensive form of these scenarios. It can stand as one scenario in turn, which makes it a bundle.
+    """The extensive form of the day's scenarios, or None if the clock runs out first.
 
-    Its `_scenarios()` are their models, and its `_decisions` those of the first, which the others follow.
-    None if the clock runs out first.
+    Its `_decisions` are those of the first scenario, which the others follow.
     """
     models = {}
-    for number in numbers:
+    for number, scenario in enumerate(day.scenarios):
         if clock.expired:
             return None
         model = models[f"scen{number}"] = create_model(f"scen{number}", day, settings, reserve_mw)
-        model._mpisppy_probability = day.scenarios[number].probability
-    members = list(models.values())
-    decisions = decision_variables(members[0])
-    for model in members if settings.risk else ():
+        model._mpisppy_probability = scenario.probability
+    joined = models["scen0"]
+    decisions = decision_variables(joined)
+    for model in models.values() if settings.risk else ():
         add_risk(model)
-    joined = members[0] if len(members) == 1 else _join(models)
-    joined._scenarios, joined._decisions = lambda: members, decisions
-    return joined
-
-
-def _join(models: dict[str, Any]) -> Any:
-    leader, probability = (
-        next(iter(models.values())),
-        sum(model._mpisppy_probability for model in models.values()),
-    )
-    if probability == 0:
-        leader._mpisppy_probability = 1.0  # mpi-sppy divides by the sum.
-    with without_garbage_collection():
-        joined = sputils.create_EF(list(models), models.get, suppress_warnings=True)
-    joined._mpisppy_probability = probability
-    sputils.attach_root_node(joined, 0, leader._mpisppy_node_list[0].nonant_vardata_list)
-    # mpi-sppy attaches its own blocks of these names to every scenario that it is given.
-    joined.del_component("_mpisppy_data")
-    joined.del_component("_mpisppy_model")
+    if len(models) > 1:
+        with without_garbage_collection():
+            joined = sputils.create_EF(list(models), models.get, suppress_warnings=True)
+    joined._decisions = decisions
     return joined

@@ -36,10 +36,8 @@ def _labels(trial: Trial, reserve_mw: int | None) -> Row:
 
 def cost_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
     for reserve_mw, day, truth in _days_run(trial):
-        plan, outcome = (
-            steps.plan(trial, reserve_mw, day, truth),
-            steps.outcome(trial, reserve_mw, day, truth),
-        )
+        plan = steps.plan(trial, reserve_mw, day, truth)
+        outcome = steps.outcome(trial, reserve_mw, day, truth)
         scenario = trial.truths[truth]
         yield {
             **_labels(trial, reserve_mw),

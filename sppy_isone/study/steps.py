@@ -17,7 +17,7 @@ COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "pe
 
 class Plan(Record):
     statuses: tuple[str, ...]
-    """A 0 or 1 for each hour of the horizon, for each unit."""
+    """A 0 or 1 for each hour of the horizon, for each unit that is committed the day before."""
     other_decisions: tuple[float, ...] = ()
     """The values of the first-stage variables that a creator adds."""
     objective: float

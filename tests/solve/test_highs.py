@@ -13,7 +13,7 @@ from sppy_isone.errors import CheckError, SolveError
 from sppy_isone.model.scuc import build_model
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.matrices.first_stage import whole
+from sppy_isone.solve.matrices.first_stage import round_statuses
 from sppy_isone.solve.matrices.highs import Highs
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.solve.matrices.recourse import Recourse
@@ -117,9 +117,9 @@ def test_many_solves_with_the_log_on_and_off_do_not_freeze(ranks):
 
 
 def test_almost_whole_statuses_are_made_exact_and_others_refused():
-    assert whole(np.array([0.9999999, 1e-8, -1e-8])).tolist() == [1, 0, 0]
+    assert round_statuses(np.array([0.9999999, 1e-8, -1e-8])).tolist() == [1, 0, 0]
     with pytest.raises(SolveError, match=r"0\.4"):
-        whole(np.array([1, 0.4]))
+        round_statuses(np.array([1, 0.4]))
 
 
 def test_missing_duals_raise():

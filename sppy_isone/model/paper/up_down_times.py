@@ -22,9 +22,8 @@ def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
         """An outage ends what a start before it required."""
         return hours_from(t, hours_in_service(m.hourly_terms[g], t, 1, count))
 
-    is_ordered = ~np.isnan(day.values("generators", "forced_status")).all(axis=1) | outage_hours(day).any(
-        axis=1
-    )
+    is_forced = ~np.isnan(day.values("generators", "forced_status"))
+    is_ordered = is_forced.any(axis=1) | outage_hours(day).any(axis=1)
     ordered = {g for g, has_orders in zip(m.units, np.ravel(is_ordered), strict=True) if has_orders}
 
     @m.Constraint(m.units, m.hours)

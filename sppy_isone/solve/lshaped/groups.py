@@ -29,9 +29,8 @@ def group_scenarios(day: Case, keep_apart: bool) -> Groups:
     if count > MOST_GROUPS and not keep_apart:
         peak_mw = np.array([day.system_net_load_mw(scenario).max() for scenario in day.scenarios])
         place = np.argsort(np.argsort(-peak_mw, kind="stable"))
-        of_scenario = np.unique((MOST_GROUPS * np.sqrt(place / count)).astype(np.intp), return_inverse=True)[
-            1
-        ]
+        band = (MOST_GROUPS * np.sqrt(place / count)).astype(np.intp)
+        of_scenario = np.unique(band, return_inverse=True)[1]
     probability = sum_by(of_scenario, day.probabilities)
     even = 1 / np.bincount(of_scenario)[of_scenario]
     total = probability[of_scenario]

@@ -19,10 +19,7 @@ _OBJECTIVE_SIZE = 1e5
 """Money is counted in a unit that makes the objective about this large."""
 _RESCALE_RATIO = 64
 _STEEPEST = 1e3
-"""No cut changes by more than this many objectives with one status.
-
-Steeper ones make HiGHS's bounds wrong.
-"""
+"""The most that one status may move a cut, in multiples of the objective. More spoils HiGHS's bounds."""
 _VIOLATED = 1e-12
 """As a share of the objective."""
 
@@ -33,7 +30,7 @@ class Relaxed:
 
     point: Floats
     objective: float
-    priced_cost: Floats
+    lagrangian_cost: Floats
     """Each first-stage column's cost, with the cuts that it enters charged at their duals."""
 
 
@@ -107,7 +104,7 @@ class Master:
         return self._scaled_base().with_upper_rows(-cuts.matrix, -cuts.lower)
 
     def _scaled_base(self) -> MatrixLP:
-        """CVaR's rows are sums of money."""
+        """With CVaR's rows, which are sums of money, in `units` too."""
         is_money = np.diff(self._base.matrix[:, self.first_columns :].indptr) > 0
         return replace(
             self._base,

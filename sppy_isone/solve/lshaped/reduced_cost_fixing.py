@@ -1,7 +1,7 @@
 """What it costs, at least, to flip each status of the relaxation: reduced-cost fixing, unit by unit.
 
 A status's own reduced cost is nearly always 0, since the cost of a flip lies in the start, the stop and
-the other hours that it drags along. With the cuts priced out, the units are independent, so one LP an
+the other hours that it drags along. With the cuts dualised, the units are independent, so one LP an
 hour flips that hour's status of every unit at once and reads each unit's whole cost.
 """
 
@@ -22,7 +22,7 @@ _LARGEST_SHARE = 0.05
 
 def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) -> Floats:
     """Any commitment that differs from the rounded relaxation in a status costs this much over its bound."""
-    program, cost = first.program, relaxed.priced_cost
+    program, cost = first.program, relaxed.lagrangian_cost
     graph = block_array([[None, program.matrix.T], [program.matrix, None]])
     part = connected_components(graph, directed=False)[1][: len(cost)]
     flip_usd = np.zeros(first.statuses)

@@ -66,7 +66,7 @@ class Search:
         has_merit_order = settings.merit_order and MeritOrder.applies(recourse, summary)
         self._merit = MeritOrder(recourse, summary, pool.groups) if has_merit_order else None
         self._has_integer_recourse = summary.has_integer_recourse
-        self._can_rejoin = settings.risk is None and is_small(pool.matrices)
+        self._may_go_extensive = settings.risk is None and is_small(pool.matrices)
         self._has_stalled = False
         self._excluded, self._least_excluded_usd = 0, math.inf
         self._evaluated: set[bytes] = set()
@@ -90,7 +90,7 @@ class Search:
         relaxed = relaxation.open_relaxation(master, self._pool, self._merit, incumbent)
         if self._merit:
             relaxed = relaxation.tighten_by_merit_order(relaxed, master, self._merit, incumbent)
-        most_rounds = _ROUNDS_BY_CUTS if self._can_rejoin else math.inf
+        most_rounds = _ROUNDS_BY_CUTS if self._may_go_extensive else math.inf
         self.relaxed, self._has_stalled = relaxation.tighten_by_dispatch(
             relaxed, master, self._pool, self._settings, incumbent, most_rounds
         )
@@ -118,7 +118,7 @@ class Search:
         if not incumbent.finished and not self._has_stalled:
             self.improve(self.core(), self.rounded)
         for attempt in itertools.count():
-            is_extensive = self._has_stalled or (self._can_rejoin and attempt >= _PROOFS_BY_CUTS)
+            is_extensive = self._has_stalled or (self._may_go_extensive and attempt >= _PROOFS_BY_CUTS)
             if incumbent.finished or not self._prove(is_extensive):
                 break
         self.round_relaxation()

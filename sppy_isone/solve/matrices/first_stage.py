@@ -15,8 +15,8 @@ from sppy_isone.system.case import Floats
 INTEGRALITY = 1e-5
 
 
-def whole(statuses: Floats) -> Floats:
-    """Exactly 0 and 1, from a solver's almost-whole values."""
+def round_statuses(statuses: Floats) -> Floats:
+    """Exactly 0 and 1, from a solver's nearly integer values."""
     rounded = np.round(statuses) + 0.0
     if (worst := np.abs(statuses - rounded)).max(initial=0) > INTEGRALITY:
         raise SolveError(
@@ -48,7 +48,7 @@ class FirstStage:
         columns = np.arange(self.decisions)
         values = decisions[columns].copy()
         integer = self.program.integer[columns]
-        values[integer] = whole(values[integer])
+        values[integer] = round_statuses(values[integer])
         if (values < self.program.lower[columns] - 1e-7).any() or (
             values > self.program.upper[columns] + 1e-7
         ).any():
@@ -69,7 +69,7 @@ class FirstStage:
     def cheapest(self, cost: Floats) -> Floats:
         """The valid decisions that cost least, at these costs for the first stage's columns."""
         program = replace(self.program, cost=cost, offset=0.0)
-        # The standard rows have whole corners, so their LP is enough.
+        # The LP of the standard rows has integer vertices, so a MIP is seldom needed.
         relaxation = Highs(program.relaxed(), **WARM_LP)
         if relaxation.solve() == "optimal":
             values = relaxation.values()

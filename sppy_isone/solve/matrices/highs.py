@@ -42,7 +42,7 @@ QUICK_MIP: dict[str, Any] = {
 
 
 def gap_options(gap: float) -> dict[str, Any]:
-    # At a gap near 0, statuses that are whole only to the usual 1e-6 leave the bound short of the cost.
+    # At a gap near 0, statuses that are integer only to the usual 1e-6 leave the bound short of the cost.
     return {
         "mip_rel_gap": gap,
         "mip_abs_gap": 1e-7,

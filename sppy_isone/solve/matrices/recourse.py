@@ -132,8 +132,7 @@ class Recourse:
 
     @cached_property
     def _solver(self) -> SecureHighs:
-        # The limits after an outage hold no first-stage column and keep to one hour, so cuts need not their
-        # duals.
+        # Cuts need no duals of the outage limits, which hold no first-stage column and keep to one hour.
         program = replace(self.second.rows(self.linking).relaxed(), offset=0.0)
         return SecureHighs(program, self._outages, self.model.first_stage, **WARM_LP)
 

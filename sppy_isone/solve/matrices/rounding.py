@@ -1,4 +1,4 @@
-"""A quick, good solution of a MIP whose relaxation is nearly whole."""
+"""A quick, good solution of a MIP whose relaxation is nearly integer."""
 
 from dataclasses import replace
 from typing import Any
@@ -19,10 +19,10 @@ def round_relaxation(
     """Keeps what the LP's optimum leaves integer and searches the rest; failing that, searches everything."""
     assert relaxation.values is not None
     values = relaxation.values
-    is_whole = np.abs(values - values.round()) <= INTEGRALITY
-    if is_whole[program.integer].all():
+    is_integral = np.abs(values - values.round()) <= INTEGRALITY
+    if is_integral[program.integer].all():
         return relaxation
-    settled = np.flatnonzero(is_whole & program.integer)
+    settled = np.flatnonzero(is_integral & program.integer)
     for searched, limit in (
         (program.fixing(settled, values[settled].round()), {"mip_max_nodes": _NODES}),
         (program, {"mip_max_nodes": _NODES}),

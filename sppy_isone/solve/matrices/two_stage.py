@@ -20,9 +20,7 @@ _NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve", "reserve_requirem
 
 @dataclass(frozen=True, eq=False)
 class TwoStageModel:
-    """Columns are the statuses by [committed unit, hour], the rest of the first stage, then the second
-    stage.
-    """
+    """Columns: the statuses by [committed unit, hour], the rest of the first stage, the second stage."""
 
     base: MatrixLP
     """The program when every input is 0."""
