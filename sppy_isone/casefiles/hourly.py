@@ -50,7 +50,7 @@ def with_hourly(case: Case, kind: Kind, table: Table) -> Case:
 
 
 def row_of(case: Case, kind: Kind, table: Table, position: Sequence[int], column: str) -> int:
-    """The row behind a fault at (record, scenario, hour): best, the scenario's own with that cell filled."""
+    """The row behind a fault at (record, scenario, hour). A filled cell wins, then the scenario's own row."""
     record, scenario, hour = _row_places(case, kind, table).T
     applies = (record == position[0]) & (hour == position[2]) & np.isin(scenario, (_SHARED, position[1]))
     cells = table.cells.get(column, [""] * len(table))

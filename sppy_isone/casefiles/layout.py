@@ -50,7 +50,7 @@ ACTUALS = Layout("actuals", ("date", "hour"), format=2)
 HISTORY = (FORECASTS, ACTUALS)
 """Each has a further column for every series."""
 ALWAYS_WRITTEN = ("generators", "lines")
-"""Even with no rows."""
+"""The tables that are written even if they have no rows."""
 
 NAME_COLUMNS = (
     "scenario",

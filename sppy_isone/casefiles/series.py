@@ -100,7 +100,7 @@ def _probabilities(table: Table) -> list[float]:
     total = math.fsum(values)
     if abs(total - 1) <= PROBABILITY_TOLERANCE or min(values) < 0:
         return values
-    # Spreadsheets drop final zeros, so the longest value shows the digits. One digit is no rounding.
+    # Spreadsheets drop final zeros, so the longest value shows the digits. Assume at least two.
     digits = max(2, *(-int(Decimal(f"{value:.15g}").as_tuple().exponent) for value in values))
     if total == 0 or abs(total - 1) > len(values) * 0.5 * 10.0**-digits + PROBABILITY_TOLERANCE:
         raise InputError(
@@ -114,7 +114,7 @@ def _probabilities(table: Table) -> list[float]:
 def _probability(table: Table, index: int, text: str) -> float:
     if fraction := re.fullmatch(r"(\d{1,15}) */ *([1-9]\d{0,14})", text):
         return int(fraction[1]) / int(fraction[2])
-    # No percentage of a whole has thousands, so either mark is the decimal one.
+    # A probability is at most 100%, so a point or a comma in it can only be the decimal mark.
     if percent := re.fullmatch(r"(\d{1,3}(?:[.,]\d+)?)\s*%", text):
         return float(percent[1].replace(",", ".") + "e-2")
     return table.number(index, "probability")

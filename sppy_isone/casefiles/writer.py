@@ -119,5 +119,5 @@ def _cell(value: Any) -> object:
 
 
 def _short(value: object) -> object:
-    """100.0 as 100."""
+    """A whole number without its decimal point: 100.0 as 100."""
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value

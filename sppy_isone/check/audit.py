@@ -36,7 +36,7 @@ class Audit:
         self.terms += len(zones)
 
     def charge(self, account: str, usd_per_mwh: Floats, mw: Floats) -> None:
-        """An empty price is none."""
+        """A price that is NaN, from an empty cell, charges nothing."""
         self.costs_usd[account] += float(np.nansum(usd_per_mwh * mw))
 
     def held_mw(self, table: str, direction: str, within_min: float = np.inf) -> Floats:

@@ -9,7 +9,7 @@ from sppy_isone.check.findings import TOLERANCE_MW, Rows, sum_tolerance_mw
 
 
 def balance_findings(audit: Audit) -> Iterator[str]:
-    """After every kind has added its injections."""
+    """Call this after every kind of equipment has added its injections to the audit."""
     day, scenario, schedule = audit.day, audit.scenario, audit.schedule
     supply_mw = audit.supply_mw + schedule.shed_mw - schedule.surplus_mw
     demand_mw = np.zeros_like(supply_mw) + scenario.net_load_mw + schedule.curtailed_mw

@@ -12,9 +12,8 @@ def findings(audit: Audit) -> Iterator[str]:
     line_mw = dict(zip(audit.day.names("lines"), audit.schedule.flow_mw, strict=True))
     flow_mw = np.zeros_like(quantities["interface_mw"])
     for total_mw, interface in zip(flow_mw, audit.day.interfaces, strict=True):
-        total_mw += sum(map(line_mw.__getitem__, interface.lines)) - sum(
-            map(line_mw.__getitem__, interface.reversed_lines)
-        )
+        total_mw += sum(line_mw[name] for name in interface.lines)
+        total_mw -= sum(line_mw[name] for name in interface.reversed_lines)
     price, overload_mw = (
         audit.values("interfaces", "overload_usd_per_mwh"),
         quantities["interface_overload_mw"],

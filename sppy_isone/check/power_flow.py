@@ -25,9 +25,9 @@ class Grid:
         return np.asarray(connected_components(incidence.T @ incidence, directed=False)[1])
 
     def solve(self, in_service: NDArray[np.bool_], export_mw: Floats) -> tuple[Floats, Floats]:
-        """Flows and angles by hour.
+        """Flows and angles by hour, with each island's first zone at angle 0.
 
-        Each island's first zone is at angle 0. Raises RuntimeError if undefined.
+        Raises RuntimeError if the reactances make the system singular.
         """
         is_free = np.ones(len(export_mw), dtype=bool)
         is_free[np.unique(self.islands(in_service), return_index=True)[1]] = False

@@ -33,7 +33,7 @@ class Status:
 
     @property
     def planned_stops(self) -> NDArray[np.bool_]:
-        """Those that no outage forces, which alone must keep the unit's rules."""
+        """The stops that no outage forces. Only these are bound by the unit's rules."""
         return self.stops & ~self.is_out
 
 
@@ -74,14 +74,38 @@ def unreachable_changes(day: Case, status: Status) -> Iterator[str]:
     units, p_min_mw = unit_rows(day), day.values("generators", "p_min_mw")
     for row, hour in np.argwhere(status.starts & (p_min_mw > by_unit(day, "startup_ramp_mw") + TOLERANCE_MW)):
         yield f"{units.label(row, hour)}: start-up ramp (18): it cannot reach its minimum output"
-    ramp_mw = np.minimum(by_unit(day, "ramp_down_mw"), by_unit(day, "p_max_mw"))
-    descent_mw = np.nan_to_num(by_unit(day, "initial_mw")) - ramp_mw * np.arange(status.on.shape[1])
-    on_since_hour_0 = np.logical_and.accumulate(status.was_on, axis=1)
-    lowest_mw = np.maximum(
-        np.hstack([by_unit(day, "p_min_mw"), p_min_mw[:, :-1]]), descent_mw * on_since_hour_0
+
+    # These begin at hour 0, so [:, :-1] is the hour before each status and [:, 1:] the hour itself.
+    lowest_mw, highest_mw = _reachable_mw(day, status)
+    shutdown_ramp_mw = by_unit(day, "shutdown_ramp_mw")
+    yield from units.at_least(
+        highest_mw[:, 1:],
+        by_unit(day, "startup_min_mw") * status.starts,
+        "least output in the first hour on, against the highest output",
     )
     yield from units.at_most(
-        lowest_mw * status.planned_stops,
-        by_unit(day, "shutdown_ramp_mw"),
+        np.maximum(lowest_mw[:, :-1], np.hstack([by_unit(day, "p_min_mw"), p_min_mw[:, :-1]]))
+        * status.planned_stops,
+        shutdown_ramp_mw,
         "shut-down ramp (20), from the lowest output",
     )
+    yield from units.at_least(
+        np.minimum(highest_mw[:, :-1], shutdown_ramp_mw),
+        by_unit(day, "shutdown_min_mw") * status.planned_stops,
+        "least output before a stop, against the highest output",
+    )
+
+
+def _reachable_mw(day: Case, status: Status) -> tuple[Floats, Floats]:
+    """The lowest and highest output that ramps allow, by [generator, hour from 0], in the hours on.
+
+    An unknown initial output has 0 for its lowest, and for its highest NaN, which passes every comparison.
+    """
+    initial_mw, p_max_mw = by_unit(day, "initial_mw"), by_unit(day, "p_max_mw")
+    up_mw, down_mw = by_unit(day, "ramp_up_mw"), by_unit(day, "ramp_down_mw")
+    first_low_mw, first_high_mw = by_unit(day, "startup_min_mw"), by_unit(day, "startup_ramp_mw")
+    lowest_mw, highest_mw = [np.nan_to_num(initial_mw)], [initial_mw]
+    for was_on in status.was_on.T[:, :, None]:
+        lowest_mw.append(np.where(was_on, np.maximum(lowest_mw[-1] - down_mw, 0), first_low_mw))
+        highest_mw.append(np.fmin(np.where(was_on, highest_mw[-1] + up_mw, first_high_mw), p_max_mw))
+    return np.hstack(lowest_mw), np.hstack(highest_mw)

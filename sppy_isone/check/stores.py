@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from sppy_isone.check.audit import Audit
-from sppy_isone.check.findings import TOLERANCE_MW
+from sppy_isone.check.findings import RELATIVE_TOLERANCE, TOLERANCE_MW
 from sppy_isone.notices import listing
 
 
@@ -43,10 +43,9 @@ def findings(audit: Audit) -> Iterator[str]:
     yield from power.at_most(down_mw, (column("max_charge_mw") + net_mw).clip(min=0), "room for down reserve")
     for store, began_mwh, final_mwh in zip(stores, first_mwh, level_mwh[:, -1], strict=True):
         target_mwh = began_mwh if store.end_mwh is None else store.end_mwh
-        miss_mwh = {"at_least": target_mwh - final_mwh, "cyclic": abs(target_mwh - final_mwh), "free": 0}[
-            store.end
-        ]
-        if miss_mwh > TOLERANCE_MW + 1e-7 * target_mwh:
+        short_mwh = target_mwh - final_mwh
+        miss_mwh = {"at_least": short_mwh, "cyclic": abs(short_mwh), "free": 0}[store.end]
+        if miss_mwh > TOLERANCE_MW + RELATIVE_TOLERANCE * target_mwh:
             yield (
                 f"store {store.name!r}: {store.end} end: it holds {final_mwh:.10g} "
                 f"MWh, not {target_mwh:.10g} MWh"

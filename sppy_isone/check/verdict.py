@@ -41,7 +41,7 @@ def check_commitment(day: Case, commitment: Commitment) -> list[str]:
 def check_schedule(
     day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: float | None = None
 ) -> Verdict:
-    """(29) is checked if `reserve_mw` is given."""
+    """Checks every rule and cost. The reserve (29) is checked only if `reserve_mw` is given."""
     audit = Audit(day, scenario, schedule)
     if findings := [*_malformed_commitment(day, schedule.commitment), *_malformed_arrays(audit)]:
         return Verdict(findings, {})
@@ -97,7 +97,7 @@ def _malformed_commitment(day: Case, commitment: Commitment) -> Iterator[str]:
 
 
 def _malformed_arrays(audit: Audit) -> Iterator[str]:
-    """NaN passes every comparison that follows, and a wrong shape may broadcast."""
+    """Checked first, since NaN would pass every comparison and a wrong shape might broadcast."""
     day, schedule = audit.day, audit.schedule
     by_zone = (len(day.zones), day.hours)
     arrays = [

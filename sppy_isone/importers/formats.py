@@ -77,11 +77,11 @@ def format_of(path: Path) -> str | None:
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder")
     with warnings.catch_warnings():
-        # Whoever reads the file in earnest warns of its encoding.
+        # The importer reads the file again, and warns of its encoding then.
         warnings.simplefilter("ignore", InputWarning)
         title = next((title for title in FORMATS if _importer(title).looks_like(path)), None)
         if title is None and is_json(path):
-            read_json(path)  # A damaged file may have lost the keys that tell its format. This says so.
+            read_json(path)  # Raises if the file is damaged, which may be why no format matched.
     return title
 
 

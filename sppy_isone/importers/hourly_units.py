@@ -26,7 +26,10 @@ def add_unit(
     initial_mw: float | None,
     **others: Any,
 ) -> str:
-    """`curves` has one for each element of `p_min_mw`, row by row. Their end segments are extended."""
+    """Adds the unit and returns its name.
+
+    `curves` has a cost curve for each element of `p_min_mw`, row by row. Their end segments are extended.
+    """
     outputs = [
         p_min_mw.min(),
         p_max_mw.max(),
@@ -65,7 +68,7 @@ def add_unit(
 
 
 def _steady(ramp_mw: Floats, p_max_mw: Floats) -> Floats:
-    """In an hour in which a ramp is above the maximum output, any higher one does the same."""
+    """Gives the hours in which a ramp cannot bind one value, so that they do not count as varying."""
     return np.where(ramp_mw >= p_max_mw, ramp_mw.max(), ramp_mw)
 
 

@@ -11,11 +11,12 @@ from sppy_isone.importers.json_fields import Fields, has_keys, read_json
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
+from sppy_isone.system.equipment.cost_curves import Points
 from sppy_isone.tables.spelling import tidy
 
 ZONE = "system"
 _PENALTY_USD_PER_MWH = 10_000.0
-"""The format needs one. Under a hard balance it is never paid."""
+"""A case needs a penalty. Under a hard balance it is never paid."""
 _ROUNDING_MW = 0.011
 """How far the first and last cost points may lie from the output limits."""
 _RESERVE_BEFORE_STOP = "the ramp-down limit also bounds reserve in the hour before a stop, unlike in pglib-uc"
@@ -24,8 +25,6 @@ _EARLY_RESTART = (
     "where pglib-uc's own model charges a cold one"
 )
 _KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
-
-Points = tuple[tuple[float, float], ...]
 
 
 def looks_like(path: Path) -> bool:

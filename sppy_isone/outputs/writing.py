@@ -2,12 +2,10 @@
 
 import csv
 import gzip
-import hashlib
 import io
 import json
 import math
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -21,9 +19,6 @@ PART_SUFFIX = ".sppy-part"
 
 write_listeners: list[Callable[[Path], None]] = []
 """Each is told of a file before it is written. That is how an output folder knows its own files."""
-
-_PLAIN_FILE_NAME = re.compile(r"\w([\w.-]*\w)?")
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
@@ -72,14 +67,6 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     writer.writerow(map(guard_formula, header))
     writer.writerows([guard_formula(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue().encode()
-
-
-def safe_file_name(name: str) -> str:
-    """A plain name as it is; any other reduced to a plain one, with a digest that keeps it distinct."""
-    if _PLAIN_FILE_NAME.fullmatch(name) and len(name.encode()) <= 100 and not _WINDOWS_DEVICE.match(name):
-        return name
-    stem = re.sub(r"\W+", "_", name).strip("_")[:40] or "name"
-    return f"{stem}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
 
 
 def _plain(value: object) -> object:

@@ -1,4 +1,4 @@
-"""Walks away from a solver that does not answer a request to stop.
+"""Runs a solve in a thread, so that the job can stop even if the solver does not answer.
 
 HiGHS makes no callback while it solves a MIP's first LP, which for an extensive form can take minutes:
 longer than a batch system waits between SIGTERM and SIGKILL.

@@ -1,1 +1,1 @@
-"""Scenarios: windows cut from history, and their reduction (section VI-A)."""
+"""Scenarios: windows of history and their reduction (section VI-A), and ensembles of forecast errors."""

@@ -13,7 +13,7 @@ from sppy_isone.system.history import Date, day_of, history_of, series_of
 
 DEFAULT_DAYS = 28
 _LEAST_DAYS = LEAST_DAYS // 2
-"""What a scored day needs before it. A plan needs more, but the shortest history should get a score too."""
+"""Days of history that a scored day needs. Fewer than a plan needs, so that a short history is scored."""
 _NET_LOAD_SIGNS = {("zones", "load_mw"): 1, ("zones", "wind_mw"): -1, ("plants", "p_max_mw"): -1}
 _NOISE = 1e-6
 

@@ -1,1 +1,1 @@
-"""Readers of outside formats, downloads, and the built-in stand-in system."""
+"""Readers of published data files, downloads, the built-in stand-in system and the example case."""

@@ -70,7 +70,7 @@ class Grid:
     cost_segments: int = COST_SEGMENTS
 
     def case(self, name: str, description: str, wind_percent: float, scenarios: Sequence[Scenario]) -> Case:
-        """Starts in merit order."""
+        """The grid with these scenarios, and an initial state that follows the merit order."""
         return with_merit_order_start(
             Case(
                 name=name,

@@ -50,11 +50,11 @@ ProgressCallback = Callable[[Download, int, int | None], None]
 
 
 class _Failure(Exception):
-    """Trying again would not help."""
+    """A download that failed. Unless it is `_Transient`, it is not tried again."""
 
 
 class _Unreachable(_Failure):
-    """Nor would trying the host's other files."""
+    """The host cannot be reached, so its other files are not tried."""
 
 
 class _Transient(_Failure):

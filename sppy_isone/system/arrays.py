@@ -7,4 +7,4 @@ from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Commitment: TypeAlias = NDArray[np.int8]
-"""1 where a unit is on, by [generator, hour]."""
+"""1 where a unit is on, by [generator, hour]. A day-ahead one has no rows for fast-start units."""

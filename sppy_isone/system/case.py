@@ -46,7 +46,7 @@ class Scenario:
     curtailable_mw: Floats | None = None
     """The part of `wind_mw` that may be left unused at no cost."""
     hourly: Hourly = field(default_factory=dict)
-    """Equipment's values in this scenario. They go before the case's `hourly`."""
+    """Equipment's values in this scenario. They override the case's `hourly`."""
 
     @property
     def net_load_mw(self) -> Floats:
@@ -170,7 +170,7 @@ class Case:
         for scenario in self.scenarios:
             if scenario.name == name:
                 return scenario
-        known = ", ".join(scenario.name for scenario in self.scenarios[:12])
+        known = ", ".join(self.names("scenarios")[:12])
         more = ", ..." if len(self.scenarios) > 12 else ""
         raise InputError(f"case {self.name!r} has no scenario {name!r}; it has {known}{more}")
 
@@ -207,7 +207,7 @@ class Case:
         return dated_window(self, history_of(self).forecast, date, look_ahead_h)
 
     def actuals_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
-        """The same, with what happened as the one scenario."""
+        """As `forecast_for`, with what happened as the one scenario."""
         return dated_window(self, history_of(self).actual, date, look_ahead_h)
 
     def only(self, scenario: Scenario) -> "Case":

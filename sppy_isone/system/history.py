@@ -53,7 +53,7 @@ class History:
                 raise InputError(f"the history's series {key} must be {hours} numbers, as the first is")
             if key[0] == "zones" and (key[1] not in zones or key[2] not in ZONE_COLUMNS):
                 raise InputError(f"the history's series {key} must name a zone and one of {ZONE_COLUMNS}")
-        # Series with no actuals share their arrays, which saves memory, in a broadcast too.
+        # Series with no actuals share their arrays, which saves memory here and between MPI ranks.
         always, missing, filled = np.ones(hours, dtype=bool), {}, {}
         for key, forecast in forecasts.items():
             is_missing = np.isnan(actuals[key]) if key in actuals else always

@@ -115,8 +115,9 @@ def require_within_rating(case: "Case", table: str, low: str, high: str) -> None
 
 
 def _varying(case: "Case", table: str, columns: Sequence[str]) -> list[tuple[int, Any]]:
-    """The scenarios in which these columns vary by hour, with their places; -1 and None stand for the
-    rest.
+    """Each scenario that has its own values of these columns, with its number.
+
+    (-1, None) comes first if the case's shared hourly values apply to any other scenario.
     """
 
     def varies(hourly: Any) -> bool:

@@ -1,4 +1,4 @@
-"""All that crosses midnight."""
+"""The state that one day hands to the next."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -63,9 +63,9 @@ class State:
 
 
 def _without_impossible_ramps(day: Case) -> Case:
-    """Yesterday's plan may not have seen today's limits.
+    """Forgets a unit's initial output if its ramps cannot take it from there to today's hourly limits.
 
-    One that no ramp can reach in time overrides the ramp.
+    Yesterday's plan may not have seen those limits, and the day would otherwise be infeasible.
     """
     if not any(table == "generators" for table, _, _ in day.hourly_keys):
         return day

@@ -1,7 +1,7 @@
 """The one way in for a user's table.
 
 `read_table` finds the header and gives typed columns. A reader with a layout of its own starts lower,
-from `read_sheets`, `read_text` or `read_bytes`, and can hand a sheet back to `table_from`.
+from `read_sheets`, and can hand a sheet back to `table_from`.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from pathlib import Path
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.tables.columns import Table
-from sppy_isone.tables.decoding import FilePath, decode, read_bytes, read_text
+from sppy_isone.tables.decoding import FilePath, decode, read_bytes
 from sppy_isone.tables.headers import best_header, column_places, records
 from sppy_isone.tables.sheets import (
     Sheet,
@@ -23,16 +23,7 @@ from sppy_isone.tables.sheets import (
 from sppy_isone.tables.spelling import PADDING, heading_key
 from sppy_isone.tables.workbooks import is_workbook
 
-__all__ = [
-    "Sheet",
-    "Table",
-    "heading_key",
-    "read_bytes",
-    "read_sheets",
-    "read_table",
-    "read_text",
-    "table_from",
-]
+__all__ = ["Sheet", "Table", "heading_key", "read_sheets", "read_table", "table_from"]
 
 
 def read_table(
@@ -51,7 +42,7 @@ def read_table(
 
 
 def read_sheet(path: FilePath, required: Sequence[str]) -> Sheet:
-    """The rows of the sheet, or by the separator, that best shows the `required` columns."""
+    """A workbook's sheet, or a text split at a separator: whichever best shows the `required` columns."""
     data = read_bytes(path)
     if is_workbook(data):
         return _choose_sheet(workbook_sheets(data, path), path, required)

@@ -61,13 +61,12 @@ def build_out(
     for site, each in zip(queue, percent_each[len(base) :], strict=True):
         short = target_percent - percent
         # The allowance keeps rounding error from adding a turbine to a target that is met exactly.
-        count = (
-            0
-            if short < 1e-9
-            else site.count
-            if each <= 0
-            else min(site.count, int((short - 1e-9) / each) + 1)
-        )
+        if short < 1e-9:
+            count = 0
+        elif each <= 0:
+            count = site.count
+        else:
+            count = min(site.count, int((short - 1e-9) / each) + 1)
         percent += count * float(each)
         built.append(replace(site, count=count))
     if percent < target_percent - 1e-9:

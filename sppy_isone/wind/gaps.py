@@ -66,7 +66,7 @@ def missing_runs(readings: pd.Series) -> list[pd.DatetimeIndex]:
 
 
 def _interpolated(speed: pd.Series, hours: pd.DatetimeIndex, longest_h: int) -> pd.Series:
-    """Short gaps bridged by a line. At either end of `hours`, the nearest reading is held as long."""
+    """Short gaps bridged by a line. At either end of `hours`, the nearest reading is held instead."""
     bridged = speed.interpolate(limit_direction="both")
     for run in missing_runs(speed):
         open_ended = run[0] == speed.index[0] or run[-1] == speed.index[-1]

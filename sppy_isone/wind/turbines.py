@@ -50,7 +50,7 @@ class TurbineType:
 
     def farm_output_mw(self, hub_speed_m_per_s: ArrayLike) -> Floats:
         """The mean output of a turbine in a farm whose hourly mean speed is given, before losses."""
-        # Even steps need no search, and that search was half the time of a fit.
+        # The speeds are evenly spaced, so np.interp's search, half the time of a fit, can be skipped.
         powers_mw = self._farm_powers_mw
         steps = np.clip(_known(hub_speed_m_per_s) / _FARM_STEP_M_PER_S, 0, len(powers_mw) - 2)
         below = steps.astype(np.intp)

@@ -51,6 +51,25 @@ def test_a_unit_that_is_off_gives_nothing():
     assert_only(findings(alone([5]), [5], on=[0]), "unit 'G', hour 1: maximum output")
 
 
+@pytest.mark.parametrize(
+    ("changes", "on", "finding"),
+    [
+        ({"startup_min_mw": 30}, [1, 1, 0], None),
+        ({"startup_min_mw": 31}, [1, 1, 1], "hour 1: least output in the first hour on"),
+        ({"shutdown_min_mw": 40}, [1, 1, 0], None),
+        ({"shutdown_min_mw": 40}, [1, 0, 0], "hour 2: least output before a stop"),
+        ({"shutdown_min_mw": 40, "shutdown_ramp_mw": 35}, [1, 1, 0], "hour 3: least output before a stop"),
+        ({"startup_min_mw": 30, "shutdown_ramp_mw": 20}, [1, 0, 0], "hour 2: shut-down ramp"),
+        ({"shutdown_min_mw": 40, "initial_h": 1, "initial_mw": 5}, [0, 0, 0], "hour 1: least output before"),
+        ({"shutdown_min_mw": 40, "initial_h": 1, "initial_mw": None}, [0, 0, 0], None),
+    ],
+)
+def test_a_commitment_must_allow_the_least_outputs_at_starts_and_stops(changes, on, finding):
+    day = alone([0] * 3, **{"initial_h": -1, "startup_ramp_mw": 30, "ramp_up_mw": 10} | changes)
+    found = check_commitment(day, np.array([on]))
+    assert [finding in text for text in found] == ([True] if finding else [])
+
+
 def test_a_commitment_alone():
     day = alone([0] * 3, initial_mw=100, ramp_down_mw=35, shutdown_ramp_mw=30, min_down_h=2)
     assert check_commitment(day, np.array([[1, 1, 0]])) == []

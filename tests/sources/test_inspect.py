@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
 from sppy_isone.sources.inspection.cases import describe_case
-from sppy_isone.system.equipment import Line
+from sppy_isone.system.equipment import Line, Link, Plant
 from tests.support import run_python, shared, tiny_case, unit
 
 
@@ -93,6 +95,17 @@ def test_bad_paths_get_one_message(tmp_path, capsys):
 def test_each_oddity_of_a_case_gets_its_note_and_no_other(case, note):
     (only,) = describe_case(case).notes
     assert note in only
+
+
+def test_plants_and_links_count_in_the_summary_and_the_notes():
+    case = replace(
+        tiny_case([unit()], [[0], [130]], zones="AB"),
+        plants=(Plant(name="Wind", zone="A", p_max_mw=40),),
+        links=(Link(name="DC", from_zone="A", to_zone="B", min_mw=0, max_mw=150),),
+    )
+    finding = describe_case(case)
+    assert "mean load 130.0 MW, mean available from plants 40.0 MW" in finding.facts
+    assert finding.notes == ()
 
 
 def test_an_ordinary_case_gets_no_note():

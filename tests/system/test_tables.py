@@ -10,7 +10,7 @@ import pytest
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import InputWarning
-from sppy_isone.outputs.writing import safe_file_name, write_csv
+from sppy_isone.outputs.writing import write_csv
 from sppy_isone.tables.reading import read_sheets, read_table
 from sppy_isone.tables.spelling import match_names
 
@@ -205,13 +205,3 @@ def test_a_gzip_table_holds_no_time_or_name(tmp_path):
     data = (tmp_path / "t.csv.gz").read_bytes()
     assert data[3:8] == bytes(5)
     assert gzip.decompress(data) == b"a,b\n1,\n"
-
-
-def test_file_names_are_safe_and_distinct(tmp_path):
-    plain = ["wind20-all", "Côte_1.5"]
-    odd = ["../up", "a/b", "a\\b", "a b", "..", "", "CON", "-rf", "é" * 200, "a\x00b"]
-    assert list(map(safe_file_name, plain)) == plain
-    for name in odd:
-        assert safe_file_name(name) != name
-        (tmp_path / safe_file_name(name)).touch()
-    assert len(list(tmp_path.iterdir())) == len(odd)

@@ -111,7 +111,7 @@ def _output_limits(generator: Fields, hours: int, least: float) -> tuple[Floats,
 
 
 def _cost_curves(unit: Fields, p_min_mw: Floats, p_max_mw: Floats, name: str, log: ImportLog) -> list[Points]:
-    """By hour. A fuel curve goes before a cost curve."""
+    """By hour. A fuel curve overrides a cost curve."""
     hours = len(p_min_mw)
     key = "p_fuel" if "p_fuel" in unit else "p_cost"
     price = unit.hourly("fuel_cost", hours) if key == "p_fuel" else np.ones(hours)
@@ -159,7 +159,7 @@ def _points(curve: Fields, low_mw: float, high_mw: float, name: str, log: Import
 
 
 def _start_costs(unit: Fields, hours: int, initially_off_h: float, name: str, log: ImportLog) -> Points:
-    """A start cost goes before start fuel."""
+    """`startup_cost` overrides `startup_fuel`."""
     key = "startup_cost" if "startup_cost" in unit or "startup_fuel" not in unit else "startup_fuel"
     is_stepped = isinstance(unit.content.get(key), list)
     steps = unit.pairs(key) if is_stepped else [(0.0, unit.number(key, default=0))]
@@ -169,6 +169,7 @@ def _start_costs(unit: Fields, hours: int, initially_off_h: float, name: str, lo
     if np.ptp(prices) and any(fuel for _, fuel in steps):
         log.unsupported("startup_fuel at a fuel_cost that varies by hour", name)
     fixed_usd = unit.number("non_fuel_startup_cost", default=0)
-    # Egret rounds both the steps' hours and the initial hours off. Moving the steps does the second.
+    # Egret rounds the steps' hours, and the hours that a unit has initially been off. Where it rounds
+    # those up, the steps come earlier by as much.
     early_h = max(round(initially_off_h) - initially_off_h, 0)
     return tuple({max(round(h), 1) - early_h: fixed_usd + float(prices[0]) * x for h, x in steps}.items())

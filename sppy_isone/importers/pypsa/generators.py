@@ -38,7 +38,7 @@ def ramp(component: Component, running: str, switching: str) -> Ramp:
 
 
 def can_be_held_by_ramps(component: Component, low: Floats, high: Floats) -> bool:
-    """For a component that is always on."""
+    """Whether a ramp limit can ever bind, for a component that is always on."""
     before = component.optional("p_init")
     span = np.fmax(high, before).max() - np.fmin(low, before).min()
     ramps = (ramp(component, "up", "start_up"), ramp(component, "down", "shut_down"))
@@ -165,7 +165,7 @@ def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down:
         "cold_start_usd": generator["start_up_cost"],
         "shutdown_usd": generator["shut_down_cost"],
         "no_load_usd_per_h": generator.cost("stand_by_cost"),
-        # down_time_before goes first, as up_time_before is 1 by default. With neither, it was never on.
+        # down_time_before wins, as up_time_before is 1 by default. With neither, it was never on.
         "initial_h": np.where(down_h > 0, -down_h, np.where(up_h > 0, up_h, -np.maximum(min_down_h, 1))),
         "forced_status": np.where(must_be_on, 1.0, np.where(low > high, 0.0, math.nan)),
     }

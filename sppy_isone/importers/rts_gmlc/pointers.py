@@ -23,7 +23,7 @@ from sppy_isone.tables.spelling import heading_key
 _SIMULATIONS = ("DAY_AHEAD", "REAL_TIME")
 _COLUMNS = ("Simulation", "Category", "Object", "Parameter", "Data File")
 _DIGITS = 6
-"""A watt. Means and shares would otherwise fill the history's files with noise."""
+"""MW are rounded to a watt. Means and shares would otherwise fill the history's files with noise."""
 
 _Subject: TypeAlias = tuple[str, str, str]
 """A category, an object and a parameter. The first and last are spelled as `heading_key` spells them."""

@@ -95,13 +95,12 @@ def _probabilities(parameters: list[Fields], log: ImportLog) -> dict[str, float]
     names = [tidy(own.text("Scenario name", "")) for own in parameters]
     if not all(names) or len(set(names)) < len(names):
         stems = [re.sub(r"\.json(\.gz)?$", "", Path(own.source).name, flags=re.I) for own in parameters]
-        names = (
-            ["s1"]
-            if len(names) == 1
-            else stems
-            if len(set(stems)) == len(stems)
-            else [Path(own.source).name for own in parameters]
-        )
+        if len(names) == 1:
+            names = ["s1"]
+        elif len(set(stems)) == len(stems):
+            names = stems
+        else:
+            names = [Path(own.source).name for own in parameters]
     weights = [own.number("Scenario weight", default=1) for own in parameters]
     if not (total := math.fsum(weights)):
         raise parameters[0].error("Scenario weight", "the scenarios' weights sum to 0")

@@ -69,7 +69,7 @@ _PUBLISHERS = (
 
 
 def publisher_of(headings: Iterable[str]) -> Publisher:
-    """One with no name and no habits, if the headings are nobody's in particular."""
+    """The publisher whose signature the headings match, or else one with no name and no conventions."""
     keys = set(map(heading_key, headings))
     matching = (p for p in _PUBLISHERS if any(keys.issuperset(s.split()) for s in p.signatures))
     return next(matching, Publisher())

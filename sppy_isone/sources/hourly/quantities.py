@@ -83,9 +83,8 @@ def meaning_of(heading: str) -> Meaning:
 
     name = _TOKEN.sub(lambda token: "".join(w for w in split[token[0]] if w not in _PLAIN), rest)
     name = re.sub(r"[_ ]{2,}", " ", re.sub(r"[(\[][\W_]*[)\]]", "", name)).strip(" _-:,./|")
-    if (
-        quantity is None and name and role != "actual"
-    ):  # A zone keeps all of its name, as `Power County` does.
+    # A zone keeps all of its name, as `Power County` does.
+    if quantity is None and name and role != "actual":
         name = rest
     name = re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", name)
     return Meaning(role, quantity, unit, name, bool(words & _TOTAL), bool(words & (_OUTPUT | _POWER)))

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from sppy_isone.notices import listing
 from sppy_isone.sources.inspection.data_files import totals
 from sppy_isone.sources.inspection.finding import Finding
-from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.history import date_of, paired_series
 
@@ -24,7 +24,8 @@ def _facts(case: Case) -> Iterator[str]:
     yield ": ".join(filter(None, (case.name, case.description)))
     yield f"{len(case.zones)} zone(s) ({listing(case.zones)}) and {len(case.lines)} line(s)"
     yield f"{len(case.generators)} unit(s), {sum(unit.p_max_mw for unit in case.generators):,.1f} MW"
-    yield f"MW by fuel: {totals((unit.fuel, unit.p_max_mw) for unit in case.generators)}"
+    if case.generators:
+        yield f"MW by fuel: {totals((unit.fuel, unit.p_max_mw) for unit in case.generators)}"
     others = (kind for table, kind in KINDS.items() if table not in ("generators", "lines"))
     if counts := [
         f"{len(records)} {kind.noun}(s)" for kind in others if (records := case.records(kind.table))
@@ -33,7 +34,13 @@ def _facts(case: Case) -> Iterator[str]:
     yield f"{len(case.scenarios)} scenario(s) of {case.days} day(s), each of {case.hours_per_day} hours"
     expected = case.expected().scenarios[0]
     load_mw, wind_mw = (series.sum(axis=0).mean() for series in (expected.load_mw, expected.wind_mw))
-    yield f"mean load {load_mw:,.1f} MW, mean wind {wind_mw:,.1f} MW"
+    means = [f"mean load {load_mw:,.1f} MW"]
+    if wind_mw or not case.plants:
+        means.append(f"mean wind {wind_mw:,.1f} MW")
+    if case.plants:
+        plants_mw = case.values("plants", "p_max_mw", expected).sum(axis=0).mean()
+        means.append(f"mean available from plants {plants_mw:,.1f} MW")
+    yield ", ".join(means)
     yield f"peak net load {case.peak_net_load_mw:,.1f} MW"
     if case.history:
         days, series = case.history.hours // case.hours_per_day, paired_series(case)
@@ -63,23 +70,31 @@ def _unit_notes(case: Case) -> Iterator[str]:
 
 
 def _balance_notes(case: Case) -> Iterator[str]:
-    capacity_mw = dict.fromkeys(case.zones, 0.0)
-    for unit in case.generators:
-        capacity_mw[unit.zone] += unit.p_max_mw
-    shortfall_mw = case.peak_net_load_mw - sum(capacity_mw.values())
-    if shortfall_mw > 0:
-        yield f"peak net load is {shortfall_mw:,.1f} MW above all capacity"
+    peak_mw = max(_beyond_capacity_mw(case, scenario).sum(axis=0).max() for scenario in case.scenarios)
+    if peak_mw > 0:
+        yield f"peak net load is {peak_mw:,.1f} MW above all capacity"
     else:
+        import_mw = dict.fromkeys(case.zones, 0.0)
         for line in case.lines:
-            capacity_mw[line.from_zone] += line.limit_mw
-            capacity_mw[line.to_zone] += line.limit_mw
-        peaks_mw = np.max([scenario.net_load_mw.max(axis=1) for scenario in case.scenarios], axis=0)
-        if short := [
-            zone for zone, peak_mw in zip(case.zones, peaks_mw, strict=True) if peak_mw > capacity_mw[zone]
-        ]:
+            import_mw[line.from_zone] += line.limit_mw
+            import_mw[line.to_zone] += line.limit_mw
+        for link in case.links:
+            import_mw[link.from_zone] += max(-link.min_mw, 0)
+            import_mw[link.to_zone] += max(link.max_mw, 0) * link.efficiency
+        peaks_mw = np.max([_beyond_capacity_mw(case, s).max(axis=1) for s in case.scenarios], axis=0)
+        if short := [zone for zone, mw in zip(case.zones, peaks_mw, strict=True) if mw > import_mw[zone]]:
             yield f"peak net load is above what the zone's units and lines can supply in {listing(short)}"
     if surplus := [scenario.name for scenario in case.scenarios if _has_surplus(scenario)]:
         yield f"wind that must be taken exceeds the whole load in some hour of {listing(surplus, 4)}"
+
+
+def _beyond_capacity_mw(case: Case, scenario: Scenario) -> Floats:
+    """By [zone, hour]: net load, less the most that the zone's units, plants and stores can give."""
+    beyond_mw, rows = scenario.net_load_mw.astype(float), case.rows("zones")
+    for kind, records in case.suppliers():
+        zones = np.array([rows[record.zone] for record in records], dtype=int)
+        np.subtract.at(beyond_mw, zones, case.values(kind.table, kind.capacity_column, scenario))
+    return beyond_mw
 
 
 def _has_surplus(scenario: Scenario) -> bool:
@@ -88,10 +103,9 @@ def _has_surplus(scenario: Scenario) -> bool:
 
 
 def _other_notes(case: Case) -> Iterator[str]:
-    place = {zone: index for index, zone in enumerate(case.zones)}
-    ends = np.array([(place[line.from_zone], place[line.to_zone]) for line in case.lines], dtype=int).reshape(
-        -1, 2
-    )
+    place = case.rows("zones")
+    branches = (*case.records("lines"), *case.records("links"))
+    ends = np.array([(place[b.from_zone], place[b.to_zone]) for b in branches], dtype=int).reshape(-1, 2)
     _, island = connected_components(
         coo_array((np.ones(len(ends)), tuple(ends.T)), (len(place),) * 2), directed=False
     )

@@ -9,9 +9,9 @@ import numpy as np
 Points: TypeAlias = tuple[tuple[float, float], ...]
 
 _MOST_ROUNDING = 5e-3
-"""As a share of the curve's largest value.
+"""The most that is put down to rounding, as a share of the curve's largest value.
 
-Whole numbers are often exact, so their digits prove too little.
+The digits alone would allow 0.5 for a whole number, which is often exact.
 """
 _NOISE = 1e-9
 

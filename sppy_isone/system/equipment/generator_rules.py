@@ -51,7 +51,10 @@ def _check_costs_that_vary(case: "Case") -> None:
 
 
 def _check_forced_statuses(unit: "Generator", index: int, forced: Floats, is_out: np.ndarray) -> None:
-    """Follows the longest time that the unit can have been on, and off, at the end of each hour."""
+    """Refuses forced statuses that no commitment can meet.
+
+    It follows the longest time that the unit can have been on, and off, at the end of each hour.
+    """
     never = -math.inf
     on_h, off_h = (unit.initial_h, never) if unit.initially_on else (never, -unit.initial_h)
     for hour, status in enumerate(forced.tolist()):

@@ -93,7 +93,7 @@ def _check(case: "Case") -> None:
 
 
 def _check_levels_are_reachable(case: "Case", scenario: "Scenario") -> None:
-    """On the first day, with every store charged as fast as it can be."""
+    """Refuses a level that a store cannot reach on the first day, even by charging at full rate."""
 
     def values(column: str) -> np.ndarray:
         return case.values("stores", column, scenario)
