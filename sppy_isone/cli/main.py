@@ -6,6 +6,8 @@ It imports the heavy libraries inside `execute`, so that `--help` answers at onc
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -33,6 +35,7 @@ COMMANDS = {
     "scenarios": "scenarios",
     "backtest": "backtest",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _AGREEMENT_S = 10.0
 _HEAD_START_S = 2.0
 """Without MPI, ranks cannot wait for rank 0's message, and a launcher may kill it when one of them exits."""
@@ -73,6 +76,9 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     # Nothing here gains from threaded linear algebra, and its idle threads spin on the solvers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and models make many objects and little garbage, and none need be collected on the way out.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # Users' names need not fit the locale.
