@@ -41,7 +41,7 @@ def default(column: Column) -> str:
 def section(kind: Kind) -> Iterator[str]:
     yield f"## {kind.table}.csv\n"
     summary = (sys.modules[kind.record.__module__].__doc__ or "").splitlines()[0]
-    yield f"{summary} Class `{kind.record.__name__}`; format {kind.format}.\n"
+    yield f"{summary}\nClass `{kind.record.__name__}`; format {kind.format}.\n"
     yield "| Column | Values | Default | Varies by | Meaning |\n|---|---|---|---|---|"
     for name, column in kind.columns.items():
         meaning = column.meaning + f" Format {column.format}." * (column.format > kind.format)

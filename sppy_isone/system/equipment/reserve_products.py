@@ -20,7 +20,9 @@ class Area:
 @dataclass(frozen=True, kw_only=True)
 class ReserveProduct:
     name: Annotated[str, NAME]
-    direction: Annotated[str, Column("Room to raise output, or to lower it.", choices=("up", "down"))] = "up"
+    direction: Annotated[str, Column("`up` for room to raise output, or `down`.", choices=("up", "down"))] = (
+        "up"
+    )
     requirement_mw: Annotated[
         float, Column("What must be held.", least=0, varies_by="scenario", is_input=True)
     ]
