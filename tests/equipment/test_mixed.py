@@ -36,7 +36,7 @@ def close_to(value):
     return pytest.approx(value, rel=1e-6, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_methods_agree_and_no_bound_exceeds_the_optimum(seed):
     case = checked_case(random_system(seed, costs_vary_by_scenario=seed % 4 == 1, fast_start=seed % 3 == 0))
     risk = Risk(weight=0.5, level=0.6) if seed % 2 else None

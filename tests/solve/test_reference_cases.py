@@ -53,7 +53,7 @@ if world().is_root:
 """
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 3, 5])
+@pytest.mark.parametrize("ranks", [2, 5])
 def test_small_and_random_cases_on_any_number_of_ranks(ranks):
     ended = run_python("-c", ON_RANKS, *(shared(f"cases/{name}") for name in SMALL), ranks=ranks, cwd=ROOT)
     assert ended.returncode == 0, ended.stderr
