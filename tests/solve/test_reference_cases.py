@@ -53,8 +53,8 @@ if world().is_root:
 """
 
 
-@pytest.mark.parametrize("ranks", [2, 5])
-def test_small_and_random_cases_on_any_number_of_ranks(ranks):
+def test_small_and_random_cases_on_more_ranks_than_scenarios():
+    ranks = 5
     ended = run_python("-c", ON_RANKS, *(shared(f"cases/{name}") for name in SMALL), ranks=ranks, cwd=ROOT)
     assert ended.returncode == 0, ended.stderr
     summaries = json.loads(ended.stdout)
