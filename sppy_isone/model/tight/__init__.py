@@ -9,7 +9,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sppy_isone.model.production import above_minimum_mw
-from sppy_isone.model.tight.output_limits import add_available_power, add_output_limits, add_room_for_awards
+from sppy_isone.model.tight.output_limits import (
+    add_available_power,
+    add_lone_hours,
+    add_output_limits,
+    add_room_for_awards,
+)
 from sppy_isone.model.tight.ramps import add_ramps
 from sppy_isone.model.tight.switching_costs import add_switching_costs
 from sppy_isone.model.tight.up_down_times import add_up_down_times
@@ -22,6 +27,7 @@ def add_units(
     """Returns the variables that the statuses determine."""
     add_up_down_times(m)
     add_switching_costs(m)
+    add_lone_hours(m)
     add_output_limits(m)
     if needs_available:
         add_available_power(m)
@@ -35,4 +41,4 @@ def add_units(
         )
 
     add_ramps(m, reached_mw)
-    return [m.start, m.stop, m.cold_start]
+    return [m.start, m.stop, m.cold_start, m.kept_warm, m.lone_hour]

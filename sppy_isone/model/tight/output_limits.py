@@ -24,6 +24,8 @@ class Reach:
     width_mw: float
     after_start_mw: tuple[float, ...]
     before_stop_mw: tuple[float, ...]
+    overlap_mw: float = 0.0
+    """On for one hour alone, a unit loses the larger of the two, not their sum: so it gets this back."""
 
     def limit_mw(self, m: pyo.ConcreteModel, g: str, t: int) -> Any:
         limit, terms = self.width_mw * m.on[g, t], m.hourly_terms[g]
@@ -34,6 +36,8 @@ class Reach:
             limit -= lost_mw * m.start[g, t - i]
         for i, lost_mw in enumerate(self.before_stop_mw[: max(until - 1, 0)]):
             limit -= lost_mw * m.stop[g, t + 1 + i]
+        if self.overlap_mw and since and until > 1:
+            limit += self.overlap_mw * m.lone_hour[g, t]
         return limit
 
 
@@ -50,9 +54,7 @@ def reaches(terms: UnitTerms, from_mw: float, width_mw: float, hours_before_stop
     if len(rising) + len(falling) <= up_h:
         return [Reach(width_mw, rising, falling)]
     if up_h == 1:
-        # On for one hour, a unit loses the larger of the two, not their sum.
-        beyond_start, beyond_stop = max(falling[0] - rising[0], 0), max(rising[0] - falling[0], 0)
-        return [Reach(width_mw, rising, (beyond_start,)), Reach(width_mw, (beyond_stop,), falling)]
+        return [Reach(width_mw, rising, falling, min(rising[0], falling[0]))]
     return [
         Reach(width_mw, rising, falling[: up_h - len(rising)]),
         Reach(width_mw, rising[: up_h - len(falling)], falling),
@@ -64,6 +66,24 @@ def _by_hour(m: pyo.ConcreteModel, g: str, work: Callable[[UnitTerms], T]) -> di
     terms = m.hourly_terms[g]
     results = {key: work(own) for key, own in {id(own): own for own in terms[1:]}.items()}
     return {t: results[id(terms[t])] for t in m.hours}
+
+
+def add_lone_hours(m: pyo.ConcreteModel) -> None:
+    """Marks an hour in which a unit both starts and has its last hour on.
+
+    Two limits, one for the start and one for the stop, would do as well. But a Benders cut holds only one of
+    them for each unit, and the master then slips past it through the other.
+    """
+
+    def has_overlap(g: str) -> bool:
+        return m.terms[g].min_up_h == 1 and any(own[0].overlap_mw for own in _available_bounds(m, g).values())
+
+    m.lone_hour = pyo.Var(names(filter(has_overlap, m.units)), names(list(m.hours)[:-1]), bounds=(0, 1))
+
+    @m.Constraint(m.lone_hour.index_set(), range(3))
+    def lone_hour_rule(m: Any, g: str, t: int, number: int) -> Any:
+        lone, start, stop = m.lone_hour[g, t], m.start[g, t], m.stop[g, t + 1]
+        return (lone - start, lone - stop, start + stop - m.on[g, t] - lone)[number] <= 0
 
 
 def add_output_limits(m: pyo.ConcreteModel) -> None:

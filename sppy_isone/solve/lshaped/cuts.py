@@ -45,6 +45,9 @@ class Cuts:
     def __len__(self) -> int:
         return len(self.lower)
 
+    def since(self, count: int) -> "Cuts":
+        return Cuts(self.matrix[count:], self.lower[count:])
+
     def slack(self, point: Floats) -> Floats:
         return np.asarray(self.matrix @ point[: self.matrix.shape[1]] - self.lower)
 
@@ -55,13 +58,16 @@ class Cuts:
 
 
 def cuts_from(subgradients: Sequence[Subgradient], first_stage: Floats, groups: int) -> Cuts:
+    """`first_stage` is where they were taken. It ends with a 0 for each column of any store's copy."""
     hours = len(subgradients[0].hourly_cost)
     opens_block = np.concatenate(
         [np.concatenate([[True], ~subgradient.ties]) for subgradient in subgradients]
     )
     block, count = np.cumsum(opens_block) - 1, int(opens_block.sum())
     summing = csr_array((np.ones(len(block)), (block, np.arange(len(block)))))
-    slopes = summing @ vstack([subgradient.gradients for subgradient in subgradients], format="csr")
+    gradients = [own.gradients for own in subgradients]
+    padded = [csr_array((own.data, own.indices, own.indptr), (hours, len(first_stage))) for own in gradients]
+    slopes = summing @ vstack(padded, format="csr")
     cost = summing @ np.concatenate([subgradient.hourly_cost for subgradient in subgradients])
     group = np.repeat(
         [-1 if subgradient.group is None else subgradient.group for subgradient in subgradients], hours

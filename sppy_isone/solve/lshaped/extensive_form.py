@@ -19,9 +19,11 @@ def is_small(matrices: DayMatrices) -> bool:
     return count == 1 or count * (len(model.base.cost) - model.first_stage) <= _MOST_COLUMNS
 
 
-def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts) -> MatrixLP:
+def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts | None = None) -> MatrixLP:
     """The first stage, the cuts that hold nothing else, and every scenario's second stage."""
     width, probabilities = len(first.cost), matrices.day.probabilities
+    if cuts is None:
+        cuts = Cuts(csr_array((0, width)), np.zeros(0))
     own = cuts[np.diff(cuts.matrix[:, width:].indptr) == 0]
     programs = [matrices.monitored_program(s) for s in range(len(probabilities))]
     parts = [program.rows(np.diff(program.matrix[:, width:].indptr) > 0) for program in programs]

@@ -8,6 +8,7 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack,
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.lshaped.groups import Groups
+from sppy_isone.solve.lshaped.rounding_cuts import rounding_cuts
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs, SolveStatus
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.matrices.scaling import Units, power_of_two
@@ -21,7 +22,8 @@ _RESCALE_RATIO = 64
 _STEEPEST = 1e3
 """The most that one status may move a cut, in multiples of the objective. More spoils HiGHS's bounds."""
 _VIOLATED = 1e-12
-"""As a share of the objective."""
+_WORTH_ROUNDING = 5e-5
+"""Both as a share of the objective."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +34,18 @@ class Relaxed:
     objective: float
     lagrangian_cost: Floats
     """Each first-stage column's cost, with the cuts that it enters charged at their duals."""
+    duals: Floats
+    """Of all rows. The first stage's come first."""
 
 
 class Master:
-    """Columns are the first stage, the estimates by [group, hour], then any for CVaR."""
+    """Columns are the first stage, any copies of stores, the estimates by [group, hour], and any for CVaR."""
 
-    def __init__(self, first: MatrixLP, groups: Groups, least_hourly_usd: Floats, risk: Risk | None) -> None:
+    def __init__(
+        self, first: MatrixLP, is_binary: Mask, groups: Groups, least_hourly_usd: Floats, risk: Risk | None
+    ) -> None:
+        """`is_binary` marks what is 0 or 1 in every commitment. It stops where the copies begin."""
+        self._is_binary, self._first = is_binary, first
         self.first_columns, self._groups, self._risk = len(first.cost), groups, risk
         self._base = _with_estimates(first, groups, np.tile(least_hourly_usd, groups.count))
         self.cuts = Cuts(csr_array((0, len(self._base.cost))), np.zeros(0))
@@ -54,9 +62,21 @@ class Master:
     def add(self, cuts: Cuts, violated_at: Floats | None = None) -> int:
         """Adds the cuts, or just those that a point violates, and returns how many."""
         if violated_at is not None and len(cuts):
-            cuts = cuts[cuts.slack(violated_at) < -_VIOLATED * self._size_usd]
+            cuts = cuts[self.violated(cuts, violated_at)]
         self.cuts += cuts
         return len(cuts)
+
+    def go_back_to(self, cuts: Cuts) -> None:
+        self.cuts, self._lp = cuts, None
+
+    def violated(self, cuts: Cuts, point: Floats) -> Mask:
+        return cuts.slack(point) < -_VIOLATED * self._size_usd
+
+    def add_rounded(self, point: Floats) -> int:
+        """Adds the rounding cuts that a point of the LP violates, and returns how many."""
+        return self.add(
+            rounding_cuts(self.cuts, self._first, self._is_binary, point, _WORTH_ROUNDING * self._size_usd)
+        )
 
     def rescale(self, size_usd: float) -> bool:
         """Takes the objective to be about this large from now on. True if that is a change."""
@@ -77,14 +97,14 @@ class Master:
         self.cuts += Cuts(csr_array(row), np.array([1 - statuses.sum()]))
 
     def first_stage(self, point: Floats | Mask) -> Floats:
-        columns = slice(self.first_columns)
+        columns = slice(len(self._is_binary))
         return np.clip(point[columns], self._base.lower[columns], self._base.upper[columns])
 
     def relax(self, clock: Clock | None) -> Relaxed | SolveStatus:
         if self._lp is None:
-            self._lp = Highs(self._scaled_base().relaxed(), self.units, **WARM_LP)
+            self._lp = Highs(self.scaled_base().relaxed(), self.units, **WARM_LP)
             self._cuts_in_lp = self.cuts[np.zeros(len(self.cuts), dtype=bool)]
-        fresh = self._scaled(self.cuts[np.arange(len(self.cuts)) >= len(self._cuts_in_lp)])
+        fresh = self.scaled(self.cuts.since(len(self._cuts_in_lp)))
         self._lp.add_rows(fresh.matrix, fresh.lower, np.full(len(fresh), np.inf))
         self._cuts_in_lp += fresh
         outcome = self._lp.solve(clock, doubt_infeasible=True)
@@ -96,14 +116,16 @@ class Master:
         if (size_usd := max(abs(objective), estimates_usd)) > self._size_usd and self.rescale(size_usd):
             return self.relax(clock)
         charge = self._cuts_in_lp.matrix.T @ duals[len(self._base.row_lower) :]
-        return Relaxed(point, objective, (self._base.cost[: len(charge)] - charge)[: self.first_columns])
+        return Relaxed(
+            point, objective, (self._base.cost[: len(charge)] - charge)[: len(self._is_binary)], duals
+        )
 
     def program(self) -> MatrixLP:
         """To be solved in `units`."""
-        cuts = self._scaled(self.cuts)
-        return self._scaled_base().with_upper_rows(-cuts.matrix, -cuts.lower)
+        cuts = self.scaled(self.cuts)
+        return self.scaled_base().with_upper_rows(-cuts.matrix, -cuts.lower)
 
-    def _scaled_base(self) -> MatrixLP:
+    def scaled_base(self) -> MatrixLP:
         """With CVaR's rows, which are sums of money, in `units` too."""
         is_money = np.diff(self._base.matrix[:, self.first_columns :].indptr) > 0
         return replace(
@@ -111,7 +133,7 @@ class Master:
             matrix=csr_array(diags_array(np.where(is_money, 1 / self.units.cost, 1.0)) @ self._base.matrix),
         )
 
-    def _scaled(self, cuts: Cuts) -> Cuts:
+    def scaled(self, cuts: Cuts) -> Cuts:
         """In `units`, and flattened where they are too steep.
 
         A weighted mean of a cut and of the least that its estimates can be is still a valid cut. It loses
@@ -129,6 +151,8 @@ class Master:
 
     def point(self, first_stage: Floats, hourly_usd: Floats) -> Floats:
         """The master's columns for a first stage and its true costs by [group, hour]."""
+        if len(first_stage) < self.first_columns:
+            return first_stage  # HiGHS works out the copies, and the rest with them.
         # The margin keeps rounding error from making the point violate its own cuts.
         estimates = hourly_usd.ravel() + 1e-10 * np.abs(hourly_usd.ravel()) + _VIOLATED * self._size_usd
         if self._risk is None:
@@ -139,9 +163,7 @@ class Master:
 
 
 def _with_estimates(first: MatrixLP, groups: Groups, least_usd: Floats) -> MatrixLP:
-    cost = np.repeat(groups.probability, len(least_usd) // groups.count)
-    matrix = block_array([[first.matrix, csr_array((first.matrix.shape[0], len(cost)))]], format="csr")
-    return _with_columns(replace(first, matrix=matrix), cost, least_usd)
+    return first.with_columns(np.repeat(groups.probability, len(least_usd) // groups.count), least_usd)
 
 
 def _with_tail(base: MatrixLP, first_columns: int, groups: Groups, risk: Risk) -> MatrixLP:
@@ -150,26 +172,12 @@ def _with_tail(base: MatrixLP, first_columns: int, groups: Groups, risk: Risk) -
     totals = block_array(
         [[csr_array((count, first_columns)), kron(eye_array(count), np.ones((1, estimates // count)))]]
     )
-    matrix = block_array(
-        [[base.matrix, None, None], [-totals, np.ones((count, 1)), eye_array(count)]], format="csr"
-    )
     risky = replace(
-        base,
-        matrix=matrix,
-        cost=np.concatenate([base.cost[:first_columns], (1 - risk.weight) * base.cost[first_columns:]]),
-        row_lower=np.concatenate([base.row_lower, np.zeros(count)]),
-        row_upper=np.concatenate([base.row_upper, np.full(count, np.inf)]),
+        base, cost=np.concatenate([base.cost[:first_columns], (1 - risk.weight) * base.cost[first_columns:]])
     )
     cost = risk.weight * np.concatenate([[1], groups.probability / (1 - risk.level)])
     least_total = base.lower[first_columns:].reshape(count, -1).sum(axis=1).min()
-    return _with_columns(risky, cost, np.concatenate([[least_total], np.zeros(count)]))
-
-
-def _with_columns(program: MatrixLP, cost: Floats, lower: Floats) -> MatrixLP:
-    return replace(
-        program,
-        cost=np.concatenate([program.cost, cost]),
-        lower=np.concatenate([program.lower, lower]),
-        upper=np.concatenate([program.upper, np.full(len(cost), np.inf)]),
-        integer=np.concatenate([program.integer, np.zeros(len(cost), dtype=bool)]),
+    excess = block_array([[totals, -np.ones((count, 1)), -eye_array(count)]], format="csr")
+    return risky.with_columns(cost, np.append(least_total, np.zeros(count))).with_upper_rows(
+        excess, np.zeros(count)
     )

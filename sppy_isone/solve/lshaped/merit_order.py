@@ -7,10 +7,10 @@ for a plugged-in creator too. Where one would be unbounded, it is left out.
 
 import numpy as np
 
-from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
-from sppy_isone.solve.lshaped.groups import Groups
+from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient
+from sppy_isone.solve.lshaped.pool import ScenarioPool
 from sppy_isone.solve.lshaped.scenario_summary import ScenarioSummary
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP, sum_by
+from sppy_isone.solve.matrices.matrix_lp import Indices, sum_by
 from sppy_isone.solve.matrices.recourse import ColumnBounds, Recourse
 from sppy_isone.system.case import Floats
 
@@ -24,8 +24,9 @@ _CAPACITY_RULES = (
 
 
 class MeritOrder:
-    def __init__(self, recourse: Recourse, summary: ScenarioSummary, groups: Groups) -> None:
-        self._recourse, self._summary, self._groups = recourse, summary, groups
+    def __init__(self, pool: ScenarioPool, summary: ScenarioSummary) -> None:
+        recourse = pool.matrices.recourse(0)
+        self._pool, self._recourse, self._summary = pool, recourse, summary
         self._balance = recourse.model.named_rows["power_balance"]
         second = recourse.second
         self._supply = _column_sums(recourse, self._balance, np.ones(len(self._balance)))
@@ -45,17 +46,24 @@ class MeritOrder:
 
     def cuts(self, first_stage: Floats, shifts: tuple[float, ...] = (0.0,)) -> Cuts:
         """For each shift, the cuts at the prices that would clear that share of peak net load more."""
-        recourse, summary = self._recourse, self._summary
+        recourse, summary, groups = self._recourse, self._summary, self._pool.groups
         used = recourse.technology @ first_stage
-        limits = recourse.limits(summary.row_lower - used, summary.row_upper - used)
+        loosest = recourse.limits(summary.row_lower - used, summary.row_upper - used)
         demand_mw = summary.demand_mw - used[self._balance].reshape(-1, recourse.hours).sum(axis=0)
-        subgradients = []
-        for shift in shifts:
-            prices = self._clearing_prices(limits, demand_mw + shift * np.abs(summary.demand_mw).max())
+        shifts_mw, subgradients = np.array(shifts) * np.abs(summary.demand_mw).max(), []
+        for group in range(groups.count):
+            members, limits = groups.members(group), loosest
+            if len(members) == 1 and self._pool.matrices.is_shared:  # Its plants' own limits are tighter.
+                program = self._pool.matrices.program(members[0])
+                limits = recourse.limits(program.row_lower - used, program.row_upper - used)
+            own_mw = demand_mw[members]
+            prices = self._clearing_prices(
+                limits, (own_mw + shifts_mw[:, None, None]).reshape(-1, recourse.hours)
+            )
             subgradients += [
-                self._subgradient(group, limits, prices, demand_mw) for group in range(self._groups.count)
+                self._subgradient(group, limits, own, own_mw) for own in np.split(prices, len(shifts))
             ]
-        cuts = cuts_from(subgradients, first_stage, self._groups.count)
+        cuts = self._pool.cuts_from(subgradients, first_stage)
         return cuts[np.isfinite(cuts.lower)]
 
     def _clearing_prices(self, limits: ColumnBounds, demand_mw: Floats) -> Floats:
@@ -77,8 +85,9 @@ class MeritOrder:
     def _subgradient(
         self, group: int, limits: ColumnBounds, prices: Floats, demand_mw: Floats
     ) -> Subgradient:
-        recourse, members = self._recourse, self._groups.of_scenario == group
-        weight, prices = self._groups.weight[members], prices[members]
+        """`prices` and `demand_mw` are by [member, hour]."""
+        recourse, groups = self._recourse, self._pool.groups
+        weight = groups.weight[groups.members(group)]
         reduced = recourse.second.cost - prices[:, recourse.column_hour] * self._supply
         reduced[np.abs(reduced) < recourse.zero_usd] = 0
         gain, loss = weight @ np.minimum(reduced, 0), weight @ np.maximum(reduced, 0)
@@ -86,12 +95,13 @@ class MeritOrder:
         mean_price = np.resize(weight @ prices, len(self._balance))
         duals = recourse.all_duals(self._balance, mean_price, gain, limits)
         duals += recourse.all_duals(self._balance, 0 * mean_price, loss, limits)
-        cost += weight @ (prices * demand_mw[members])
+        cost += weight @ (prices * demand_mw)
         return Subgradient(group, cost, recourse.gradients(duals), np.zeros(recourse.hours - 1, dtype=bool))
 
 
-def capacity_cuts(recourse: Recourse, program: MatrixLP, first_stage: Floats, groups: int) -> Cuts | None:
+def capacity_cuts(pool: ScenarioPool, first_stage: Floats) -> Cuts | None:
     """What one scenario's reserve and balance rows need of the commitment, hour by hour."""
+    recourse, program = pool.matrices.recourse(0), pool.matrices.program(0)
     used = recourse.technology @ first_stage
     row_lower, row_upper = program.row_lower - used, program.row_upper - used
     limits, named = recourse.limits(row_lower, row_upper), recourse.model.named_rows
@@ -108,7 +118,7 @@ def capacity_cuts(recourse: Recourse, program: MatrixLP, first_stage: Floats, gr
         subgradients.append(Subgradient(None, shortfall, gradients, np.zeros(recourse.hours - 1, dtype=bool)))
     if not subgradients:
         return None
-    cuts = cuts_from(subgradients, first_stage, groups)
+    cuts = pool.cuts_from(subgradients, first_stage)
     return cuts[np.isfinite(cuts.lower)]
 
 

@@ -14,6 +14,7 @@ from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
+from sppy_isone.solve.lshaped.store_copies import StoreCopies
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
 from sppy_isone.solve.matrices.recourse import Recourse
@@ -22,6 +23,9 @@ from sppy_isone.system.case import Floats
 T = TypeVar("T")
 _Answer: TypeAlias = tuple[list[float], list[Subgradient], set[tuple[int, int]]]
 """A rank's costs, subgradients and monitored outages."""
+_Problem: TypeAlias = tuple[int, MatrixLP, Recourse, int, float]
+"""A key for its warm start (negative for a mean), its program and LP, its group, and its weight there."""
+_Call: TypeAlias = tuple[Callable[..., Any], tuple[Any, ...]]
 
 _FEASIBILITY_CUTS_A_RANK = 8
 
@@ -39,14 +43,8 @@ class ScenarioPool:
     def __init__(self, matrices: DayMatrices, groups: Groups, ranks: Ranks) -> None:
         self.matrices, self.groups, self.ranks = matrices, groups, ranks
         self.owned = ranks.share(len(matrices.day.scenarios))
-        self._recourses: dict[int, Recourse] = {}
         self._dispatcher = Dispatcher(matrices)
-
-    def recourse(self, scenario: int) -> Recourse:
-        model = self.matrices.compiled(scenario)
-        if id(model) not in self._recourses:
-            self._recourses[id(model)] = self.matrices.recourse(scenario)
-        return self._recourses[id(model)]
+        self.copies = StoreCopies(matrices, groups) if matrices.is_shared and matrices.day.stores else None
 
     def lead(self, work: Callable[[], T]) -> T:
         """Runs `work` on the root while the other ranks serve its `evaluate` calls. All get its result."""
@@ -64,6 +62,15 @@ class ScenarioPool:
             self.ranks.gather(self._answer(*request))
         return self.ranks.on_root(lead_then_release)
 
+    def create_workers(self, kind: Callable[..., T], *arguments: Any) -> T:
+        """Makes `kind(matrices, ranks, *arguments)` on every rank, in place of any earlier one."""
+        self._ask("_create_worker", (kind, arguments))
+        return self._worker
+
+    def ask_workers(self, method: Callable[..., T], *arguments: Any) -> list[T]:
+        """Calls a method of each rank's worker."""
+        return self._ask("_call_worker", (method, arguments))
+
     def integer_costs(self, decisions: Floats) -> Floats:
         """Each scenario's true cost, where its second stage has integer decisions that `evaluate` relaxes."""
         return np.concatenate(self._ask("_integer_costs_owned", decisions))
@@ -73,18 +80,31 @@ class ScenarioPool:
         return self.matrices.is_shared and self.groups.count < len(self.groups.of_scenario)
 
     def evaluate(self, first_stage: Floats) -> Evaluation:
-        return self._evaluation(
-            self._ask("_dispatch_owned", first_stage), first_stage, self.groups.of_scenario
-        )
+        answers = self._ask("_dispatch_owned", first_stage)
+        return self._evaluation(answers, first_stage, self.groups.of_scenario)
 
     def evaluate_means(self, first_stage: Floats) -> Evaluation:
-        """As `evaluate`, with each group's mean scenario in place of its members.
+        """As `evaluate`, with each cell's mean scenario in place of its members.
 
         A dispatch's cost is convex in its right-hand sides, so these costs are too low, and these cuts valid.
         """
-        return self._evaluation(
-            self._ask("_dispatch_means", first_stage), first_stage, np.arange(self.groups.count)
+        answers = self._ask("_dispatch_means", first_stage)
+        return self._evaluation(answers, first_stage, np.array([group for group, _ in self._cells]))
+
+    @property
+    def mean_probabilities(self) -> Floats:
+        return np.array([self.matrices.day.probabilities[cell].sum() for _, cell in self._cells])
+
+    def cuts_from(self, subgradients: list[Subgradient], first_stage: Floats) -> Cuts:
+        return cuts_from(
+            subgradients,
+            np.append(first_stage, np.zeros(self.copies.width if self.copies else 0)),
+            self.groups.count,
         )
+
+    def cuts_at(self, first_stage: Floats) -> Cuts:
+        """From few dispatches, where the scenarios allow it."""
+        return (self.evaluate_means if self.has_means else self.evaluate)(first_stage).cuts
 
     def _evaluation(self, answers: list[_Answer], first_stage: Floats, group_of: Indices) -> Evaluation:
         costs, violations = [], []
@@ -101,9 +121,9 @@ class ScenarioPool:
         incomplete = set(group_of[np.isinf(scenario_usd)])
         subgradients = violations + [sums[group] for group in sorted(sums) if group not in incomplete]
         hourly_usd = np.array([sums[group].hourly_cost for group in sorted(sums)])
-        return Evaluation(scenario_usd, hourly_usd, cuts_from(subgradients, first_stage, self.groups.count))
+        return Evaluation(scenario_usd, hourly_usd, self.cuts_from(subgradients, first_stage))
 
-    def _ask(self, method: str, values: Floats) -> list[Any]:
+    def _ask(self, method: str, values: Any) -> list[Any]:
         """Every rank's answer from one of the methods below."""
         self.ranks.broadcast((method, values))
         answers = self.ranks.gather(self._answer(method, values))
@@ -112,11 +132,17 @@ class ScenarioPool:
                 raise answer
         return answers
 
-    def _answer(self, method: str, values: Floats) -> Any:
+    def _answer(self, method: str, values: Any) -> Any:
         try:
             return getattr(self, method)(values)
         except SolveError as error:
             return error
+
+    def _create_worker(self, call: _Call) -> None:
+        self._worker: Any = call[0](self.matrices, self.ranks, *call[1])
+
+    def _call_worker(self, call: _Call) -> Any:
+        return call[0](self._worker, *call[1])
 
     def _integer_costs_owned(self, decisions: Floats) -> Floats:
         return np.array([self._dispatcher.cost(decisions, scenario) for scenario in self.owned])
@@ -126,52 +152,61 @@ class ScenarioPool:
         return self._dispatch(
             first_stage,
             (
-                (s, self.matrices.program(s), self.recourse(s), int(groups.of_scenario[s]), groups.weight[s])
+                (
+                    s,
+                    self.matrices.program(s),
+                    self.matrices.recourse(s),
+                    int(groups.of_scenario[s]),
+                    groups.weight[s],
+                )
                 for s in self.owned
             ),
         )
 
     def _dispatch_means(self, first_stage: Floats) -> _Answer:
-        means = self._mean_programs.items()
-        return self._dispatch(
-            first_stage, ((-1 - group, mean, self.recourse(0), group, 1.0) for group, mean in means)
-        )
+        return self._dispatch(first_stage, self._own_means)
 
     @cached_property
-    def _mean_programs(self) -> dict[int, MatrixLP]:
-        members = {
-            g: np.flatnonzero(self.groups.of_scenario == g) for g in self.ranks.share(self.groups.count)
-        }
-        return {
-            group: self.matrices.mean_program(own, self.groups.weight[own]) for group, own in members.items()
-        }
+    def _cells(self) -> list[tuple[int, Indices]]:
+        """Each with its group. A copy of the stores stands for a whole group's mean."""
+        groups = self.groups
+        if self.copies:
+            return [(group, groups.members(group)) for group in range(groups.count)]
+        return [(group, cell) for group in range(groups.count) for cell in groups.cells(group)]
 
-    def _dispatch(
-        self, first_stage: Floats, problems: Iterable[tuple[int, MatrixLP, Recourse, int, float]]
-    ) -> _Answer:
-        """Each problem is a key for its warm start, its program and LP, its group, and its weight there."""
+    @cached_property
+    def _own_means(self) -> list[_Problem]:
+        matrices, weight, problems = self.matrices, self.groups.weight, []
+        for number in self.ranks.share(len(self._cells)):
+            group, cell = self._cells[number]
+            mean = matrices.mean_program(cell, weight[cell])
+            problems.append((-1 - number, mean, matrices.recourse(0), group, weight[cell].sum()))
+        return problems
+
+    def _dispatch(self, first_stage: Floats, problems: Iterable[_Problem]) -> _Answer:
         costs: list[float] = []
         violations: list[Subgradient] = []
+        subgradients: list[Subgradient] = []
         sums: dict[tuple[int, Recourse], list] = defaultdict(lambda: [0.0, 0.0, False])
         for key, program, recourse, group, weight in problems:
             response = recourse.respond(program, first_stage, key)
+            cost, duals = response.hourly_cost, response.duals
             if not response.feasible:
                 costs.append(math.inf)
                 if len(violations) < _FEASIBILITY_CUTS_A_RANK:
                     violations.append(
-                        Subgradient(
-                            None, response.hourly_cost, recourse.gradients(response.duals), response.ties
-                        )
+                        Subgradient(None, cost, recourse.gradients(duals), recourse.ties(duals))
                     )
                 continue
-            costs.append(
-                program.cost[: len(first_stage)] @ first_stage + program.offset + response.hourly_cost.sum()
-            )
+            costs.append(program.cost[: len(first_stage)] @ first_stage + program.offset + cost.sum())
+            if self.copies and (key < 0 or not self.has_means):
+                subgradients.append(self.copies.subgradient(group, recourse, response))
+                continue
             total = sums[group, recourse]
-            total[0] += weight * response.hourly_cost
-            total[1] += weight * response.duals
-            total[2] |= response.ties
-        subgradients = [
+            total[0] += weight * cost
+            total[1] += weight * duals
+            total[2] |= recourse.ties(duals)
+        subgradients += [
             Subgradient(group, cost, recourse.gradients(duals), ties)
             for (group, recourse), (cost, duals, ties) in sums.items()
         ]

@@ -1,8 +1,8 @@
 """What it costs, at least, to flip each status of the relaxation: reduced-cost fixing, unit by unit.
 
 A status's own reduced cost is nearly always 0, since the cost of a flip lies in the start, the stop and
-the other hours that it drags along. With the cuts dualised, the units are independent, so one LP an
-hour flips that hour's status of every unit at once and reads each unit's whole cost.
+the other hours that it drags along. With the cuts and any joint rows dualised, the units are independent,
+so one LP an hour flips that hour's status of every unit at once and reads each unit's whole cost.
 """
 
 from dataclasses import replace
@@ -15,6 +15,7 @@ from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.master import Relaxed
 from sppy_isone.solve.matrices.first_stage import FirstStage
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
+from sppy_isone.solve.matrices.matrix_lp import Mask
 from sppy_isone.system.case import Floats
 
 _LARGEST_SHARE = 0.05
@@ -22,7 +23,9 @@ _LARGEST_SHARE = 0.05
 
 def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) -> Floats:
     """Any commitment that differs from the rounded relaxation in a status costs this much over its bound."""
-    program, cost = first.program, relaxed.lagrangian_cost
+    is_joint = _joins_units(first, hours)
+    program, joint = first.program.rows(~is_joint), first.program.matrix[is_joint]
+    cost = relaxed.lagrangian_cost - joint.T @ relaxed.duals[np.flatnonzero(is_joint)]
     graph = block_array([[None, program.matrix.T], [program.matrix, None]])
     part = connected_components(graph, directed=False)[1][: len(cost)]
     flip_usd = np.zeros(first.statuses)
@@ -44,3 +47,11 @@ def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) ->
         rise = np.bincount(part, charged * solver.values()) - least
         flip_usd[columns] = rise[part[columns]] + charge * (1 - is_on[columns])
     return flip_usd
+
+
+def _joins_units(first: FirstStage, hours: int) -> Mask:
+    """The rows with statuses of several units, as the reserve (29) has where no ramp can bind."""
+    entries = first.program.matrix[:, : first.statuses].tocoo()
+    unit = np.zeros(len(first.program.row_lower), dtype=np.intp)
+    unit[entries.row] = entries.col // hours
+    return np.isin(np.arange(len(unit)), entries.row[unit[entries.row] != entries.col // hours])

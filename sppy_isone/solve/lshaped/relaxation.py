@@ -17,9 +17,13 @@ _OPENING_SHIFTS = (0.0, 0.08, 0.25)
 _MERIT_ROUNDS = 8
 _MERIT_PROGRESS = 1e-3
 _SHARE_OF_GAP = 0.1
-_SHARE_OF_GAP_IN_GROUPS = 0.3
-"""With many scenarios a round of cuts is dear, so the relaxation stops sooner."""
+_SHARE_OF_GAP_IF_DEAR = 0.3
+"""With many scenarios or with fast starts a round of cuts is dear, so the relaxation stops sooner."""
 _FINEST_TOLERANCE = 1e-5
+_ROUNDS_A_PASS = 3
+_GAIN_TO_GO_ON, _GAIN_TO_KEEP = 0.25, 0.5
+"""Shares of what the bound lacks, taken as at most `_WIDEST_GAP`, since a first commitment can be poor."""
+_WIDEST_GAP = 0.01
 
 
 def open_relaxation(
@@ -27,7 +31,7 @@ def open_relaxation(
 ) -> Relaxed:
     """A first bound from cuts that need no dispatch. It is quick, so it ignores the time limit."""
     all_on = master.first_stage(np.arange(master.first_columns) < pool.matrices.compiled().statuses)
-    if capacity := capacity_cuts(pool.recourse(0), pool.matrices.program(0), all_on, pool.groups.count):
+    if capacity := capacity_cuts(pool, all_on):
         master.add(capacity)
     if merit:
         master.add(merit.cuts(all_on, _OPENING_SHIFTS))
@@ -53,30 +57,54 @@ def tighten_by_dispatch(
     settings: Settings,
     incumbent: Incumbent,
     most_rounds: float,
+    on_means: bool,
 ) -> tuple[Relaxed, bool]:
-    """Also says whether `most_rounds` were too few."""
-    # Most of the cuts can come from ten mean scenarios, however many real ones there are.
-    stages = [(pool.evaluate_means, pool.groups.probability, _SHARE_OF_GAP)] if pool.has_means else []
-    share = _SHARE_OF_GAP_IN_GROUPS if pool.has_means else _SHARE_OF_GAP
+    """From every scenario or from the groups' means. Also says whether `most_rounds` were too few."""
+    evaluate = pool.evaluate_means if on_means else pool.evaluate
+    probabilities = pool.mean_probabilities if on_means else pool.matrices.day.probabilities
+    is_dear = (pool.has_means and not on_means) or pool.matrices.recourse(0).second.integer.any()
+    share_of_gap = _SHARE_OF_GAP_IF_DEAR if is_dear else _SHARE_OF_GAP
+    best, tolerance = math.inf, max(share_of_gap * settings.target_gap, _FINEST_TOLERANCE)
     rounds = 0
-    for evaluate, probabilities, share_of_gap in (
-        *stages,
-        (pool.evaluate, pool.matrices.day.probabilities, share),
-    ):
-        best, tolerance = math.inf, max(share_of_gap * settings.target_gap, _FINEST_TOLERANCE)
-        while not incumbent.finished and best - relaxed.objective > tolerance * abs(relaxed.objective):
-            if (rounds := rounds + 1) > most_rounds:
-                return relaxed, True
-            evaluation = evaluate(master.first_stage(relaxed.point))
-            if np.isfinite(evaluation.scenario_usd).all():
-                best = min(best, objective_value(evaluation.scenario_usd, probabilities, settings.risk))
-            if not master.add(evaluation.cuts, relaxed.point):
-                break
-            incumbent.count_iteration("lshaped")
-            before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
-            if np.allclose(before.point, relaxed.point, rtol=1e-9, atol=1e-9):
-                break
+    while not incumbent.finished and best - relaxed.objective > tolerance * abs(relaxed.objective):
+        if (rounds := rounds + 1) > most_rounds:
+            return relaxed, True
+        evaluation = evaluate(master.first_stage(relaxed.point))
+        if np.isfinite(evaluation.scenario_usd).all():
+            best = min(best, objective_value(evaluation.scenario_usd, probabilities, settings.risk))
+        if not master.add(evaluation.cuts, relaxed.point):
+            break
+        incumbent.count_iteration("lshaped")
+        before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
+        if np.allclose(before.point, relaxed.point, rtol=1e-9, atol=1e-9):
+            break
     return relaxed, False
+
+
+def tighten_by_rounding(relaxed: Relaxed, master: Master, pool: ScenarioPool, incumbent: Incumbent) -> None:
+    """Takes the bound above the extensive form's relaxation, for as long as that closes the gap quickly.
+
+    Rounding cuts make every later LP slower and more fractional, so they stay only if they did much.
+    """
+
+    def is_worthwhile(before: Relaxed, share: float) -> bool:
+        open_usd = min(incumbent.needed_bound - before.objective, _WIDEST_GAP * abs(before.objective))
+        return relaxed.objective - before.objective > share * open_usd
+
+    first, cuts = relaxed, master.cuts
+    while True:
+        before = relaxed
+        for _ in range(_ROUNDS_A_PASS):
+            if incumbent.finished or not master.add_rounded(relaxed.point):
+                break
+            relaxed = _resolve(master, incumbent, relaxed)
+        if incumbent.finished or not is_worthwhile(before, _GAIN_TO_GO_ON):
+            break
+        master.add(pool.cuts_at(master.first_stage(relaxed.point)), relaxed.point)
+        incumbent.count_iteration("lshaped")
+        relaxed = _resolve(master, incumbent, relaxed)
+    if not is_worthwhile(first, _GAIN_TO_KEEP):
+        master.go_back_to(cuts)
 
 
 def _resolve(master: Master, incumbent: Incumbent, previous: Relaxed | None) -> Relaxed:

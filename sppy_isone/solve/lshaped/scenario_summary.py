@@ -93,7 +93,7 @@ def _summary(pool: ScenarioPool, scenario: int, like: ScenarioSummary | None) ->
     if like is not None:
         first_stages = {key: (first, probability) for key, (first, _) in like.first_stages.items()}
         return replace(like, first_stages=first_stages, **own)
-    first, recourse = first_stage_program(model, program), pool.recourse(scenario)
+    first, recourse = first_stage_program(model, program), pool.matrices.recourse(scenario)
     second = recourse.second
     cheapest = np.where(second.cost > 0, second.lower, np.where(second.cost < 0, second.upper, 0))
     return ScenarioSummary(

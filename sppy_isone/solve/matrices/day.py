@@ -44,6 +44,7 @@ class DayMatrices:
         self.integer_dispatches: dict[tuple[int, bytes], MipResult] = {}
         """Those solved so far, by scenario and first stage, so that each is solved once and has one cost."""
         self._outage_rows: dict[int, OutageRows] = {}
+        self._recourses: dict[int, Recourse] = {}
         self._settings = replace(settings, formulation="tight")
         self.reserve_mw = reserve_mw
         self._own_models: dict[int, TwoStageModel] = {}
@@ -68,6 +69,7 @@ class DayMatrices:
 
     def mean_program(self, scenarios: Indices, weights: Floats) -> MatrixLP:
         """The program for these scenarios' mean inputs. They must share their model."""
+        weights = weights / weights.sum()
         own = [inputs.scenario_inputs(self.day, self.day.scenarios[scenario]) for scenario in scenarios]
         means = {name: np.tensordot(weights, [values[name] for values in own], axes=1) for name in own[0]}
         return self._shared_model.bind(self._day_inputs | means)
@@ -81,8 +83,11 @@ class DayMatrices:
         return self._outage_rows.get(id(model))
 
     def recourse(self, scenario: int) -> Recourse:
-        """A new dispatch LP, for this scenario and any that share its compiled model."""
-        return Recourse(self.compiled(scenario), self.day.hours, self.outage_rows(scenario))
+        """The dispatch LP of this scenario and of any that share its compiled model. It stays warm."""
+        model = self.compiled(scenario)
+        if id(model) not in self._recourses:
+            self._recourses[id(model)] = Recourse(model, self.day.hours, self.outage_rows(scenario))
+        return self._recourses[id(model)]
 
     def monitored_program(self, scenario: int) -> MatrixLP:
         """`program`, followed by the limits after an outage that have mattered so far."""

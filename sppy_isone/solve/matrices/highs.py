@@ -8,11 +8,11 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP
 from sppy_isone.solve.matrices.scaling import Units, natural_units
 from sppy_isone.system.case import Floats
 
@@ -26,11 +26,15 @@ _STOPPED = (
     _Status.kObjectiveTarget,
     _Status.kUnbounded,
 )
+_Basis = highspy.HighsBasisStatus
+_BASIS_STATUSES = np.array([_Basis.kLower, _Basis.kUpper, _Basis.kBasic], dtype=object)
 
 SolveStatus = Literal["optimal", "infeasible", "stopped"]
 
 WARM_LP: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 """For LPs that re-solve in a few pivots, where exact edge weights cost more than they save."""
+PRIMAL_LP: dict[str, Any] = WARM_LP | {"simplex_strategy": 4}
+"""For LPs whose last solution stays feasible, since only their costs change or they gain columns."""
 QUICK_MIP: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_find_analytic_centre": False,
@@ -132,9 +136,18 @@ class Highs:
         self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
         self._is_mip = is_integer
 
-    def set_costs(self, cost: Floats) -> None:
-        scaled = cost * self._column_unit / self._cost_unit
-        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), scaled)
+    def set_costs(self, cost: Floats, columns: Indices | None = None) -> None:
+        columns = np.arange(len(cost)) if columns is None else columns
+        scaled = cost * self._column_unit[columns] / self._cost_unit
+        self._highs.changeColsCost(len(cost), columns.astype(np.int32), scaled)
+
+    def add_columns(self, matrix: csc_array, cost: Floats) -> None:
+        """Continuous, and at least 0."""
+        count = len(cost)
+        limits = np.zeros(count), np.full(count, np.inf)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._highs.addCols(count, cost / self._cost_unit, *limits, *entries)
+        self._column_unit = np.append(self._column_unit, np.ones(count))
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
         self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
@@ -143,6 +156,23 @@ class Highs:
         scaled = matrix.data * self._column_unit[matrix.indices]
         self._highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, scaled)
 
+    def delete_rows(self, rows: Indices) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def basic(self) -> Mask:
+        """Which columns, and then which rows, are in the basis. Unlike `basis`, this can be sent."""
+        columns, listed = self._highs.getNumCol(), self._highs.getBasicVariables()[1]
+        basic = np.zeros(columns + self._highs.getNumRow(), dtype=bool)
+        basic[np.where(listed >= 0, listed, columns - 1 - listed)] = True
+        return basic
+
+    def set_basic(self, basic: Mask, at_upper: Mask) -> None:
+        basis, columns = highspy.HighsBasis(), self._highs.getNumCol()
+        statuses = _BASIS_STATUSES[np.where(basic, 2, at_upper)].tolist()
+        basis.col_status, basis.row_status = statuses[:columns], statuses[columns:]
+        basis.valid, basis.alien = True, False
+        self._highs.setBasis(basis)
+
     def basis(self) -> tuple[Any, int]:
         return self._highs.getBasis(), self._highs.getNumRow()
 
@@ -150,7 +180,7 @@ class Highs:
         """Rows that were added since it was saved start with their slack in the basis."""
         basis, rows = saved
         if (total := self._highs.getNumRow()) > rows:
-            basis.row_status = [*basis.row_status[:rows], *[highspy.HighsBasisStatus.kBasic] * (total - rows)]
+            basis.row_status = [*basis.row_status[:rows], *[_Basis.kBasic] * (total - rows)]
         self._highs.setBasis(basis)
 
     @property
@@ -187,6 +217,11 @@ class Highs:
         if status in _INFEASIBLE or status in _STOPPED:
             return "infeasible" if status in _INFEASIBLE else "stopped"
         raise SolveError(f"HiGHS ended with the status '{self._highs.modelStatusToString(status)}'")
+
+    def solve_below(self, cutoff: float, clock: Clock) -> SolveStatus:
+        """For an LP. It counts as infeasible as soon as its cost is known to exceed `cutoff`."""
+        self.set(objective_bound=cutoff / self._cost_unit)
+        return self.solve(clock)
 
     def solve_mip(
         self,

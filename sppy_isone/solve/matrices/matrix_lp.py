@@ -1,11 +1,12 @@
 """A linear or mixed-integer program as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import block_diag, csr_array, hstack, vstack
 
 from sppy_isone.system.case import Floats
 
@@ -52,7 +53,19 @@ class MatrixLP:
             row_upper=np.concatenate([self.row_upper, upper]),
         )
 
-    def columns(self, kept: slice) -> "MatrixLP":
+    def with_columns(self, cost: Floats, lower: Floats, entries: csr_array | None = None) -> "MatrixLP":
+        """With further continuous columns, which have no upper bound and by default no entries."""
+        entries = csr_array((len(self.row_lower), len(cost))) if entries is None else entries
+        return replace(
+            self,
+            matrix=hstack([self.matrix, entries], format="csr"),
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, np.full(len(cost), np.inf)),
+            integer=np.append(self.integer, np.zeros(len(cost), dtype=bool)),
+        )
+
+    def columns(self, kept: slice | Indices) -> "MatrixLP":
         return replace(
             self,
             matrix=self.matrix[:, kept],
@@ -64,9 +77,10 @@ class MatrixLP:
 
     def bounded_by(self, columns: Indices, below: Floats, above: Floats) -> tuple[Floats, Floats]:
         """The columns' bounds under these further limits. A column may have several."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        np.maximum.at(lower, columns, below)
-        np.minimum.at(upper, columns, above)
+        # An array from another rank has its own copy of the dtype, with which `at` is 30 times as slow.
+        lower, upper = self.lower.copy().view(float), self.upper.copy().view(float)
+        np.maximum.at(lower, columns, np.asarray(below, dtype=float).view(float))
+        np.minimum.at(upper, columns, np.asarray(above, dtype=float).view(float))
         return lower, upper
 
     def relaxed(self) -> "MatrixLP":
@@ -76,3 +90,17 @@ class MatrixLP:
         # A value outside its bounds leaves them crossed, which the solver reports as infeasible.
         lower, upper = self.bounded_by(columns, values, values)
         return replace(self, lower=lower, upper=upper)
+
+
+def side_by_side(parts: Sequence[MatrixLP]) -> MatrixLP:
+    """One program of several that share no row or column. It has the first one's offset."""
+    return MatrixLP(
+        matrix=csr_array(block_diag([part.matrix for part in parts], format="csr")),
+        cost=np.concatenate([part.cost for part in parts]),
+        offset=parts[0].offset,
+        lower=np.concatenate([part.lower for part in parts]),
+        upper=np.concatenate([part.upper for part in parts]),
+        row_lower=np.concatenate([part.row_lower for part in parts]),
+        row_upper=np.concatenate([part.row_upper for part in parts]),
+        integer=np.concatenate([part.integer for part in parts]),
+    )

@@ -29,8 +29,6 @@ class SubproblemResult:
     hourly_cost: Floats
     duals: Floats
     """For every row of the model."""
-    ties: Mask
-    """True at t where a row with a nonzero dual ties hour t to hour t + 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +104,7 @@ class Recourse:
         self._bases[key] = solver.basis()
         values, reduced_costs, duals = solver.values_and_duals()
         hourly_cost = sum_by(self.column_hour, self.second.cost * values, self.hours)
-        return self._response(
+        return SubproblemResult(
             True,
             values,
             hourly_cost,
@@ -115,9 +113,19 @@ class Recourse:
 
     def gradients(self, duals: Floats) -> csr_array:
         """Each hour's share of the cost's slope in the first stage, by [hour, column]."""
+        return self.by_hour(-duals) @ self.technology
+
+    def by_hour(self, duals: Floats) -> csr_array:
+        """Each row's dual under the last of its hours, by [hour, row]."""
         rows = np.flatnonzero(duals)
-        by_hour = csr_array((-duals[rows], (self.last_hour[rows], rows)), shape=(self.hours, len(duals)))
-        return by_hour @ self.technology
+        return csr_array((duals[rows], (self.last_hour[rows], rows)), shape=(self.hours, len(duals)))
+
+    def ties(self, duals: Floats) -> Mask:
+        """True at t where a row with a nonzero dual ties hour t to hour t + 1."""
+        tying = np.flatnonzero((duals != 0) & (self.first_hour < self.last_hour))
+        opened = np.bincount(self.first_hour[tying], minlength=self.hours)
+        closed = np.bincount(self.last_hour[tying], minlength=self.hours)
+        return np.asarray(np.cumsum(opened - closed)[:-1] > 0)
 
     def _solve_loosely(self, row_lower: Floats, row_upper: Floats) -> bool:
         """A first stage that just meets a feasibility cut can miss the rows by the solver's tolerance."""
@@ -159,7 +167,7 @@ class Recourse:
         values, reduced_costs, duals = solver.values_and_duals()
         violation = sum_by(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)
         duals = self.all_duals(rows, duals[:count], reduced_costs[:columns], limits)
-        return self._response(False, values[:columns], violation, duals)
+        return SubproblemResult(False, values[:columns], violation, duals)
 
     def all_duals(
         self, rows: Indices, duals: Floats, reduced_costs: Floats, limits: ColumnBounds | None
@@ -172,11 +180,3 @@ class Recourse:
             held = (setting_row >= 0) & (np.abs(reduced_costs) > self.zero_usd)
             everything[setting_row[held]] = reduced_costs[held] / self.coefficient[setting_row[held]]
         return everything
-
-    def _response(
-        self, feasible: bool, values: Floats, hourly_cost: Floats, duals: Floats
-    ) -> SubproblemResult:
-        tying = np.flatnonzero((duals != 0) & (self.first_hour < self.last_hour))
-        opened = np.bincount(self.first_hour[tying], minlength=self.hours)
-        closed = np.bincount(self.last_hour[tying], minlength=self.hours)
-        return SubproblemResult(feasible, values, hourly_cost, duals, np.cumsum(opened - closed)[:-1] > 0)

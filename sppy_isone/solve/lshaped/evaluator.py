@@ -1,0 +1,68 @@
+"""Evaluates commitments: their true costs go to the incumbent, and their cuts to the master."""
+
+import numpy as np
+
+from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.solve.lshaped.cuts import Cuts
+from sppy_isone.solve.lshaped.master import Master
+from sppy_isone.solve.lshaped.pool import ScenarioPool
+from sppy_isone.solve.matrices.first_stage import FirstStage
+from sppy_isone.solve.risk import objective_value
+from sppy_isone.solve.settings import Settings
+from sppy_isone.system.case import Floats
+
+
+class Evaluator:
+    def __init__(
+        self,
+        first: FirstStage,
+        master: Master,
+        pool: ScenarioPool,
+        settings: Settings,
+        incumbent: Incumbent,
+        has_integer_recourse: bool,
+    ) -> None:
+        self.first, self.has_integer_recourse = first, has_integer_recourse
+        self._master, self._pool, self._settings, self._incumbent = master, pool, settings, incumbent
+        self._evaluated: dict[bytes, Cuts] = {}
+        """For each commitment, those of its cuts that the master has not needed yet."""
+        self.start: Floats | None = None
+        """The incumbent as a point of the master."""
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """Changes whenever the master has learnt anything."""
+        return len(self._evaluated), len(self._master.cuts)
+
+    def offer(self, decisions: Floats, estimated: Floats | None = None) -> bool:
+        """Evaluates decisions, and adds the cuts that the master's `estimated` point violates, or else all.
+
+        False if that teaches the master nothing new.
+        """
+        if (first_stage := self.first.complete(decisions)) is None:
+            return False
+        if (key := first_stage[: self.first.decisions].tobytes()) in self._evaluated:
+            return self._add_spare_cuts(key, estimated)
+        evaluation, best = self._pool.evaluate(first_stage), self._incumbent.objective
+        self._evaluated[key] = evaluation.cuts
+        self._add_spare_cuts(key, estimated)
+        decisions, scenario_usd = first_stage[: self.first.decisions], evaluation.scenario_usd
+        if self.has_integer_recourse and np.isfinite(scenario_usd).all():
+            # These costs are a relaxation's. The MIPs are worth solving only if they could do better.
+            probabilities = self._pool.matrices.day.probabilities
+            if objective_value(scenario_usd, probabilities, self._settings.risk) >= best:
+                return True
+            scenario_usd = self._pool.integer_costs(decisions)
+        self._incumbent.offer(decisions, scenario_usd)
+        kept = self._incumbent.decisions
+        if kept is not None and np.allclose(kept, decisions, rtol=0, atol=1e-9):
+            self.start = self._master.point(first_stage, evaluation.hourly_usd)
+        return True
+
+    def _add_spare_cuts(self, key: bytes, estimated: Floats | None) -> bool:
+        cuts = self._evaluated[key]
+        is_needed = (
+            np.ones(len(cuts), dtype=bool) if estimated is None else self._master.violated(cuts, estimated)
+        )
+        self._evaluated[key] = cuts[~is_needed]
+        return self._master.add(cuts[is_needed]) > 0

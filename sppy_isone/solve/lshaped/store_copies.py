@@ -1,0 +1,52 @@
+"""Keeps cuts hourly where stores tie the whole day together.
+
+The master gets a copy of the stores for each group of scenarios, with their own rows. A dispatch's duals then
+price each hour's charge and discharge as they price its statuses, and only ramps tie hours. Together with
+those rows, the hourly cuts imply the long cut that they replace, so nothing is lost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from sppy_isone.solve.lshaped.cuts import Subgradient
+from sppy_isone.solve.lshaped.groups import Groups
+from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP, side_by_side
+from sppy_isone.solve.matrices.recourse import Recourse, SubproblemResult
+from sppy_isone.system.equipment import KINDS
+
+
+class StoreCopies:
+    def __init__(self, matrices: DayMatrices, groups: Groups) -> None:
+        """The scenarios must share their model."""
+        self._matrices, self._groups = matrices, groups
+        model = matrices.compiled()
+        matrix, reported = model.base.matrix, KINDS["stores"].quantities
+        self._columns = np.unique(np.concatenate([model.reports[name][0].indices for name in reported]))
+        own_entries = np.diff(matrix[:, self._columns].indptr)
+        self._is_own_row = (own_entries > 0) & (own_entries == np.diff(matrix.indptr))
+        self._entries, count = matrix[:, self._columns], len(self._columns)
+        places = model.column_hour[self._columns], np.arange(count)
+        self._hourly_cost = csr_array((model.base.cost[self._columns], places), (matrices.day.hours, count))
+        self.width = groups.count * count
+
+    def after(self, first: MatrixLP) -> MatrixLP:
+        """The first stage, and then the copies. Their costs stay in the estimates."""
+        parts = [first]
+        for group in range(self._groups.count):
+            members = self._groups.members(group)
+            mean = self._matrices.mean_program(members, self._groups.weight[members])
+            own = mean.rows(self._is_own_row).columns(self._columns)
+            parts.append(replace(own, cost=0 * own.cost))
+        return side_by_side(parts)
+
+    def subgradient(self, group: int, recourse: Recourse, response: SubproblemResult) -> Subgradient:
+        """From the group's only scenario, or its mean one. The cost is extended to where the copy is 0."""
+        duals = np.where(self._is_own_row, 0, response.duals)
+        slopes = recourse.by_hour(-duals) @ self._entries + self._hourly_cost
+        cost = response.hourly_cost - slopes @ response.values[self._columns - recourse.model.first_stage]
+        before = csr_array((recourse.hours, group * len(self._columns)))
+        gradients = csr_array(hstack([recourse.gradients(duals), before, slopes], format="csr"))
+        return Subgradient(group, cost, gradients, recourse.ties(duals))
