@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from sppy_isone.solve.matrices.matrix_lp import Mask
+from sppy_isone.solve.matrices.matrix_lp import Mask, widened
 from sppy_isone.system.case import Floats
 
 _VIOLATION_MW = 1e-9
@@ -65,9 +65,9 @@ def cuts_from(subgradients: Sequence[Subgradient], first_stage: Floats, groups: 
     )
     block, count = np.cumsum(opens_block) - 1, int(opens_block.sum())
     summing = csr_array((np.ones(len(block)), (block, np.arange(len(block)))))
-    gradients = [own.gradients for own in subgradients]
-    padded = [csr_array((own.data, own.indices, own.indptr), (hours, len(first_stage))) for own in gradients]
-    slopes = summing @ vstack(padded, format="csr")
+    slopes = summing @ vstack(
+        [widened(own.gradients, len(first_stage)) for own in subgradients], format="csr"
+    )
     cost = summing @ np.concatenate([subgradient.hourly_cost for subgradient in subgradients])
     group = np.repeat(
         [-1 if subgradient.group is None else subgradient.group for subgradient in subgradients], hours

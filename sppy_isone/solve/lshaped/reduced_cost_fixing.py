@@ -8,14 +8,12 @@ so one LP an hour flips that hour's status of every unit at once and reads each 
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import block_array
-from scipy.sparse.csgraph import connected_components
 
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.master import Relaxed
 from sppy_isone.solve.matrices.first_stage import FirstStage
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.matrix_lp import Mask
+from sppy_isone.solve.matrices.structure import column_parts, row_labels
 from sppy_isone.system.case import Floats
 
 _LARGEST_SHARE = 0.05
@@ -23,11 +21,11 @@ _LARGEST_SHARE = 0.05
 
 def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) -> Floats:
     """Any commitment that differs from the rounded relaxation in a status costs this much over its bound."""
-    is_joint = _joins_units(first, hours)
+    # The reserve (29) is a row on all units' statuses where no ramp can bind.
+    _, is_joint = row_labels(first.program.matrix[:, : first.statuses], np.arange(first.statuses) // hours, 0)
     program, joint = first.program.rows(~is_joint), first.program.matrix[is_joint]
     cost = relaxed.lagrangian_cost - joint.T @ relaxed.duals[np.flatnonzero(is_joint)]
-    graph = block_array([[None, program.matrix.T], [program.matrix, None]])
-    part = connected_components(graph, directed=False)[1][: len(cost)]
+    part = column_parts(program.matrix)
     flip_usd = np.zeros(first.statuses)
     solver = Highs(replace(program.relaxed(), cost=cost), **WARM_LP)
     if solver.solve(clock) != "optimal":
@@ -47,11 +45,3 @@ def flip_costs(first: FirstStage, relaxed: Relaxed, hours: int, clock: Clock) ->
         rise = np.bincount(part, charged * solver.values()) - least
         flip_usd[columns] = rise[part[columns]] + charge * (1 - is_on[columns])
     return flip_usd
-
-
-def _joins_units(first: FirstStage, hours: int) -> Mask:
-    """The rows with statuses of several units, as the reserve (29) has where no ramp can bind."""
-    entries = first.program.matrix[:, : first.statuses].tocoo()
-    unit = np.zeros(len(first.program.row_lower), dtype=np.intp)
-    unit[entries.row] = entries.col // hours
-    return np.isin(np.arange(len(unit)), entries.row[unit[entries.row] != entries.col // hours])

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, diags_array, hstack
 
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.matrices.first_stage import INTEGRALITY
-from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, sum_by
+from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, least_in_each, sum_by
 from sppy_isone.system.case import Floats
 
 _DIVISORS = 3
@@ -29,13 +29,13 @@ def rounding_cuts(
     block = _blocks(estimates)
     # A cut with no estimate, such as one on capacity, is rounded as it stands.
     is_paired = (np.diff(estimates.indptr) > 0).astype(float)
-    tightest = _least_in_each(block, slack)[block]
+    tightest = least_in_each(block, slack)[block]
     base = Cuts(csr_array(diags_array(is_paired) @ slopes[tightest]), is_paired * cuts.lower[tightest])
     rounded, gain = _round(
         Cuts(slopes - base.matrix, cuts.lower - base.lower), first, is_binary, point[:width]
     )
     violation = gain - is_paired * slack[tightest]
-    best = _least_in_each(block, -violation)
+    best = least_in_each(block, -violation)
     best = best[violation[best] > np.where(is_paired[best], least_violation, INTEGRALITY)]
     matrix = hstack([base.matrix[best] + rounded.matrix[best], estimates[best]], format="csr")
     return Cuts(csr_array(matrix), base.lower[best] + rounded.lower[best])
@@ -46,11 +46,6 @@ def _blocks(estimates: csr_array) -> Indices:
     lengths = np.diff(estimates.indptr)
     total = estimates @ np.arange(estimates.shape[1], dtype=float)
     return np.unique(lengths + 1j * np.where(lengths, total, np.arange(len(lengths))), return_inverse=True)[1]
-
-
-def _least_in_each(labels: Indices, values: Floats) -> Indices:
-    order = np.lexsort((values, labels))
-    return order[np.unique(labels[order], return_index=True)[1]]
 
 
 def _round(rows: Cuts, first: MatrixLP, is_binary: Mask, point: Floats) -> tuple[Cuts, Floats]:

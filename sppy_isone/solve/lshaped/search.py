@@ -90,7 +90,7 @@ class Search:
         self.offer_hints(hints)
         if not incumbent.finished and is_large_fleet(self._pool.matrices, self._settings):
             statuses = start_large_fleet(self._pool, incumbent, self.offer, self._settings.target_gap)
-            if statuses is not None and incumbent.decisions is None:
+            if statuses is not None:
                 self._round(statuses)
             if incumbent.finished and incumbent.decisions is not None and math.isfinite(incumbent.bound):
                 return
@@ -113,7 +113,7 @@ class Search:
             relaxed = relaxation.tighten_by_merit_order(relaxed, master, self._merit, incumbent)
         most_rounds = _ROUNDS_BY_CUTS if self._may_go_extensive else math.inf
         self.relaxed, is_pass_dear = relaxed, len(self._pool.matrices.day.scenarios) > _MANY_SCENARIOS
-        # Most of the cuts can come from ten mean scenarios, however many real ones there are.
+        # Most of the cuts can come from a few mean scenarios, however many real ones there are.
         for on_means in (True, False) if self._pool.has_means else (False,):
             incumbent.step = "relaxation"
             self.relaxed, self._has_stalled = relaxation.tighten_by_dispatch(

@@ -19,6 +19,17 @@ def sum_by(labels: Indices, values: Floats, count: int = 0) -> Floats:
     return np.bincount(labels, values, count).astype(float, copy=False)
 
 
+def least_in_each(labels: Indices, values: Floats) -> Indices:
+    """For each label in order, the place of its least value."""
+    order = np.lexsort((values, labels))
+    return order[np.unique(labels[order], return_index=True)[1]]
+
+
+def widened(matrix: csr_array, columns: int) -> csr_array:
+    """With empty columns at its end, up to this many."""
+    return csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], columns))
+
+
 def column_limits(coefficient: Floats, row_lower: Floats, row_upper: Floats) -> Floats:
     """The lower and the upper limit that each row of one entry puts on its column."""
     ends = row_lower / coefficient, row_upper / coefficient
@@ -45,10 +56,9 @@ class MatrixLP:
 
     def with_upper_rows(self, matrix: csr_array, upper: Floats) -> "MatrixLP":
         """With the further rows matrix.x <= upper. `matrix` may lack the last columns."""
-        padded = csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(len(upper), len(self.cost)))
         return replace(
             self,
-            matrix=vstack([self.matrix, padded], format="csr"),
+            matrix=vstack([self.matrix, widened(matrix, len(self.cost))], format="csr"),
             row_lower=np.concatenate([self.row_lower, np.full(len(upper), -np.inf)]),
             row_upper=np.concatenate([self.row_upper, upper]),
         )

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import block_array, csc_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csc_array
 
 from sppy_isone.solve.lshaped.extensive_form import extensive_form
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.first_stage import first_stage_program
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.structure import column_parts, row_labels
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
 
 SYSTEM = -1
@@ -48,18 +48,15 @@ def split_by_unit(matrices: DayMatrices) -> Blocks:
     """For scenarios that share their model."""
     model, scenarios = matrices.compiled(), len(matrices.day.scenarios)
     own_rows = np.setdiff1d(np.arange(len(model.base.row_lower)), system_rows(model))
-    matrix, width = model.base.matrix[own_rows], len(model.base.cost)
-    part = connected_components(block_array([[None, matrix.T], [matrix, None]]), directed=False)[1][:width]
+    part = column_parts(model.base.matrix[own_rows])
     with_statuses = np.unique(part[model.base.integer])
     unit = np.where(np.isin(part, with_statuses), np.searchsorted(with_statuses, part), SYSTEM)
 
     first = first_stage_program(model, matrices.program(0))
     program = extensive_form(matrices, first)
     column_unit = np.concatenate([unit[: model.first_stage], np.tile(unit[model.first_stage :], scenarios)])
-    entry_unit, entry_row = column_unit[program.matrix.indices], program.matrix.tocoo().row
-    row_unit = np.full(len(program.row_lower), SYSTEM)
-    row_unit[entry_row] = entry_unit
-    row_unit[entry_row[entry_unit != row_unit[entry_row]]] = SYSTEM
+    row_unit, is_joint = row_labels(program.matrix, column_unit, SYSTEM)
+    row_unit[is_joint] = SYSTEM
 
     second_rows = np.flatnonzero(model.second_stage_entries)
     each = (len(row_unit) - len(first.row_lower)) // scenarios

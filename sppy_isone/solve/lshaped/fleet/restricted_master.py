@@ -57,15 +57,14 @@ class RestrictedMaster:
         """What the schedule would cost over the unit's present ones, at the present prices."""
         return float(proposal.cost_usd - self.prices @ proposal.supply - self._unit_usd[proposal.unit])
 
-    def add(self, proposals: Sequence[Proposal], tolerance_usd: float) -> int:
-        """Adds those that would lower its cost, and returns how many."""
+    def add(self, proposals: Sequence[Proposal], tolerance_usd: float) -> None:
+        """Adds those that would lower its cost."""
         better = [proposal for proposal in proposals if self.reduced_usd(proposal) < -tolerance_usd]
         if better:
             self._lp.add_columns(
                 proposal_columns(better, self._units), np.array([o.cost_usd for o in better])
             )
             self.proposals += better
-        return len(better)
 
     def bound(self, proposals: Sequence[Proposal]) -> float:
         """Lagrange's, on the whole problem, from every unit's answer to the present prices."""

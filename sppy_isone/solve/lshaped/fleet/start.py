@@ -54,7 +54,7 @@ class Planner:
 def start_large_fleet(
     pool: ScenarioPool, incumbent: Incumbent, evaluate: Callable[[Floats], bool], gap: float
 ) -> Floats | None:
-    """`evaluate` takes a commitment. Returns the fractional statuses, if it got as far as any."""
+    """`evaluate` takes a commitment. If none is found, returns any fractional statuses to round."""
 
     def proposals_at(prices: Floats, is_integer: bool) -> list[Proposal]:
         return [answer for own in pool.ask_workers(Planner.proposals, prices, is_integer) for answer in own]
@@ -76,4 +76,4 @@ def start_large_fleet(
         for point in pool.ask_workers(Planner.search, near, _SHARE_OF_GAP * gap, enough_usd, limit_s):
             if point is not None and not incumbent.converged:
                 evaluate(point)
-    return restricted.statuses()
+    return restricted.statuses() if incumbent.decisions is None else None

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
 from sppy_isone.solve.matrices.first_stage import INTEGRALITY
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP, widened
 from sppy_isone.system.case import Case, Floats
 
 _LIKE_SIZE = 0.7
@@ -44,8 +44,7 @@ def counts_of(day: Case, master: MatrixLP) -> Counts:
     members = np.zeros((len(sets), len(unit_mw)))
     for row, units in enumerate(sets):
         members[row, list(units)] = 1
-    sums = csr_array(kron(csr_array(members), eye_array(day.hours), format="csr"))
-    sums.resize((sums.shape[0], len(master.cost)))
+    sums = widened(kron(csr_array(members), eye_array(day.hours), format="csr"), len(master.cost))
     columns = np.flatnonzero(master.integer)
     # A creator's own integer columns follow the statuses, and count as one more unit.
     unit = np.minimum(columns // day.hours, len(unit_mw))

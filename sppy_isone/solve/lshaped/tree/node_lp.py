@@ -11,7 +11,7 @@ from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.lshaped.tree.counts import Counts
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP
+from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, least_in_each, widened
 from sppy_isone.solve.matrices.scaling import Units
 from sppy_isone.system.case import Floats
 
@@ -63,9 +63,7 @@ class NodeLP:
         self.cutoff_usd = math.inf
 
     def learn(self, cuts: Cuts) -> None:
-        matrix = cuts.matrix.copy()
-        matrix.resize((len(cuts), self._cuts.matrix.shape[1]))
-        self._cuts += Cuts(matrix, cuts.lower)
+        self._cuts += Cuts(widened(cuts.matrix, len(self._program.cost)), cuts.lower)
 
     def solve(self, branches: Branches) -> tuple[float, Floats | None]:
         """A bound on the node, and its point. There is no point at or above the cutoff."""
@@ -136,9 +134,9 @@ class NodeLP:
     def _most_violated(self, slack: Floats) -> tuple[Indices, float]:
         """At most one for each estimate, which is a cut's last column, and the most that they could add."""
         violated, matrix = np.flatnonzero(slack < -_VIOLATED), self._cuts.matrix
-        violated = violated[np.argsort(slack[violated], kind="stable")]
-        last, first_seen = np.unique(matrix.indices[matrix.indptr[violated + 1] - 1], return_index=True)
-        worst = violated[first_seen]
+        last = matrix.indices[matrix.indptr[violated + 1] - 1]
+        chosen = least_in_each(last, slack[violated])
+        worst, last = violated[chosen], last[chosen]
         if (last < self._first_columns).any():
             return worst, math.inf
         return worst, float(-slack[worst] @ self._program.cost[last]) * self._units.cost
