@@ -49,9 +49,8 @@ def add_rules(builder: Builder) -> None:
         @m.Constraint(m.hours)
         def spinning_reserve(m: Any, t: int) -> Any:
             """The case's own reserve series, as pglib-uc states it: available power above output."""
-            return (
-                unawarded_mw(t) - sum(m.output_mw[g, t] for g in m.units) >= m.inputs.spinning_reserve_mw[t]
-            )
+            spare_mw = unawarded_mw(t) - sum(m.output_mw[g, t] for g in m.units)
+            return spare_mw - m.inputs.spinning_reserve_mw[t] >= 0
 
 
 def _add_switching_minimums(builder: Builder) -> None:

@@ -53,7 +53,9 @@ def _add_deterministic_reserve(builder: Builder) -> None:
     def reserve(m: Any, t: int) -> Any:
         """(29). What is held for reserve products does not count toward it."""
         net_load_mw = sum(m.inputs.net_load_mw[z, t] for z in m.zones)
-        return sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) >= net_load_mw + m.inputs.reserve_mw
+        spare_mw = sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) - net_load_mw
+        # With inputs on the right, Pyomo may turn the row round, and the capacity cuts read its lower limit.
+        return spare_mw - m.inputs.reserve_mw >= 0
 
 
 def _add_objective(builder: Builder) -> None:

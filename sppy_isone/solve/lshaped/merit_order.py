@@ -101,7 +101,10 @@ class MeritOrder:
 
 def capacity_cuts(pool: ScenarioPool, first_stage: Floats) -> Cuts | None:
     """What one scenario's reserve and balance rows need of the commitment, hour by hour."""
-    recourse, program = pool.matrices.recourse(0), pool.matrices.program(0)
+    recourse, program, copies = pool.matrices.recourse(0), pool.matrices.program(0), pool.copies
+    if copies:  # A store's power counts only as far as its energy allows, which its copy knows.
+        members = pool.groups.members(0)
+        program = pool.matrices.mean_program(members, pool.groups.weight[members])
     used = recourse.technology @ first_stage
     row_lower, row_upper = program.row_lower - used, program.row_upper - used
     limits, named = recourse.limits(row_lower, row_upper), recourse.model.named_rows
@@ -113,8 +116,13 @@ def capacity_cuts(pool: ScenarioPool, first_stage: Floats) -> Cuts | None:
         sign = np.concatenate([np.full(len(named[name]), float(weight)) for name, weight in rule.items()])
         reduced = -_column_sums(recourse, rows, sign)
         needed = sum_by(recourse.last_hour[rows], sign * np.where(sign > 0, row_lower[rows], row_upper[rows]))
-        gradients = recourse.gradients(recourse.all_duals(rows, sign, reduced, limits))
-        shortfall = needed + _best_response(recourse, limits, reduced)
+        free = reduced.copy()
+        if copies:
+            free[copies.second_stage_columns] = 0
+        gradients = recourse.gradients(recourse.all_duals(rows, sign, free, limits))
+        if copies:
+            gradients = copies.charged(gradients, 0, reduced)
+        shortfall = needed + _best_response(recourse, limits, free)
         subgradients.append(Subgradient(None, shortfall, gradients, np.zeros(recourse.hours - 1, dtype=bool)))
     if not subgradients:
         return None

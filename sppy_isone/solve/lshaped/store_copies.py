@@ -15,6 +15,7 @@ from sppy_isone.solve.lshaped.groups import Groups
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP, side_by_side
 from sppy_isone.solve.matrices.recourse import Recourse, SubproblemResult
+from sppy_isone.system.case import Floats
 from sppy_isone.system.equipment import KINDS
 
 
@@ -31,6 +32,8 @@ class StoreCopies:
         places = model.column_hour[self._columns], np.arange(count)
         self._hourly_cost = csr_array((model.base.cost[self._columns], places), (matrices.day.hours, count))
         self.width = groups.count * count
+        self.second_stage_columns = self._columns - model.first_stage
+        self._hours = places[0]
 
     def after(self, first: MatrixLP) -> MatrixLP:
         """The first stage, and then the copies. Their costs stay in the estimates."""
@@ -46,7 +49,17 @@ class StoreCopies:
         """From the group's only scenario, or its mean one. The cost is extended to where the copy is 0."""
         duals = np.where(self._is_own_row, 0, response.duals)
         slopes = recourse.by_hour(-duals) @ self._entries + self._hourly_cost
-        cost = response.hourly_cost - slopes @ response.values[self._columns - recourse.model.first_stage]
-        before = csr_array((recourse.hours, group * len(self._columns)))
-        gradients = csr_array(hstack([recourse.gradients(duals), before, slopes], format="csr"))
-        return Subgradient(group, cost, gradients, recourse.ties(duals))
+        cost = response.hourly_cost - slopes @ response.values[self.second_stage_columns]
+        return Subgradient(
+            group, cost, self._joined(recourse.gradients(duals), group, slopes), recourse.ties(duals)
+        )
+
+    def charged(self, gradients: csr_array, group: int, reduced_costs: Floats) -> csr_array:
+        """With the stores' part of a second stage's reduced costs charged to the group's copy, by hour."""
+        own, count = reduced_costs[self.second_stage_columns], len(self._columns)
+        slopes = csr_array((own, (self._hours, np.arange(count))), (gradients.shape[0], count))
+        return self._joined(gradients, group, slopes)
+
+    def _joined(self, gradients: csr_array, group: int, slopes: csr_array) -> csr_array:
+        before = csr_array((gradients.shape[0], group * len(self._columns)))
+        return csr_array(hstack([gradients, before, slopes], format="csr"))
