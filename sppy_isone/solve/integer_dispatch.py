@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.runtime.clock import Clock
+from sppy_isone.solve.dive import distance_from_whole, dive
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.highs import QUICK_MIP, WARM_LP, Highs, MipResult, SolveStatus, gap_options
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
@@ -17,10 +18,9 @@ from sppy_isone.system.case import Floats
 _FEW_INTEGERS = 150
 """A dispatch with no more is solved exactly. A larger one can take minutes to prove."""
 _NODES = 50
-_INTEGRALITY = 1e-8
 _SHARE_OF_GAP = 0.5
 _SHARE_OF_GAP_ALONE = 0.05
-"""For a lone scenario, as in real time, where the dispatch is itself the result."""
+"""For the units in doubt in a lone scenario, as in real time, where the dispatch is itself the result."""
 
 
 def is_solved_exactly(matrices: DayMatrices) -> bool:
@@ -43,27 +43,43 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
     The result's values are those of the integer columns alone.
     """
     options, least_usd = dispatch_options(matrices), float(program.cost @ relaxed + program.offset)
-    is_fractional = program.integer & (np.abs(relaxed - relaxed.round()) > _INTEGRALITY)
-    best = MipResult("optimal", relaxed, least_usd, least_usd)
-    if is_fractional.any():
-        # Most units are plainly on or off. Searching the others alone usually comes close enough.
-        statuses = matrices.compiled(scenario).reports["on"][0].indices.reshape(-1, matrices.day.hours)
-        settled = statuses[~is_fractional[statuses].any(axis=1)].ravel()
-        near = program.fixing(settled, relaxed[settled].round())
-        best = replace(_solve_secure(matrices, scenario, near, None, options), bound=least_usd)
-    is_close = relative_gap(best.objective, least_usd) <= options["mip_rel_gap"]
-    if best.values is None or not (is_close or matrices.clock.expired):
-        full = _solve_secure(matrices, scenario, program, best.values, options)
-        best = replace(min(full, best, key=lambda result: result.objective), bound=max(full.bound, least_usd))
+    is_fractional = program.integer & (distance_from_whole(relaxed) > 0)
+    if not is_fractional.any():
+        return MipResult("optimal", relaxed[program.integer].round(), least_usd, least_usd)
+    # Most units are plainly on or off. Searching the others alone usually comes close enough.
+    statuses = matrices.compiled(scenario).reports["on"][0].indices.reshape(-1, matrices.day.hours)
+    is_open = is_fractional[statuses].any(axis=1)
+    settled = statuses[~is_open].ravel()
+    near, is_exact = program.fixing(settled, relaxed[settled].round()), is_solved_exactly(matrices)
+    start = None if is_exact else _dive_secure(matrices, scenario, near, statuses[is_open])
+    start_usd = math.inf if start is None else float(program.cost @ start + program.offset)
+    best = MipResult("optimal", start, start_usd, least_usd)
+    whole_gap = 0 if is_exact else _SHARE_OF_GAP * matrices.target_gap
+    for mip, gap in ((near, options["mip_rel_gap"]), (program, whole_gap)):
+        if best.values is None or not (
+            relative_gap(best.objective, least_usd) <= gap or matrices.clock.expired
+        ):
+            found = _solve_secure(matrices, scenario, mip, best.values, options)
+            best = min(best, found, key=lambda result: result.objective)
+            best = replace(best, bound=max(found.bound, least_usd) if mip is program else least_usd)
     if best.values is None:
         return best
     integers = best.values[program.integer].round()
-    if not is_fractional.any():
+    if best.values is start:
         return replace(best, values=integers)
     # A MIP that stopped on its gap may not have dispatched its own decisions at least cost.
     if (fixed := solve_with_integers_fixed(matrices, scenario, program, integers)) is None:
         return replace(best, values=None, objective=math.inf)
     return replace(best, values=integers, objective=fixed.objective)
+
+
+def _dive_secure(matrices: DayMatrices, scenario: int, program: MatrixLP, statuses: Indices) -> Floats | None:
+    if not (outages := matrices.outage_rows(scenario)):
+        return dive(program, statuses)
+    if (values := dive(program.with_upper_rows(*outages.monitored()), statuses)) is None:
+        return None
+    fixed = solve_with_integers_fixed(matrices, scenario, program, values[program.integer].round())
+    return fixed and fixed.values()
 
 
 def solve_with_integers_fixed(

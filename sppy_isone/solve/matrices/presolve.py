@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP, column_limits
+from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, column_limits
 from sppy_isone.system.case import Floats
 
 _ROUNDS = 5
@@ -43,6 +43,11 @@ class Presolve:
             row_upper=kept.row_upper - used,
             integer=program.integer[free],
         )
+
+    def places(self, columns: Indices) -> Indices:
+        """Where those of these columns that are still free stand in the reduced program."""
+        free = self._lower != self._upper
+        return np.asarray(np.cumsum(free)[columns[free[columns]]] - 1)
 
     def expanded(self, values: Floats) -> Floats:
         """The first program's columns, from a solution of the reduced one."""
