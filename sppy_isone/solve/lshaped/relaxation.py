@@ -62,18 +62,29 @@ def tighten_by_dispatch(
     """From every scenario or from the groups' means. Also says whether `most_rounds` were too few."""
     evaluate = pool.evaluate_means if on_means else pool.evaluate
     probabilities = pool.mean_probabilities if on_means else pool.matrices.day.probabilities
-    is_dear = (pool.has_means and not on_means) or pool.matrices.recourse(0).second.integer.any()
+    has_fast_starts = pool.matrices.recourse(0).second.integer.any()
+    is_dear = (pool.has_means and not on_means) or has_fast_starts
     share_of_gap = _SHARE_OF_GAP_IF_DEAR if is_dear else _SHARE_OF_GAP
     best, tolerance = math.inf, max(share_of_gap * settings.target_gap, _FINEST_TOLERANCE)
-    rounds = 0
+    rounds, anchor = 0, None
     while not incumbent.finished and best - relaxed.objective > tolerance * abs(relaxed.objective):
         if (rounds := rounds + 1) > most_rounds:
             return relaxed, True
-        evaluation = evaluate(master.first_stage(relaxed.point))
+        first_stage, is_halfway = master.first_stage(relaxed.point), anchor is not None
+        if anchor is not None:
+            first_stage = (anchor + first_stage) / 2
+        evaluation = evaluate(first_stage)
         if np.isfinite(evaluation.scenario_usd).all():
-            best = min(best, objective_value(evaluation.scenario_usd, probabilities, settings.risk))
+            usd = objective_value(evaluation.scenario_usd, probabilities, settings.risk)
+            # Fast starts tie the day into one cut, and the master swings. Halfway to the best point damps it.
+            if usd < best and has_fast_starts:
+                anchor = first_stage
+            best = min(best, usd)
         if not master.add(evaluation.cuts, relaxed.point):
-            break
+            if not is_halfway:
+                break
+            anchor = None
+            continue
         incumbent.count_iteration("lshaped")
         before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
         if np.allclose(before.point, relaxed.point, rtol=1e-9, atol=1e-9):
