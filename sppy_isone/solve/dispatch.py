@@ -34,6 +34,8 @@ class Dispatcher:
         """Where a plugged-in creator's schedules depart from the standard model. Standard ones raise."""
         self.notes: dict[str, str] = {}
         """The checker's first note on each topic."""
+        self.is_hasty = False
+        """Whether integer dispatches may stop further from their bounds."""
         self._matrices, self._observer = matrices, observer
         self._stages: dict[int, tuple[FirstStage, Recourse]] = {}
         self._completed: tuple[Any, Floats | None] = (None, None)
@@ -145,10 +147,10 @@ class Dispatcher:
 
     def _integer_dispatch(self, relaxed: Floats, scenario: int) -> MipResult:
         known = self._matrices.integer_dispatches
-        key = scenario, relaxed[: self.first_stage(scenario).decisions].tobytes()
+        key = scenario, relaxed[: self.first_stage(scenario).decisions].tobytes(), self.is_hasty
         if key not in known:
             known[key] = integer_dispatch(
-                self._matrices, scenario, self._with_first_stage(relaxed, scenario), relaxed
+                self._matrices, scenario, self._with_first_stage(relaxed, scenario), relaxed, self.is_hasty
             )
         return known[key]
 

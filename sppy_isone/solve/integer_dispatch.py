@@ -21,6 +21,8 @@ _NODES = 50
 _SHARE_OF_GAP = 0.5
 _SHARE_OF_GAP_ALONE = 0.05
 """For the units in doubt in a lone scenario, as in real time, where the dispatch is itself the result."""
+_HASTY_SHARE_OF_GAP = 2
+"""While a search compares commitments. Only the scenarios' mean has to come within the gap."""
 
 
 def is_solved_exactly(matrices: DayMatrices) -> bool:
@@ -37,12 +39,14 @@ def dispatch_options(matrices: DayMatrices) -> dict[str, Any]:
     return gap_options(share * matrices.target_gap) | QUICK_MIP | no_sub_mips
 
 
-def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, relaxed: Floats) -> MipResult:
+def integer_dispatch(
+    matrices: DayMatrices, scenario: int, program: MatrixLP, relaxed: Floats, is_hasty: bool
+) -> MipResult:
     """Solves `program`, the scenario's with its first stage fixed. `relaxed` is the optimum of its LP.
 
     The result's values are those of the integer columns alone.
     """
-    options, least_usd = dispatch_options(matrices), float(program.cost @ relaxed + program.offset)
+    least_usd = float(program.cost @ relaxed + program.offset)
     is_fractional = program.integer & (distance_from_whole(relaxed) > 0)
     if not is_fractional.any():
         return MipResult("optimal", relaxed[program.integer].round(), least_usd, least_usd)
@@ -50,16 +54,14 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
     statuses = matrices.compiled(scenario).reports["on"][0].indices.reshape(-1, matrices.day.hours)
     is_open = is_fractional[statuses].any(axis=1)
     settled = statuses[~is_open].ravel()
-    near, is_exact = program.fixing(settled, relaxed[settled].round()), is_solved_exactly(matrices)
-    start = None if is_exact else _dive_secure(matrices, scenario, near, statuses[is_open])
+    near = program.fixing(settled, relaxed[settled].round())
+    start = None if is_solved_exactly(matrices) else _dive_secure(matrices, scenario, near, statuses[is_open])
     start_usd = math.inf if start is None else float(program.cost @ start + program.offset)
     best = MipResult("optimal", start, start_usd, least_usd)
-    whole_gap = 0 if is_exact else _SHARE_OF_GAP * matrices.target_gap
-    for mip, gap in ((near, options["mip_rel_gap"]), (program, whole_gap)):
-        if best.values is None or not (
-            relative_gap(best.objective, least_usd) <= gap or matrices.clock.expired
-        ):
-            found = _solve_secure(matrices, scenario, mip, best.values, options)
+    for mip, gap in zip((near, program), _gaps_worth_a_mip(matrices, is_hasty), strict=True):
+        is_close = relative_gap(best.objective, least_usd) <= gap
+        if best.values is None or not (is_close or matrices.clock.expired):
+            found = _solve_secure(matrices, scenario, mip, best.values, dispatch_options(matrices))
             best = min(best, found, key=lambda result: result.objective)
             best = replace(best, bound=max(found.bound, least_usd) if mip is program else least_usd)
     if best.values is None:
@@ -71,6 +73,15 @@ def integer_dispatch(matrices: DayMatrices, scenario: int, program: MatrixLP, re
     if (fixed := solve_with_integers_fixed(matrices, scenario, program, integers)) is None:
         return replace(best, values=None, objective=math.inf)
     return replace(best, values=integers, objective=fixed.objective)
+
+
+def _gaps_worth_a_mip(matrices: DayMatrices, is_hasty: bool) -> tuple[float, float]:
+    """How far above its LP a dispatch must be for a MIP over the units in doubt, and for one over all."""
+    if is_solved_exactly(matrices):
+        return 0, 0
+    if is_hasty:
+        return _HASTY_SHARE_OF_GAP * matrices.target_gap, _HASTY_SHARE_OF_GAP * matrices.target_gap
+    return dispatch_options(matrices)["mip_rel_gap"], _SHARE_OF_GAP * matrices.target_gap
 
 
 def _dive_secure(matrices: DayMatrices, scenario: int, program: MatrixLP, statuses: Indices) -> Floats | None:

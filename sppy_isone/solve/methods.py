@@ -84,7 +84,11 @@ def _share_integer_dispatches(solution: Solution, matrices: DayMatrices, ranks: 
     so solving it again there could give another cost.
     """
     known = matrices.integer_dispatches
-    used = {key: own for key, own in known.items() if own.objective == solution.scenario_usd[key[0]]}
+    used = {
+        (scenario, decisions, False): own
+        for (scenario, decisions, _), own in known.items()
+        if own.objective == solution.scenario_usd[scenario]
+    }
     for share in ranks.all_gather(used):
         known.update(share)
 

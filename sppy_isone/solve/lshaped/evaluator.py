@@ -3,6 +3,7 @@
 import numpy as np
 
 from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.solve.integer_dispatch import is_solved_exactly
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.lshaped.master import Master
 from sppy_isone.solve.lshaped.pool import ScenarioPool
@@ -28,6 +29,7 @@ class Evaluator:
         """For each commitment, those of its cuts that the master has not needed yet."""
         self.start: Floats | None = None
         """The incumbent as a point of the master."""
+        self._is_hasty = False
 
     @property
     def progress(self) -> tuple[int, int]:
@@ -52,12 +54,22 @@ class Evaluator:
             probabilities = self._pool.matrices.day.probabilities
             if objective_value(scenario_usd, probabilities, self._settings.risk) >= best:
                 return True
-            scenario_usd = self._pool.integer_costs(decisions)
+            scenario_usd = self._pool.integer_costs(decisions, self._is_hasty)
         self._incumbent.offer(decisions, scenario_usd)
         kept = self._incumbent.decisions
         if kept is not None and np.allclose(kept, decisions, rtol=0, atol=1e-9):
             self.start = self._master.point(first_stage, evaluation.hourly_usd)
         return True
+
+    def make_haste(self) -> None:
+        """Rough integer dispatches are much quicker, and their costs usually certify a commitment too."""
+        self._is_hasty = self.has_integer_recourse and not is_solved_exactly(self._pool.matrices)
+
+    def take_care(self) -> None:
+        """Ends the haste. If the gap is still open, the best commitment is dispatched again."""
+        was_hasty, self._is_hasty, incumbent = self._is_hasty, False, self._incumbent
+        if was_hasty and incumbent.decisions is not None and not incumbent.finished:
+            incumbent.offer(incumbent.decisions, self._pool.integer_costs(incumbent.decisions, False))
 
     def _add_spare_cuts(self, key: bytes, estimated: Floats | None) -> bool:
         cuts = self._evaluated[key]

@@ -71,9 +71,9 @@ class ScenarioPool:
         """Calls a method of each rank's worker."""
         return self._ask("_call_worker", (method, arguments))
 
-    def integer_costs(self, decisions: Floats) -> Floats:
+    def integer_costs(self, decisions: Floats, is_hasty: bool) -> Floats:
         """Each scenario's true cost, where its second stage has integer decisions that `evaluate` relaxes."""
-        return np.concatenate(self._ask("_integer_costs_owned", decisions))
+        return np.concatenate(self._ask("_integer_costs_owned", (decisions, is_hasty)))
 
     @property
     def has_means(self) -> bool:
@@ -144,7 +144,8 @@ class ScenarioPool:
     def _call_worker(self, call: _Call) -> Any:
         return call[0](self._worker, *call[1])
 
-    def _integer_costs_owned(self, decisions: Floats) -> Floats:
+    def _integer_costs_owned(self, request: tuple[Floats, bool]) -> Floats:
+        decisions, self._dispatcher.is_hasty = request
         return np.array([self._dispatcher.cost(decisions, scenario) for scenario in self.owned])
 
     def _dispatch_owned(self, first_stage: Floats) -> _Answer:

@@ -87,6 +87,7 @@ class Search:
 
     def run(self, hints: Sequence[Commitment] = ()) -> None:
         incumbent = self._incumbent
+        self._evaluator.make_haste()
         self.offer_hints(hints)
         if not incumbent.finished and is_large_fleet(self._pool.matrices, self._settings):
             statuses = start_large_fleet(self._pool, incumbent, self.offer, self._settings.target_gap)
@@ -146,6 +147,7 @@ class Search:
         if not incumbent.finished and not self._has_stalled:
             self.improve(self.core(), self.rounded)
         underestimated = 0 if incumbent.finished or self._has_stalled else self._branch_and_cut()
+        self._evaluator.take_care()
         # The tree seldom leaves anything open. HiGHS then proves the rest, to the last digit if need be.
         is_open = not (incumbent.finished or self._mips.gives_up_after(underestimated))
         while is_open and not incumbent.finished:

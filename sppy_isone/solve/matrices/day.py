@@ -41,8 +41,8 @@ class DayMatrices:
         """The (lost line, line) pairs whose limits a dispatch on this rank has broken."""
         self.target_gap, self.clock = settings.target_gap, Clock()
         """What a dispatch with integer decisions works to."""
-        self.integer_dispatches: dict[tuple[int, bytes], MipResult] = {}
-        """Those solved so far, by scenario and first stage, so that each is solved once and has one cost."""
+        self.integer_dispatches: dict[tuple[int, bytes, bool], MipResult] = {}
+        """Those solved so far, by scenario, first stage and haste, so that each has one cost."""
         self._outage_rows: dict[int, OutageRows] = {}
         self._recourses: dict[int, Recourse] = {}
         self._settings = replace(settings, formulation="tight")
