@@ -7,9 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from sppy_isone import Settings, compare_plans, run_study, simulate, write_case
-from sppy_isone.solve.commit import commit_stochastic
+from sppy_isone.solve import integer_dispatch
+from sppy_isone.solve.commit import commit_stochastic, scenario_costs
+from sppy_isone.solve.dive import dive
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from tests.enumeration import random_case, switching_cost, true_costs
 from tests.support import run_cli, tiny_case, unit
 
@@ -113,7 +117,8 @@ def test_a_study_of_fast_units_alone_passes_its_empty_plan_to_the_next_reserve()
     assert result.savings["all_days_saving_usd"].tolist() == [0, 0]
 
 
-def test_an_inexact_dispatch_keeps_its_cost_when_another_rank_checks_it(tmp_path):
+def many_fast_units(hours=16):
+    """Too many statuses for an exact dispatch, unless the gap is 0."""
     slow = [
         unit(f"s{n}", no_load_usd_per_h=300, p_min_mw=30, hot_start_usd=500, cold_start_usd=500)
         for n in range(2)
@@ -129,8 +134,52 @@ def test_an_inexact_dispatch_keeps_its_cost_when_another_rank_checks_it(tmp_path
         )
         for n in range(10)
     ]
-    loads_mw = np.random.default_rng(1).uniform(150, 400, (4, 16)).round().tolist()
-    write_case(tiny_case(slow + fast, *loads_mw), tmp_path / "case")
+    loads_mw = np.random.default_rng(1).uniform(150, 400, (4, hours)).round().tolist()
+    return tiny_case(slow + fast, *loads_mw)
+
+
+def test_a_dive_rounds_each_unit_the_cheaper_way():
+    # Two units in one hour each, and a dear last resort: 8 MW is worth a start, and 1 MW is not.
+    program = MatrixLP(
+        matrix=csr_array([[10.0, 0, 1, 0], [0, 10, 0, 1]]),
+        cost=np.array([30.0, 30, 5, 5]),
+        offset=0.0,
+        lower=np.zeros(4),
+        upper=np.array([1, 1, np.inf, np.inf]),
+        row_lower=np.array([8.0, 1]),
+        row_upper=np.full(2, np.inf),
+        integer=np.array([True, True, False, False]),
+    )
+    units = np.array([[0], [1]])
+    assert dive(program, units) == pytest.approx([1, 0, 0, 1])
+    assert dive(replace(program, upper=np.array([1, 1, 0, 0.5])), units) == pytest.approx([1, 1, 0, 0])
+    assert dive(replace(program, upper=np.array([0.9, 1, 0, 0])), units) is None
+    assert dive(program, units[:1]) is None
+
+
+def test_rough_dispatches_give_costs_and_bounds_that_enclose_the_exact_cost(monkeypatch):
+    monkeypatch.setattr(integer_dispatch, "_FEW_INTEGERS", 0)
+    case = many_fast_units(hours=4)
+    solution = commit_stochastic(case, Settings(method="lshaped", gap=0.05))
+    exact_usd = scenario_costs(case, solution.commitment, Settings(gap=0))
+    assert solution.status == "converged"
+    assert (exact_usd <= solution.scenario_usd + 1e-6).all()
+    assert solution.bound <= exact_usd.mean() < solution.objective
+
+
+def test_a_commitment_that_rough_dispatches_cannot_certify_is_dispatched_again(monkeypatch):
+    monkeypatch.setattr(integer_dispatch, "_HASTY_SHARE_OF_GAP", math.inf)
+    case, settings = many_fast_units(), Settings(method="lshaped", gap=0.002)
+    case = case.only(case.scenarios[0])
+    case = replace(
+        case, scenarios=tuple(replace(case.scenarios[0], name=name, probability=0.5) for name in "ab")
+    )
+    solution = commit_stochastic(case, settings)
+    assert solution.scenario_usd == pytest.approx(scenario_costs(case, solution.commitment, settings))
+
+
+def test_an_inexact_dispatch_keeps_its_cost_when_another_rank_checks_it(tmp_path):
+    write_case(many_fast_units(), tmp_path / "case")
     options = ("--method=ef", "--gap=0.03", "--time-limit=2", "--reserves=none")
     done = run_cli("run", "--case", tmp_path / "case", *options, "--out", tmp_path / "out", ranks=2)
     assert done.returncode == 0, done.stderr
