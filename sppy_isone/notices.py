@@ -1,6 +1,7 @@
 """Telling the user what was assumed or ignored, and what they may have meant."""
 
 import difflib
+import math
 import warnings
 from collections.abc import Iterable
 
@@ -24,6 +25,10 @@ def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def dollars(usd: float) -> str:
+    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}" if math.isfinite(usd) else "n/a"
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

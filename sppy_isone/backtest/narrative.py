@@ -8,7 +8,7 @@ import pandas as pd
 from sppy_isone.backtest.design import DETERMINISTIC, STOCHASTIC, Backtest, Policy
 from sppy_isone.backtest.records import DayRecord
 from sppy_isone.backtest.savings import CONFIDENCE
-from sppy_isone.notices import listing
+from sppy_isone.notices import dollars, listing
 
 _Saving = Mapping[str, float]
 
@@ -18,19 +18,19 @@ def findings(saving: _Saving, days: int, levels: int) -> list[str]:
     share = f" ({abs(percent):.2f}%)" if math.isfinite(percent) else ""
     best = ", its best level in hindsight" if levels > 1 else ""
     lines = [
-        f"Over {days} day(s), stochastic commitment cost {_dollars(abs(usd))}{share} "
+        f"Over {days} day(s), stochastic commitment cost {dollars(abs(usd))}{share} "
         f"{'less' if usd >= 0 else 'more'} than deterministic commitment with "
         f"{saving['reserve_mw']:,} MW of added reserve{best}. "
         f"It was cheaper on {saving['days_cheaper']} day(s).",
         _interval(saving["saving_low_usd"], saving["saving_high_usd"]),
-        f"The saving is {_dollars(saving['real_cost_saving_usd'])} in real costs, "
-        f"{_dollars(saving['penalty_saving_usd'])} in penalties, and "
-        f"{_dollars(saving['stores_and_bids_saving_usd'])} in stored energy and demand bids.",
+        f"The saving is {dollars(saving['real_cost_saving_usd'])} in real costs, "
+        f"{dollars(saving['penalty_saving_usd'])} in penalties, and "
+        f"{dollars(saving['stores_and_bids_saving_usd'])} in stored energy and demand bids.",
     ]
     if math.isfinite(saving["captured_percent"]):
         captured = f"{saving['captured_percent']:.0f}%" if usd > 0 else "none"
         lines.append(
-            f"Perfect foresight would have saved {_dollars(saving['perfect_gain_usd'])}, "
+            f"Perfect foresight would have saved {dollars(saving['perfect_gain_usd'])}, "
             f"and {captured} of that gain was captured."
         )
     elif math.isfinite(saving["perfect_gain_usd"]):
@@ -56,7 +56,7 @@ def cautions(
         open_usd = (plans["gap"] * plans["day_ahead_usd"].abs()).groupby(plans["policy"]).sum().max()
         if abs(saving["saving_usd"]) < open_usd:
             lines.append(
-                f"The solver's gaps leave {_dollars(open_usd)} of one policy's planned cost unproved, which "
+                f"The solver's gaps leave {dollars(open_usd)} of one policy's planned cost unproved, which "
                 "is more than the difference between the policies. A smaller gap may change the result."
             )
     return lines
@@ -66,7 +66,7 @@ def _interval(low_usd: float, high_usd: float) -> str:
     if math.isnan(low_usd):
         return "The saving has no interval, which needs at least 4 days."
     verdict = ", so these days do not show which policy is cheaper" if low_usd <= 0 <= high_usd else ""
-    return f"The saving's {CONFIDENCE:.0%} interval is {_dollars(low_usd)} to {_dollars(high_usd)}{verdict}."
+    return f"The saving's {CONFIDENCE:.0%} interval is {dollars(low_usd)} to {dollars(high_usd)}{verdict}."
 
 
 def _missing_actuals(backtest: Backtest) -> Iterator[str]:
@@ -88,7 +88,3 @@ def _shortcomings(policy: Policy, days: Sequence[DayRecord]) -> Iterator[str]:
         yield f"no commitment could hold the whole reserve on {listing(short, 3)}, so less was held."
     if noted := [day for day in days if day.notes]:
         yield f"the checker has notes on {len(noted)} day(s). On {noted[0].date}: {noted[0].notes[0]}"
-
-
-def _dollars(usd: float) -> str:
-    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}"

@@ -16,7 +16,7 @@ from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.operation.days import operate
 from sppy_isone.operation.dispatch import DayDispatch, dispatch_real_time, first_hours
 from sppy_isone.operation.levels import within_reach
-from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.clock import raise_if_stopped
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.dispatch import Observer
@@ -28,10 +28,6 @@ from sppy_isone.system.state import State
 
 _RESERVE_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
 """Of the policy's level, tried in turn: the state that real time left may put the whole out of reach."""
-
-
-class Interrupted(SolveError):
-    """The backtest was asked to stop. The present day is dropped, since its solve may have been cut short."""
 
 
 def operate_policy(
@@ -56,15 +52,15 @@ def _run_day(
         alone = planned.only(planned.scenarios[scenario])
         owned[scenario] = totals_of(first_hours(alone, schedule, backtest.case.hours_per_day))
 
-    ranks.on_each(_raise_if_stopped)
+    ranks.on_each(raise_if_stopped)
     try:
         solution, held_mw = _commit(planned, policy, backtest.settings, ranks, observe)
-        ranks.on_each(_raise_if_stopped)
+        ranks.on_each(raise_if_stopped)
         real_time = ranks.on_root(lambda: _real_time(backtest, policy, day, horizon, solution.decisions))
     except SolveError as error:
-        _raise_if_stopped()
+        raise_if_stopped()
         raise type(error)(f"{date}, policy {policy}: {error}") from error
-    ranks.on_each(_raise_if_stopped)
+    ranks.on_each(raise_if_stopped)
     assert solution.status != "interrupted"
     day_ahead = ChainMap(*ranks.all_gather(owned))
     record = DayRecord(
@@ -85,11 +81,6 @@ def _run_day(
         seconds=time.monotonic() - started,
     )
     return record, record.final_state
-
-
-def _raise_if_stopped() -> None:
-    if stop_requested():
-        raise Interrupted("the backtest was interrupted")
 
 
 def _commit(

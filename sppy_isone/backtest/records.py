@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from sppy_isone.operation.dispatch import DayDispatch
+from sppy_isone.operation.dispatch import DayDispatch, total_mwh
 from sppy_isone.resuming.checkpoint_file import Record
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.system.case import Floats
@@ -60,11 +60,11 @@ def totals_of(dispatched: DayDispatch) -> Totals:
     return Totals(
         usd={account: schedule.usd(account) for account in schedule.usd_by_hour},
         mwh={
-            "load_mwh": _mwh(load_mw),
-            "shed_mwh": _mwh(schedule.shed_mw),
-            "surplus_mwh": _mwh(schedule.surplus_mw),
-            "curtailed_mwh": _mwh(dispatched.spilled_wind_mw) + _mwh(dispatched.curtailed_plant_mw),
-            "reserve_shortfall_mwh": _mwh(schedule.quantities["shortfall_mw"]),
+            "load_mwh": total_mwh(load_mw),
+            "shed_mwh": total_mwh(schedule.shed_mw),
+            "surplus_mwh": total_mwh(schedule.surplus_mw),
+            "curtailed_mwh": total_mwh(dispatched.spilled_wind_mw) + total_mwh(dispatched.curtailed_plant_mw),
+            "reserve_shortfall_mwh": total_mwh(schedule.quantities["shortfall_mw"]),
         },
         fuel_mwh=_fuel_mwh(dispatched),
         price_usd_per_mwh=np.average(schedule.price_usd_per_mwh, axis=0, weights=weights).tolist(),
@@ -113,7 +113,3 @@ def _fuel_mwh(dispatched: DayDispatch) -> dict[str, float]:
     if dispatched.scenario.wind_mw.any():
         fuel_mwh["wind"] += float((dispatched.scenario.wind_mw - dispatched.spilled_wind_mw).sum())
     return dict(fuel_mwh)
-
-
-def _mwh(hourly_mw: Floats) -> float:
-    return round(float(hourly_mw.sum()), 6) + 0.0

@@ -11,7 +11,7 @@ from sppy_isone.importers.json_fields import Fields, has_keys, read_json
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
-from sppy_isone.system.equipment.cost_curves import Points
+from sppy_isone.system.equipment.cost_curves import Points, lower_hull
 from sppy_isone.tables.spelling import tidy
 
 ZONE = "system"
@@ -166,24 +166,8 @@ def _cost_points(unit: Fields, p_min_mw: float, p_max_mw: float, changes: list[s
     if p_min_mw == p_max_mw:
         return ((p_min_mw, min(usd for _, usd in points)),)
     inner = [(mw, usd) for mw, usd in points[1:-1] if p_min_mw < mw < p_max_mw]
-    hull = _lower_hull([(p_min_mw, points[0][1]), *inner, (p_max_mw, points[-1][1])])
+    hull = lower_hull([(p_min_mw, points[0][1]), *dict.fromkeys(inner), (p_max_mw, points[-1][1])])
     hull_mw, hull_usd = np.array(hull).T
     if any(usd - np.interp(mw, hull_mw, hull_usd) > 0.02 + 1e-4 * abs(usd) for mw, usd in inner):
         changes.append("the production cost is not convex, so its convex envelope is used")
     return hull
-
-
-def _lower_hull(points: list[tuple[float, float]]) -> Points:
-    """The convex curve under sorted points, which is what a model that mixes the points pays."""
-    hull: list[tuple[float, float]] = []
-    for point in points:
-        if hull and point[0] == hull[-1][0]:
-            continue
-        while len(hull) > 1 and _slope(hull[-2], hull[-1]) > _slope(hull[-1], point):
-            hull.pop()
-        hull.append(point)
-    return tuple(hull)
-
-
-def _slope(left: tuple[float, float], right: tuple[float, float]) -> float:
-    return (right[1] - left[1]) / (right[0] - left[0])

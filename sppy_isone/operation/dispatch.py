@@ -47,6 +47,11 @@ class DayDispatch:
         return unused_mw.clip(min=0) * varies[:, None]
 
 
+def total_mwh(hourly_mw: Floats) -> float:
+    """Without the solver's noise, or a minus sign on 0."""
+    return round(float(hourly_mw.sum()), 6) + 0.0
+
+
 def dispatch_day(
     horizon: Case, hours: int, decisions: Floats, scenario: Scenario, settings: Settings
 ) -> DayDispatch:

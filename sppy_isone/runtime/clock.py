@@ -7,6 +7,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sppy_isone.errors import SolveError
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 _ECHO_S = 1.0
 """One Ctrl-C can arrive twice within this time: from the terminal, and from a launcher that passes it on."""
@@ -16,6 +18,12 @@ _stop_requested = threading.Event()
 
 def stop_requested() -> bool:
     return _stop_requested.is_set()
+
+
+def raise_if_stopped() -> None:
+    """For a job that saves its steps. The present one is dropped, since its solve may have been cut short."""
+    if stop_requested():
+        raise SolveError("the run was interrupted")
 
 
 def request_stop() -> None:

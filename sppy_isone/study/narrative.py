@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from sppy_isone.notices import dollars
 from sppy_isone.study.curves import curve_of
 from sppy_isone.study.experiment_plan import ExperimentPlan, Study
 from sppy_isone.study.records import INFEASIBLE
@@ -28,12 +29,8 @@ def narrative(study: Study, result: StudyResult) -> dict[str, list[str]]:
     }
 
 
-def _dollars(usd: float) -> str:
-    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}" if math.isfinite(usd) else "n/a"
-
-
 def _change(usd: float) -> str:
-    return f"+{_dollars(usd)}" if usd >= 0.5 else _dollars(usd)
+    return f"+{dollars(usd)}" if usd >= 0.5 else dollars(usd)
 
 
 def _percent(value: float) -> str:
@@ -88,8 +85,8 @@ def _all_days(experiment: ExperimentPlan, savings: pd.DataFrame) -> list[str]:
     return [
         f"{row.case}: at {row.reserve_mw:,} MW, where day 2's saving (34) is least "
         f"({_percent(paper.best.saving_percent)}), "
-        f"the stochastic policy saves {_dollars(row.first_day_saving_usd)} on day 1 and "
-        f"{_dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {experiment.days} "
+        f"the stochastic policy saves {dollars(row.first_day_saving_usd)} on day 1 and "
+        f"{dollars(later_usd)} after it: {_percent(row.all_days_saving_percent)} over all {experiment.days} "
         f"days. That saving is least at {all_days.best.reserve_mw:,} MW "
         f"({_percent(all_days.best.saving_percent)})."
     ]
@@ -101,15 +98,15 @@ def _row_at(savings: pd.DataFrame, experiment: ExperimentPlan, reserve_mw: int) 
 
 def _information(row: Any) -> str:
     line = (
-        f"{row.case}: the stochastic plan's first day is expected to cost {_dollars(row.stochastic_usd)}. "
-        f"The value of the stochastic solution is {_dollars(row.vss_usd)} ({_percent(row.vss_percent)}), "
-        f"and that of perfect information {_dollars(row.evpi_usd)} ({_percent(row.evpi_percent)})."
+        f"{row.case}: the stochastic plan's first day is expected to cost {dollars(row.stochastic_usd)}. "
+        f"The value of the stochastic solution is {dollars(row.vss_usd)} ({_percent(row.vss_percent)}), "
+        f"and that of perfect information {dollars(row.evpi_usd)} ({_percent(row.evpi_percent)})."
     )
     if pd.isna(row.best_reserve_mw):
         return line
     return (
         f"{line} Against that day's best reserve, {row.best_reserve_mw:,} MW, the plan saves "
-        f"{_dollars(row.over_best_reserve_usd)} ({_percent(row.over_best_reserve_percent)})."
+        f"{dollars(row.over_best_reserve_usd)} ({_percent(row.over_best_reserve_percent)})."
     )
 
 
@@ -136,7 +133,7 @@ def _kept(rows: list[Any]) -> str:
     most = rows[-1]
     return (
         f"{most.case}: with {most.kept} scenarios kept, the first day is planned to cost "
-        f"{_dollars(most.planned_usd)} and costs {_dollars(most.expected_usd)} out of sample. "
+        f"{dollars(most.planned_usd)} and costs {dollars(most.expected_usd)} out of sample. "
         f"With fewer, that cost is higher by {excesses}."
     )
 
@@ -154,9 +151,9 @@ def _frontier(rows: list[Any]) -> str:
 def _optimality(row: Any, confidence: float) -> str:
     return (
         f"{row.case}: with {100 * confidence:g}% confidence, the case's first-day plan costs at most "
-        f"{_dollars(row.gap_high_usd)} ({_percent(row.gap_high_percent)}) more on the whole pool than the "
+        f"{dollars(row.gap_high_usd)} ({_percent(row.gap_high_percent)}) more on the whole pool than the "
         f"best plan for it. The mean over {row.batches} batches of {row.batch_size} is "
-        f"{_dollars(row.gap_usd)} ({_percent(row.gap_percent)})."
+        f"{dollars(row.gap_usd)} ({_percent(row.gap_percent)})."
     )
 
 

@@ -1,10 +1,10 @@
 """A day-ahead plan's day under one truth: what it costs, what it leaves unserved, and how it ends."""
 
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.operation.dispatch import dispatch_real_time
+from sppy_isone.operation.dispatch import dispatch_real_time, total_mwh
 from sppy_isone.solve.settings import Settings
 from sppy_isone.study.steps import COST_KINDS, Plan, RealTimeResult
-from sppy_isone.system.case import Case, Floats, Scenario
+from sppy_isone.system.case import Case, Scenario
 
 
 def evaluate_plan(
@@ -19,13 +19,9 @@ def evaluate_plan(
     return RealTimeResult(
         **{name: schedule.usd(name) for name in (*COST_KINDS, "bid_value_usd", "other_usd")},
         total_usd=schedule.total_usd,
-        shed_mwh=_mwh(schedule.shed_mw),
-        surplus_mwh=_mwh(schedule.surplus_mw),
-        spilled_mwh=_mwh(dispatched.spilled_wind_mw),
-        curtailed_plant_mwh=_mwh(dispatched.curtailed_plant_mw),
+        shed_mwh=total_mwh(schedule.shed_mw),
+        surplus_mwh=total_mwh(schedule.surplus_mw),
+        spilled_mwh=total_mwh(dispatched.spilled_wind_mw),
+        curtailed_plant_mwh=total_mwh(dispatched.curtailed_plant_mw),
         final_state=dispatched.final_state,
     )
-
-
-def _mwh(hourly_mw: Floats) -> float:
-    return round(float(hourly_mw.sum()), 6) + 0.0

@@ -15,7 +15,7 @@ from typing import TypeAlias
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.operation.days import operate
 from sppy_isone.operation.levels import within_reach
-from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.clock import raise_if_stopped
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
@@ -32,10 +32,6 @@ _SOLVES_FOR_CVAR = 3
 
 _LowerPlans: TypeAlias = list[tuple[State | None, Plan | None]]
 """For each lower reserve of a sweep: the state that it began the day in, and its plan."""
-
-
-class Interrupted(SolveError):
-    """The study was asked to stop. The current step is dropped, since its solve may have been cut short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,25 +95,20 @@ def _run_day(
     """The truths part ways here, so no one state follows. Each outcome has its own, for a later sweep."""
     started, truths = time.monotonic(), [trial.truth_on(number, place) for place in step.truths]
     hours = trial.case.hours_per_day
-    _raise_if_stopped()
+    raise_if_stopped()
     try:
         solution = _commit(trial, within_reach(horizon), state, step.reserve_mw, lower, settings)
-        _raise_if_stopped()
+        raise_if_stopped()
         plan = solution and _plan(solution)
         outcomes = tuple(evaluate_plan(horizon, hours, plan, truth, settings) for truth in truths if plan)
     except SolveError as error:
-        _raise_if_stopped()
+        raise_if_stopped()
         reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
         where = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {number}"
         raise type(error)(f"{where}: {error}") from error
-    _raise_if_stopped()
+    raise_if_stopped()
     seconds = time.monotonic() - started
     return step.model_copy(update={"plan": plan, "outcomes": outcomes, "seconds": seconds}), None
-
-
-def _raise_if_stopped() -> None:
-    if stop_requested():
-        raise Interrupted("the study was interrupted")
 
 
 def _commit(
