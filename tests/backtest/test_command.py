@@ -62,6 +62,24 @@ def test_a_stopped_backtest_resumes_and_writes_its_files(arguments, tmp_path, mo
     assert "holds a finished backtest" in capsys.readouterr().err
 
 
+def test_a_finished_backtest_takes_more_days_and_reserves_but_gives_up_none(arguments, tmp_path, capsys):
+    out, arguments = tmp_path / "out", [*arguments, "--policies", "deterministic"]
+    assert main([*arguments, "--days", "2"]) == 0
+    before, summary = pd.read_csv(out / "days.csv"), (out / "summary.json").read_bytes()
+    for other, message in {
+        "--reserves=5": "to extend it",
+        "--days=1 --reserves=0,5": "to extend it",
+        "--look-ahead=3": "differs from this one in the look-ahead",
+    }.items():
+        assert main([*arguments, *other.split()]) == 2
+        assert message in capsys.readouterr().err
+        assert (out / "summary.json").read_bytes() == summary
+    assert main([*arguments, "--days", "3", "--reserves", "0,5"]) == 0
+    after = pd.read_csv(out / "days.csv")
+    assert len(after) == 6 and after.seconds[:2].equals(before.seconds)
+    assert json.loads((out / "summary.json").read_text())["days"] == 3
+
+
 def test_a_checkpoint_outlives_a_cut_line_and_takes_more_days_and_policies(tmp_path):
     first = backtest(days=3, policies=["deterministic"], checkpoint=tmp_path)
     path = tmp_path / "deterministic-0.jsonl"
