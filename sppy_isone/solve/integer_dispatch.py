@@ -90,7 +90,7 @@ def _dive_secure(matrices: DayMatrices, scenario: int, program: MatrixLP, status
     if (values := dive(program.with_upper_rows(*outages.monitored()), statuses)) is None:
         return None
     fixed = solve_with_integers_fixed(matrices, scenario, program, values[program.integer].round())
-    return fixed and fixed.values()
+    return None if fixed is None else fixed.values()
 
 
 def solve_with_integers_fixed(
