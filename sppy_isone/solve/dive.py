@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP
 from sppy_isone.solve.matrices.presolve import Presolve
 from sppy_isone.system.case import Floats
 
@@ -13,10 +13,8 @@ _INTEGRALITY = 1e-8
 _THRESHOLDS = (_INTEGRALITY, 0.5, 1 - _INTEGRALITY)
 
 
-def distance_from_whole(values: Floats) -> Floats:
-    """0 for a value that counts as an integer."""
-    distance = np.abs(values - values.round())
-    return np.where(distance > _INTEGRALITY, distance, 0)
+def fractional_columns(program: MatrixLP, values: Floats) -> Mask:
+    return program.integer & (np.abs(values - values.round()) > _INTEGRALITY)
 
 
 def dive(program: MatrixLP, statuses: Indices) -> Floats | None:
@@ -29,7 +27,7 @@ def dive(program: MatrixLP, statuses: Indices) -> Floats | None:
     solver, units = Highs(reduced.relaxed(), **WARM_LP), [presolve.places(hours) for hours in statuses]
     while solver.solve() == "optimal":
         values = solver.values()
-        is_fractional = reduced.integer & (distance_from_whole(values) > 0)
+        is_fractional = fractional_columns(reduced, values)
         if not is_fractional.any():
             return presolve.expanded(values)
         fractions = [values[hours][is_fractional[hours]].max(initial=0) for hours in units]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.runtime.clock import Clock
-from sppy_isone.solve.dive import distance_from_whole, dive
+from sppy_isone.solve.dive import dive, fractional_columns
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.highs import QUICK_MIP, WARM_LP, Highs, MipResult, SolveStatus, gap_options
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
@@ -47,7 +47,7 @@ def integer_dispatch(
     The result's values are those of the integer columns alone.
     """
     least_usd = float(program.cost @ relaxed + program.offset)
-    is_fractional = program.integer & (distance_from_whole(relaxed) > 0)
+    is_fractional = fractional_columns(program, relaxed)
     if not is_fractional.any():
         return MipResult("optimal", relaxed[program.integer].round(), least_usd, least_usd)
     # Most units are plainly on or off. Searching the others alone usually comes close enough.

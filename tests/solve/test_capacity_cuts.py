@@ -1,4 +1,4 @@
-"""The master must know what a reserve needs from the start. Learning it from dispatches can take hours."""
+"""The master must know what a reserve needs from the start. Learning it from dispatches is slow."""
 
 from dataclasses import replace
 

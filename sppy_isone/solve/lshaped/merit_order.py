@@ -101,10 +101,9 @@ class MeritOrder:
 
 def capacity_cuts(pool: ScenarioPool, first_stage: Floats) -> Cuts | None:
     """What one scenario's reserve and balance rows need of the commitment, hour by hour."""
-    recourse, program, copies = pool.matrices.recourse(0), pool.matrices.program(0), pool.copies
-    if copies:  # A store's power counts only as far as its energy allows, which its copy knows.
-        members = pool.groups.members(0)
-        program = pool.matrices.mean_program(members, pool.groups.weight[members])
+    recourse, copies = pool.matrices.recourse(0), pool.copies
+    # A store's power counts only as far as its energy allows, which its copy knows.
+    program = copies.mean_program(0) if copies else pool.matrices.program(0)
     used = recourse.technology @ first_stage
     row_lower, row_upper = program.row_lower - used, program.row_upper - used
     limits, named = recourse.limits(row_lower, row_upper), recourse.model.named_rows

@@ -28,20 +28,21 @@ class StoreCopies:
         self._columns = np.unique(np.concatenate([model.reports[name][0].indices for name in reported]))
         own_entries = np.diff(matrix[:, self._columns].indptr)
         self._is_own_row = (own_entries > 0) & (own_entries == np.diff(matrix.indptr))
-        self._entries, count = matrix[:, self._columns], len(self._columns)
-        places = model.column_hour[self._columns], np.arange(count)
-        self._hourly_cost = csr_array((model.base.cost[self._columns], places), (matrices.day.hours, count))
-        self.width = groups.count * count
+        self._entries, self._hours = matrix[:, self._columns], model.column_hour[self._columns]
+        self._hourly_cost = self._by_hour(model.base.cost[self._columns])
+        self.width = groups.count * len(self._columns)
         self.second_stage_columns = self._columns - model.first_stage
-        self._hours = places[0]
+
+    def mean_program(self, group: int) -> MatrixLP:
+        """The program that this group's copy stands for."""
+        members = self._groups.members(group)
+        return self._matrices.mean_program(members, self._groups.weight[members])
 
     def after(self, first: MatrixLP) -> MatrixLP:
         """The first stage, and then the copies. Their costs stay in the estimates."""
         parts = [first]
         for group in range(self._groups.count):
-            members = self._groups.members(group)
-            mean = self._matrices.mean_program(members, self._groups.weight[members])
-            own = mean.rows(self._is_own_row).columns(self._columns)
+            own = self.mean_program(group).rows(self._is_own_row).columns(self._columns)
             parts.append(replace(own, cost=0 * own.cost))
         return side_by_side(parts)
 
@@ -56,9 +57,12 @@ class StoreCopies:
 
     def charged(self, gradients: csr_array, group: int, reduced_costs: Floats) -> csr_array:
         """With the stores' part of a second stage's reduced costs charged to the group's copy, by hour."""
-        own, count = reduced_costs[self.second_stage_columns], len(self._columns)
-        slopes = csr_array((own, (self._hours, np.arange(count))), (gradients.shape[0], count))
-        return self._joined(gradients, group, slopes)
+        return self._joined(gradients, group, self._by_hour(reduced_costs[self.second_stage_columns]))
+
+    def _by_hour(self, values: Floats) -> csr_array:
+        """A value for each of a copy's columns, by [hour, column]."""
+        count = len(values)
+        return csr_array((values, (self._hours, np.arange(count))), (self._matrices.day.hours, count))
 
     def _joined(self, gradients: csr_array, group: int, slopes: csr_array) -> csr_array:
         before = csr_array((gradients.shape[0], group * len(self._columns)))
