@@ -6,7 +6,11 @@ MAX_FILE_BYTES = 200_000_000
 """On disk, and again after unpacking a gzip file or a workbook."""
 MAX_SETTINGS_BYTES = 1_000_000
 MAX_ROWS = 5_000_000
+MAX_COLUMNS = 200_000
 MAX_CELLS = 30_000_000
+"""Empty cells count too, since a table is held as a rectangle."""
+MAX_RECORD_HOURS = 100_000_000
+"""One kind's records times the case's hours."""
 MAX_ZONES = 20_000
 MAX_LINES = 50_000
 MAX_UNITS = 20_000

@@ -1,6 +1,7 @@
 """Telling the user what was assumed or ignored, and what they may have meant."""
 
 import difflib
+import itertools
 import math
 import warnings
 from collections.abc import Iterable
@@ -12,6 +13,15 @@ class InputWarning(UserWarning):
 
 def warn_input(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def warn_of_each(messages: Iterable[str], source: object, most: int = 20) -> None:
+    """Warns of the first few, and counts the rest, so that a large table cannot flood the console."""
+    rest = iter(messages)
+    for message in itertools.islice(rest, most):
+        warn_input(message)
+    if more := sum(1 for _ in rest):
+        warn_input(f"{source}: {more:,} more like the last are ignored too")
 
 
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:

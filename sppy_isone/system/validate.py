@@ -31,6 +31,9 @@ def validate_case(case: Case) -> None:
     if not any(records for _, records in case.suppliers()):
         raise Place("generators").fault("", "the case has no generators")
     _check_scenarios(case)
+    for table in KINDS:
+        count = len(case.records(table)) * case.hours
+        limits.require_at_most(count, limits.MAX_RECORD_HOURS, f"{table} times hours", f"case {case.name!r}")
     check_equipment(case)
     _check_reserves(case)
     check_history(case)

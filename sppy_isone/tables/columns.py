@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,8 @@ class Table:
     """Each record's row as a spreadsheet shows it."""
     separator: str = ""
     name_columns: tuple[str, ...] = ()
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """How the file spells a column's heading, if that may differ from its name."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -24,7 +24,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)}
 _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -83,7 +84,9 @@ def decode(data: bytes, source: object) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\x00" in text:
         raise InputError(f"{source}: the file holds NUL bytes, so it is damaged or is not text")
-    return re.sub("\r+\n?", "\n", text) if "\r" in text else text
+    while "\r\r" in text:  # `re.sub` would hold a piece for every line, many times the text's size.
+        text = text.replace("\r\r", "\r")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _read_bounded(file: io.BufferedIOBase, limit: int, subject: str) -> bytes:
@@ -116,16 +119,11 @@ def _refuse_binary(text: str, source: object) -> None:
 
 def _decode_legacy(data: bytes, source: object) -> str:
     """Reads as Windows-1252 the bytes that are not UTF-8. No file names its code page, hence the warning."""
-
-    def as_windows(match: re.Match[str]) -> str:
-        raw = match[0].encode("utf-8", "surrogateescape")
-        return raw.decode("cp1252", "backslashreplace")
-
     text = data.decode("utf-8", "surrogateescape")
     _refuse_binary(text, source)
     first = next(_NOT_UTF8.finditer(text)).start()
     line = text.count("\n", 0, first) + 1
-    text = _NOT_UTF8.sub(as_windows, text)
+    text = text.translate(_AS_WINDOWS)
     sample = text[max(text.rfind("\n", 0, first) + 1, first - 20) : first + 20].splitlines()[0]
     warn_input(
         f"{source} is not UTF-8, so it was read as Windows-1252; line {line} then has {quoted(sample)}. "

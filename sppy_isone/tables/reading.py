@@ -11,7 +11,13 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.tables.columns import Table
 from sppy_isone.tables.decoding import FilePath, decode, read_bytes
-from sppy_isone.tables.headers import best_header, column_places, records
+from sppy_isone.tables.headers import (
+    best_header,
+    column_places,
+    header_width,
+    records,
+    warn_of_unnamed_columns,
+)
 from sppy_isone.tables.sheets import (
     Sheet,
     head_rows,
@@ -66,8 +72,14 @@ def table_from(
         return Table(sheet.source, dict.fromkeys(required, ()), ())
     places = column_places(sheet, header, required, optional, warn_unknown)
     numbers, rows = records(sheet, header)
+    headings = sheet.rows[header][: header_width(sheet.rows[header])]
+    if warn_unknown:
+        warn_of_unnamed_columns(
+            sheet, (p for p, text in enumerate(headings) if not text.strip(PADDING)), rows
+        )
     columns = {column: [row[place] for row in rows] for column, place in places.items()}
-    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names))
+    spellings = {column: headings[place] for column, place in places.items()}
+    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names), spellings)
 
 
 def _choose_sheet(sheets: list[Sheet], path: FilePath, required: Sequence[str]) -> Sheet:

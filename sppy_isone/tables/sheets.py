@@ -25,6 +25,7 @@ HEAD_ROWS = 100
 
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _END = "\x00"
+_WHITE_SPACE = "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Sheet:
     rows: Sequence[Row]
     separator: str = ""
     """Empty for a workbook."""
+    ends_mid_line: bool = False
+    """True for a text whose last line has no line end, as in a file that was cut short."""
 
 
 def read_sheets(path: FilePath) -> list[Sheet]:
@@ -56,20 +59,21 @@ def workbook_sheets(data: bytes, path: FilePath) -> list[Sheet]:
 def split_text(text: str, source: object, separator: str | None = None) -> Sheet:
     separator = separator or likely_separators(text)[0]
     limits.require_at_most(text.count("\n"), limits.MAX_ROWS, "rows", source)
-    limits.require_at_most(text.count(separator), limits.MAX_CELLS, "cells", source)
+    marks = _WHITE_SPACE if separator == SPACES else separator
+    limits.require_at_most(sum(map(text.count, marks)), limits.MAX_CELLS, "cells", source)
     declared = _SEPARATOR_LINE.match(text)
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     rows: list[Row] = []
     try:
-        rows.extend(_split(itertools.chain(io.StringIO(text), [_END]), separator))
+        rows.extend(_split(itertools.chain(_lines(text, marks, source), [_END]), separator))
     except csv.Error:
         raise InputError(
             f"{source}, row {len(rows) + 1}: a cell is too long; is a quote left open?"
         ) from None
     if rows.pop() != (_END,):
         raise InputError(f"{source}, row {len(rows) + 1}: a quote is opened and never closed")
-    return Sheet(str(source), "", rows, separator)
+    return Sheet(str(source), "", rows, separator, ends_mid_line=not text.endswith("\n"))
 
 
 def likely_separators(text: str) -> list[str]:
@@ -87,6 +91,14 @@ def head_rows(text: str, separator: str) -> list[Row]:
         return list(itertools.islice(_split(io.StringIO(text[:100_000]), separator), HEAD_ROWS))
     except csv.Error:
         return []
+
+
+def _lines(text: str, separators: str, source: object) -> Iterator[str]:
+    # StringIO would hold four bytes a character.
+    for line in io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n"):
+        if len(line) > limits.MAX_COLUMNS:
+            limits.require_at_most(sum(map(line.count, separators)), limits.MAX_COLUMNS, "columns", source)
+        yield line
 
 
 def _regular_rows(rows: list[Row]) -> int:

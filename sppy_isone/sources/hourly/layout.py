@@ -15,7 +15,7 @@ from sppy_isone.sources.hourly.quantities import meaning_of
 from sppy_isone.sources.hourly.series import MAX_NAMES, QUANTITIES, rows_by_name
 from sppy_isone.sources.hourly.time_columns import is_calendar_part, looks_like_date, time_heading
 from sppy_isone.sources.units import split_unit
-from sppy_isone.tables.headers import records
+from sppy_isone.tables.headers import header_width, records
 from sppy_isone.tables.numerals import readings
 from sppy_isone.tables.reading import Sheet, Table, heading_key
 from sppy_isone.tables.sheets import HEAD_ROWS, Row
@@ -60,13 +60,13 @@ def open_hourly_table(sheet: Sheet, header: int) -> Table:
     ]
     numbers, rows = records(replace(sheet, rows=[*above, *sheet.rows[header:]]), header)
     cells: dict[str, Sequence[str]] = {}
-    for place, heading in enumerate(headings):
-        column = [row[place] if place < len(row) else "" for row in rows]
+    for place, heading in enumerate(headings[: header_width(sheet.rows[header])]):
+        column = [row[place] for row in rows]
         if heading in cells and column != cells[heading]:
             raise InputError(f"{sheet.source}, row {header + 1}: column {heading} appears twice")
         if heading:
             cells[heading] = column
-        elif any(map(str.strip, column)) and any(headings[place:]):
+        elif any(map(str.strip, column)):
             warn_input(f"{sheet.source}: column {place + 1} has no heading and is ignored")
     table = _without_summaries(Table(sheet.source, cells, numbers, sheet.separator))
     require_rows(table)
