@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.case import Case, Commitment
@@ -13,7 +14,8 @@ COLUMNS = ("generator", "hour", "on")
 def commitment_from(table: Table, day: Case) -> Commitment:
     """The table must give each unit's status in each hour, once. Fast-start units need no rows."""
     names = day.names("generators")
-    units, hours = table.references("generator", names, "the case's generators"), table.integers("hour")
+    units = table.references("generator", names, "the case's generators")
+    hours, _ = hour_numbers(table, day.hours)
     first_index = np.full((len(names), day.hours), -1)
     for index, (unit, hour) in enumerate(zip(units.tolist(), hours.tolist(), strict=True)):
         if not 1 <= hour <= day.hours:

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sppy_isone import limits
-from sppy_isone.casefiles.records import read_numbers
-from sppy_isone.casefiles.series import read_hours
+from sppy_isone.casefiles.hours import read_hours
+from sppy_isone.casefiles.records import NO_LIMIT_EITHER_WAY, read_series
 from sppy_isone.errors import InputError
-from sppy_isone.notices import listing
+from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.system.case import Case, Floats, HourlyKey
-from sppy_isone.system.kind import Kind
+from sppy_isone.system.kind import Column, Kind
 from sppy_isone.tables.columns import Table
+from sppy_isone.tables.gaps import MISSING
 
 _SHARED = -1
 """In place of a scenario's number, for a row that leaves the scenario empty."""
@@ -37,7 +38,7 @@ def with_hourly(case: Case, kind: Kind, table: Table) -> Case:
     found: dict[int, dict[HourlyKey, Floats]] = defaultdict(dict)
     names = case.names(kind.table)
     for column in columns:
-        values = read_numbers(column, table)
+        values = read_series(column, _with_gaps_emptied(table, column), column.name)
         filled = np.flatnonzero(~np.isnan(values))
         _refuse_repeats(table, column.name, filled, (owner_of_row * case.hours + places[:, 2])[filled])
         series = np.full((len(owners), case.hours), math.nan)
@@ -47,6 +48,20 @@ def with_hourly(case: Case, kind: Kind, table: Table) -> Case:
             found[scenario][kind.table, names[record], column.name] = series[owner]
     scenarios = (replace(s, hourly={**s.hourly, **found[number]}) for number, s in enumerate(case.scenarios))
     return replace(case, hourly={**case.hourly, **found[_SHARED]}, scenarios=tuple(scenarios))
+
+
+def _with_gaps_emptied(table: Table, column: Column) -> Table:
+    """The table with no such word as NA in this column. A note says so."""
+    texts = table.texts(column.name, allow_empty=True)
+    gaps = {text for text in set(texts) if text.casefold() in MISSING}
+    gaps -= {text for text in gaps if column.may_be_unlimited and text.casefold() in NO_LIMIT_EITHER_WAY}
+    if not gaps:
+        return table
+    rows = [row for row, text in enumerate(texts) if text in gaps]
+    cause = f"{quoted(texts[rows[0]])} and the like count as empty, in {len(rows):,} row(s)"
+    warn_input(str(table.error(rows[0], column.name, cause)))
+    cells = ["" if text in gaps else cell for text, cell in zip(texts, table.cells[column.name], strict=True)]
+    return replace(table, cells={**table.cells, column.name: cells})
 
 
 def row_of(case: Case, kind: Kind, table: Table, position: Sequence[int], column: str) -> int:

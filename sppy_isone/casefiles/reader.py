@@ -10,6 +10,7 @@ import numpy as np
 from sppy_isone.casefiles import layout
 from sppy_isone.casefiles.history import with_history
 from sppy_isone.casefiles.hourly import row_of, with_hourly
+from sppy_isone.casefiles.hours import read_hours
 from sppy_isone.casefiles.records import read_records
 from sppy_isone.casefiles.series import read_reserves, read_scenarios
 from sppy_isone.casefiles.settings import read_settings
@@ -83,10 +84,8 @@ def _assemble(settings: Mapping[str, Any], tables: Mapping[str, Table], case_for
         check_names(table, own)
     if not len(tables["series"]):
         raise InputError(f"{tables['series'].source}: the table has no rows")
-    rows = {
-        table: read_records(kind, tables[table], names | {"zones": zones}, case_format)
-        for table, kind in KINDS.items()
-    }
+    known = names | {"zones": zones, "eligible": _names_and_fuels(tables)}
+    rows = {table: read_records(kind, tables[table], known, case_format) for table, kind in KINDS.items()}
     _add_steps(rows["generators"], tables)
     records: dict[str, Any] = {
         table: tuple(kind.record(**fields) for fields in rows[table]) for table, kind in KINDS.items()
@@ -97,6 +96,15 @@ def _assemble(settings: Mapping[str, Any], tables: Mapping[str, Table], case_for
     for table, hourly in layout.HOURLY.items():
         case = with_hourly(case, KINDS[table], tables[hourly.stem])
     return case
+
+
+def _names_and_fuels(tables: Mapping[str, Table]) -> list[str]:
+    """The words by which a reserve product may list those that hold it."""
+    suppliers = [tables[table] for table, kind in KINDS.items() if kind.capacity_column]
+    columns = (
+        t.texts(column, allow_empty=True) for t in suppliers for column in ("name", "fuel") if column in t
+    )
+    return sorted(set().union(*columns))
 
 
 def _add_steps(units: Sequence[dict[str, Any]], tables: Mapping[str, Table]) -> None:
@@ -137,11 +145,11 @@ def _locate(fault: CaseFault, settings_file: Path, case: Case | None, tables: Ma
             levels, rows = table.numbers(steps.columns[1]), _rows_by_unit(tables, steps)[position[0]]
             index = min(reversed(rows), key=lambda row: abs(levels[row] - level))
         case "reserves":
-            index = int(np.argmax(table.integers("hour") == position[0] + 1))
+            index = int(np.argmax(read_hours(table, case.hours) == position[0] + 1))
         case "series":
             scenario = table.references("scenario", tables["scenarios"].texts("scenario"), "")
             keys = np.column_stack(
-                [scenario, table.references("zone", case.zones, ""), table.integers("hour") - 1]
+                [scenario, table.references("zone", case.zones, ""), read_hours(table) - 1]
             )
             index = int(np.argmax((keys == position).all(axis=1)))
         case stem if stem.endswith("_hourly"):

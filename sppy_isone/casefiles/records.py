@@ -3,28 +3,33 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sppy_isone import limits
+from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.notices import warn_input
 from sppy_isone.system.case import Floats
 from sppy_isone.system.equipment_rules import unlimited
 from sppy_isone.system.kind import Column, Kind
 from sppy_isone.tables.columns import Table
-from sppy_isone.tables.spelling import clean_cell, match_names
+from sppy_isone.tables.spelling import match_names
 
 _NO_LIMIT = ("inf", "infinity", "∞")
-_NO_LIMIT_EITHER_WAY = ("unlimited", "no limit", "none")
+NO_LIMIT_EITHER_WAY = ("unlimited", "no limit", "none")
 _LIST_SEPARATOR = ";"
 
 
 def read_records(
     kind: Kind, table: Table, names: Mapping[str, Sequence[str]], case_format: int
 ) -> list[dict[str, Any]]:
-    """Each row's fields. `names` has those of the zones and of every table that a column may refer to."""
+    """Each row's fields. `names` has those of the zones and of every table that a column may refer to.
+
+    Under a list's own column, it has the words that are allowed there.
+    """
     columns = {}
     for name in table.cells:
         column = kind.columns[name]
@@ -37,18 +42,26 @@ def read_records(
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def read_numbers(column: Column, table: Table) -> Floats:
-    """Numbers or flags, with NaN for an empty cell."""
-    is_empty = np.array([not clean_cell(cell) for cell in table.cells[column.name]], dtype=bool)
+def read_numbers(column: Column, table: Table, heading: str, gaps: Collection[str] = ("",)) -> Floats:
+    """The numbers or flags under a heading, as `column` may be written, with NaN for the words in `gaps`."""
     if column.type is bool:
-        values = np.array(table.flags(column.name), dtype=float)
-    elif column.may_be_unlimited:
+        is_empty = [not text for text in table.texts(heading, allow_empty=True)]
+        return np.where(is_empty, math.nan, np.array(table.flags(heading), dtype=float))
+    words = dict.fromkeys(gaps, math.nan)
+    if column.may_be_unlimited:
         signs = ("-",) if unlimited(column) < 0 else ("", "+")
-        words = (*_NO_LIMIT_EITHER_WAY, *(sign + word for sign in signs for word in _NO_LIMIT))
-        values = table.numbers(column.name, default=unlimited(column), missing=words)
-    else:
-        values = table.numbers(column.name, default=math.nan)
-    return np.where(is_empty, math.nan, values)
+        spellings = (*NO_LIMIT_EITHER_WAY, *(sign + word for sign in signs for word in _NO_LIMIT))
+        words |= dict.fromkeys(spellings, unlimited(column))
+    return table.numbers_or_words(heading, words, is_fraction=column.is_fraction)
+
+
+def read_series(column: Column, table: Table, heading: str, gaps: Collection[str] = ("",)) -> Floats:
+    """As `read_numbers`, for values by hour, among which a code such as -9999 may mark a gap."""
+    values = read_numbers(column, table, heading, gaps)
+    # Nines are a usual way to say that there is no limit.
+    is_no_limit = column.may_be_unlimited and values * math.copysign(1, unlimited(column)) > 0
+    table.warn_of_codes(heading, np.where(is_no_limit, math.nan, values))
+    return values
 
 
 def record_rows(kind: Kind, records: Sequence[Any]) -> tuple[list[str], Iterable[list[Any]]]:
@@ -64,7 +77,7 @@ def record_rows(kind: Kind, records: Sequence[Any]) -> tuple[list[str], Iterable
 def _values(column: Column, table: Table, names: Mapping[str, Sequence[str]]) -> list[Any]:
     name = column.name
     if column.type is tuple:
-        known = names.get(column.refers_to, ())
+        known = names.get(column.refers_to or name, ())
         exact = set(known)
         return [_listed(text, known, exact) for text in table.texts(name, allow_empty=True)]
     if column.refers_to:
@@ -76,13 +89,13 @@ def _values(column: Column, table: Table, names: Mapping[str, Sequence[str]]) ->
         return [text.casefold().replace(" ", "_").replace("-", "_") or column.default for text in texts]
     if column.type is str:
         return table.texts(name, allow_empty=name != "name")
-    if column.type is int:
-        return list(table.integers(name).tolist())
+    if name == "hour":
+        return list(hour_numbers(table, limits.MAX_HOURS)[0].tolist())
     if column.is_required and not column.may_be_none and not column.may_be_unlimited:
         return list(table.numbers(name).tolist())
     if column.is_required:
         column = replace(column, default=None if column.may_be_none else unlimited(column))
-    values = read_numbers(column, table).tolist()
+    values = read_numbers(column, table, name).tolist()
     return [column.default if math.isnan(value) else column.type(value) for value in values]
 
 

@@ -8,14 +8,19 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from sppy_isone import limits
+from sppy_isone.casefiles.hours import read_hours
+from sppy_isone.casefiles.records import read_series
 from sppy_isone.errors import InputError
 from sppy_isone.notices import warn_input
 from sppy_isone.system.case import Floats, Scenario
+from sppy_isone.system.kind import Column
 from sppy_isone.system.validate import PROBABILITY_TOLERANCE
 from sppy_isone.tables.columns import Table
 
+MEGAWATTS = Column("A zone's load or wind, or a reserve.")
+
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_RATIO = re.compile(r"(\d{1,15}) */ *([1-9]\d{0,14})")
 
 
 def read_scenarios(scenarios: Table, series: Table, zones: Sequence[str]) -> tuple[Scenario, ...]:
@@ -23,7 +28,7 @@ def read_scenarios(scenarios: Table, series: Table, zones: Sequence[str]) -> tup
     probabilities = _probabilities(scenarios)
     scenario = series.references("scenario", names, "the scenarios table")
     zone = series.references("zone", zones, "the zones of case.toml")
-    hour = _hours(series)
+    hour = read_hours(series)
     shape = (len(names), len(zones), int(hour.max()))
 
     def describe(place: int) -> str:
@@ -31,10 +36,10 @@ def read_scenarios(scenarios: Table, series: Table, zones: Sequence[str]) -> tup
         return f"scenario {names[s]!r}, zone {zones[z]!r}, hour {t + 1}"
 
     order = _one_row_each(series, np.ravel_multi_index((scenario, zone, hour - 1), shape), shape, describe)
-    load, wind = (series.numbers(column)[order].reshape(shape) for column in ("load_mw", "wind_mw"))
+    load, wind = (read_series(MEGAWATTS, series, c, ())[order].reshape(shape) for c in ("load_mw", "wind_mw"))
     curtailable: list[Floats | None] = [None] * len(names)
     if "curtailable_mw" in series:
-        given = series.numbers("curtailable_mw", default=math.nan)[order].reshape(shape)
+        given = read_series(MEGAWATTS, series, "curtailable_mw")[order].reshape(shape)
         curtailable = [None if np.isnan(part).all() else np.nan_to_num(part) for part in given]
     names = _restore_dates(names, series.texts("scenario"), order.reshape(shape)[:, 0, 0])
     return tuple(map(Scenario, names, probabilities, load, wind, curtailable))
@@ -45,25 +50,7 @@ def read_reserves(table: Table, hours: int) -> tuple[float, ...]:
         return ()
     hour = read_hours(table, hours)
     order = _one_row_each(table, hour - 1, (hours,), lambda place: f"hour {place + 1}")
-    return tuple(table.numbers("reserve_mw")[order].tolist())
-
-
-def read_hours(table: Table, last: int) -> NDArray[np.int64]:
-    hour = _hours(table)
-    if hour.max() > last:
-        raise table.error(int(hour.argmax()), "hour", f"{hour.max()} is past the case's last hour, {last}")
-    return hour
-
-
-def _hours(table: Table) -> NDArray[np.int64]:
-    hour = table.integers("hour")
-    if hour.min() < 1:
-        raise table.error(int(hour.argmin()), "hour", f"hours count from 1, but this is {hour.min()}")
-    if hour.max() > limits.MAX_HOURS:
-        raise table.error(
-            int(hour.argmax()), "hour", f"{hour.max()} is over the limit of {limits.MAX_HOURS:,}"
-        )
-    return hour
+    return tuple(read_series(MEGAWATTS, table, "reserve_mw", ())[order].tolist())
 
 
 def _one_row_each(
@@ -96,7 +83,8 @@ def _restore_dates(names: list[str], series_names: list[str], first_rows: NDArra
 
 
 def _probabilities(table: Table) -> list[float]:
-    values = [_probability(table, index, text) for index, text in enumerate(table.texts("probability"))]
+    ratios = {r[0]: int(r[1]) / int(r[2]) for r in map(_RATIO.fullmatch, table.texts("probability")) if r}
+    values: list[float] = table.numbers_or_words("probability", ratios, is_fraction=True).tolist()
     total = math.fsum(values)
     if abs(total - 1) <= PROBABILITY_TOLERANCE or min(values) < 0:
         return values
@@ -109,12 +97,3 @@ def _probabilities(table: Table) -> list[float]:
         )
     warn_input(f"{table.source}: the probabilities sum to {total:.10g}, so they were scaled to sum to 1")
     return [value / total for value in values]
-
-
-def _probability(table: Table, index: int, text: str) -> float:
-    if fraction := re.fullmatch(r"(\d{1,15}) */ *([1-9]\d{0,14})", text):
-        return int(fraction[1]) / int(fraction[2])
-    # A probability is at most 100%, so a point or a comma in it can only be the decimal mark.
-    if percent := re.fullmatch(r"(\d{1,3}(?:[.,]\d+)?)\s*%", text):
-        return float(percent[1].replace(",", ".") + "e-2")
-    return table.number(index, "probability")

@@ -93,7 +93,7 @@ def _typed(path: Path, key: str, value: object) -> Any:
         typed = value if key == "description" and isinstance(value, str) else _text(value)
     elif kind is bool:
         typed = FLAGS.get(str(value).strip().casefold() or "empty")
-    elif (number := _number(value)) is not None and (kind is float or number.is_integer()):
+    elif (number := _number(value, key)) is not None and (kind is float or number.is_integer()):
         typed = kind(number)
     if typed is None:
         raise InputError(f"{path}, key {key}: {quoted(value)} is not {_KIND_NAMES[kind]}")
@@ -104,8 +104,9 @@ def _text(value: object) -> str | None:
     return None if isinstance(value, bool | list | dict) else tidy(str(value))
 
 
-def _number(value: object) -> float | None:
+def _number(value: object, key: str) -> float | None:
     if isinstance(value, float):
         return value
-    values = set(readings(str(value)).values())
+    text = str(value).strip().removesuffix("%" if key.endswith("_percent") else "")
+    values = set(readings(text).values())
     return values.pop() if len(values) == 1 else None

@@ -10,9 +10,8 @@ import numpy as np
 from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted
 from sppy_isone.system.case import Floats
+from sppy_isone.tables.gaps import MISSING
 from sppy_isone.tables.reading import Table
-
-MISSING = ("m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "n/e", "n.a.", "missing", "?")
 
 
 def require_rows(table: Table) -> None:
@@ -29,10 +28,7 @@ def only_rows(table: Table, rows: np.ndarray) -> Table:
 
 def measurements(table: Table, column: str) -> Floats:
     """Numbers, with NaN for each cell that is empty or marked as missing."""
-    try:
-        return table.numbers(column)  # Much faster, and most columns have no gap.
-    except InputError:
-        return table.numbers(column, default=np.nan, missing=MISSING)
+    return table.numbers_with_gaps(column, MISSING)
 
 
 def bounded(

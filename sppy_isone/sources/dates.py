@@ -11,14 +11,12 @@ import pandas as pd
 from sppy_isone.notices import quoted, warn_input
 from sppy_isone.sources.cells import bounded, refuse_where
 from sppy_isone.sources.time_zones import OFFSET_H_BY_ABBREVIATION
+from sppy_isone.tables.days import SERIAL_ZERO, as_date, full_year
 from sppy_isone.tables.reading import Table
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?")
-_SERIAL_ZERO = date(1899, 12, 30)
 _TIME = re.compile(
     r"(?:,?\s+|(?<=\d)t|(?<=\d{4}):)(?P<hour>\d\d?)"
     r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|(?<=t\d\d)|(?= ?[ap]\.?m))"
@@ -154,26 +152,6 @@ def _are_consecutive(days: Collection[date]) -> bool:
 
 def _day(text: str, month_first: bool) -> date | None:
     if _SERIAL.fullmatch(text):
-        return _SERIAL_ZERO + timedelta(days=int(text))
-    if re.fullmatch(r"\d{8}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    words = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", text)))
-    if len(words) != 3:
-        return None
-    if len(words[0]) == 4 and words[0].isdecimal():
-        year, month, day = words
-    elif words[0].isalpha() or (month_first and not words[1].isalpha()):
-        month, day, year = words
-    else:
-        day, month, year = words
-    try:
-        month_number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-        result = date(full_year(int(year)) if len(year) == 2 else int(year), month_number, int(day))
-    except (ValueError, OverflowError):
-        return None
-    return result if FIRST_YEAR <= result.year <= LAST_YEAR else None
-
-
-def full_year(year: int) -> int:
-    """Two digits mean 1969 to 2068, as in POSIX."""
-    return year if year > 99 else year + (1900 if year >= 69 else 2000)
+        return SERIAL_ZERO + timedelta(days=int(text))
+    day = as_date(text, month_first)
+    return day if day and FIRST_YEAR <= day.year <= LAST_YEAR else None

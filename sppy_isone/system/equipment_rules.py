@@ -24,8 +24,8 @@ def check_equipment(case: Case) -> None:
     for kind in KINDS.values():
         for low, high in kind.ordered:
             require_ordered(case, kind.table, low, high)
-        if kind.rules:
-            kind.rules(case)
+        for rules in filter(None, (kind.rules, kind.hourly_rules)):
+            rules(case)
 
 
 def _check_record(case: Case, kind: Kind, index: int, record: Any) -> None:

@@ -108,6 +108,18 @@ def paired_series(case: "Case") -> "dict[HourlyKey, tuple[Floats, Floats]]":
     }
 
 
+def as_scenarios(case: "Case") -> "Case":
+    """The history as a case with the scenarios `forecasts` and `actuals`, for checks on values by hour."""
+    history = history_of(case)
+    own_hours = np.arange(history.hours) % case.hours
+    return replace(
+        case,
+        history=None,
+        scenarios=(replace(history.forecast, name="forecasts"), replace(history.actual, name="actuals")),
+        hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in case.hourly.items()},
+    )
+
+
 def history_of(case: "Case") -> History:
     if case.history is None:
         raise InputError(

@@ -2,7 +2,9 @@
 
 import datetime
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +14,21 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, suggestion, warn_input
 from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS
-from sppy_isone.system.history import ZONE_COLUMNS, History, Series, date_of, series_of
+from sppy_isone.system.equipment.stores import unreachable_levels
+from sppy_isone.system.equipment_rules import unlimited
+from sppy_isone.system.history import ZONE_COLUMNS, History, Series, as_scenarios, date_of, series_of
 
 _RATED_TABLES = ("generators", "plants")
 """An hour may narrow the range of their records, from `p_min_mw` to `p_max_mw`, but not widen it."""
 _LEAST_POSITIVE = 1e-9
+CURTAILABLE_TOLERANCE_MW = 1e-6
 
 
 class HistoryFault(InputError):
     """A bad value. The reader of a folder adds the file, row and column."""
 
     def __init__(self, case: Case, part: str, key: HourlyKey, hour: int, cause: str) -> None:
-        day, hour_of_day = divmod(hour, case.hours_per_day)
-        super().__init__(
-            f"the {part} for {key[1]!r} on {date_of(case, day)}, hour {hour_of_day + 1}: {cause}"
-        )
+        super().__init__(f"the {part} for {key[1]!r} on {_when(case, hour)}: {cause}")
         self.part, self.key, self.hour = part, key, hour
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
@@ -55,6 +57,8 @@ def series_limits(
     if table == "zones":
         return found + [Limit(False, 0.0)] * (column == "curtailable_mw")
     declared, record = KINDS[table].columns[column], case.records(table)[case.rows(table)[name]]
+    if declared.may_be_unlimited:
+        found = [limit for limit in found if limit.is_upper != (unlimited(declared) > 0)]
     found += [
         Limit(False, _LEAST_POSITIVE if declared.is_positive else declared.least),
         Limit(True, declared.most),
@@ -107,6 +111,7 @@ def check_history(case: Case) -> None:
             )
     _check_values(case, "forecast", forecasts, history.hours)
     _check_values(case, "actual", actuals, history.hours)
+    _check_equipment(case, forecasts)
     _warn_of_series_left_out(case, forecasts)
 
 
@@ -142,9 +147,9 @@ def _checked_series(case: Case, history: History, part: str, outcome: Scenario) 
 
 
 def _check_values(case: Case, part: str, series: Series, hours: int) -> None:
-    def require(key: HourlyKey, limit: Limit) -> None:
+    def require(key: HourlyKey, limit: Limit, tolerance: float = 0.0) -> None:
         values = series[key]
-        is_within = values <= limit.value if limit.is_upper else values >= limit.value
+        is_within = values <= limit.value + tolerance if limit.is_upper else values >= limit.value
         if is_within.all():
             return
         hour = int(is_within.argmin())
@@ -160,7 +165,39 @@ def _check_values(case: Case, part: str, series: Series, hours: int) -> None:
         for limit in series_limits(case, key, series, every_hour):
             require(key, limit)
     for low, high in ordered_series(series):
-        require(low, Limit(True, ceiling(high, series[high]), f"its {high[2]}"))
+        tolerance = CURTAILABLE_TOLERANCE_MW if low[0] == "zones" else 0.0
+        require(low, Limit(True, ceiling(high, series[high]), f"its {high[2]}"), tolerance)
+    for column in ("load_mw", "wind_mw"):
+        keys = [("zones", zone, column) for zone in case.zones if series["zones", zone, column].min() < 0]
+        for key in keys[:1]:
+            hour = int(np.argmax(series[key] < 0))
+            count = sum(int((series[own] < 0).sum()) for own in keys)
+            warn_input(
+                f"{column} is negative in {count:,} of the history's {part}s, first {series[key][hour]:.10g} "
+                f"for {key[1]!r} on {_when(case, hour)}, and is used as given"
+            )
+
+
+def _check_equipment(case: Case, keys: Collection[HourlyKey]) -> None:
+    """Applies the kinds' own checks on values by hour to the records that have a series."""
+    for table, kind in KINDS.items():
+        names = {name for its_table, name, _ in keys if its_table == table}
+        if not names or not (kind.hourly_rules or table == "stores"):
+            continue
+        records: dict[str, Any] = {table: tuple(r for r in case.records(table) if r.name in names)}
+        shared = {key: values for key, values in case.hourly.items() if key[0] == table and key[1] in names}
+        part = as_scenarios(replace(case, hourly=shared, **records))
+        if kind.hourly_rules:
+            kind.hourly_rules(part)
+        # Only a plan for that date is refused, and operation reaches it with another level.
+        for scenario in part.scenarios if table == "stores" else ():
+            for day, fault in islice(unreachable_levels(part, scenario, part.days), 1):
+                warn_input(f"on {date_of(case, day)} of the history, from the initial state, {fault}")
+
+
+def _when(case: Case, hour: int) -> str:
+    day, hour_of_day = divmod(hour, case.hours_per_day)
+    return f"{date_of(case, day)}, hour {hour_of_day + 1}"
 
 
 def _warn_of_series_left_out(case: Case, forecasts: Series) -> None:

@@ -25,6 +25,8 @@ class Column:
     is_positive: bool = False
     may_be_unlimited: bool = False
     """Whether an empty cell or `inf` stands for no limit."""
+    is_fraction: bool = False
+    """Whether a table may give it as a percentage."""
     choices: tuple[str, ...] = ()
     refers_to: str = ""
     """The table, or `zones`, whose names the column holds."""
@@ -77,6 +79,8 @@ class Kind:
     """Pairs of columns, of which the first may not be above the second."""
     rules: "Callable[[Case], None] | None" = None
     """Any further checks on the input."""
+    hourly_rules: "Callable[[Case], None] | None" = None
+    """Further checks on values by hour, which a history's series get too."""
     quantities: tuple[str, ...] = ()
     """What a schedule reports by [record, hour]. The model's components have the same names."""
     injections: tuple[Injection, ...] = ()

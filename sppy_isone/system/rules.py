@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
@@ -112,6 +112,18 @@ def require_within_rating(case: "Case", table: str, low: str, high: str) -> None
                     f"{own[index]:.10g} in the {table} table"
                 )
                 raise hourly_place(case, table, index, number, hour).fault(column, cause)
+
+
+def names_where(
+    case: "Case", table: str, columns: Sequence[str], test: Callable[..., np.ndarray]
+) -> list[str]:
+    """The records whose values of these columns pass the test in some hour, as a message names them."""
+    found: dict[int, str] = {}
+    for scenario in dict.fromkeys((None, *(own for _, own in _varying(case, table, columns)))):
+        is_found = test(*(case.values(table, column, scenario) for column in columns)).any(axis=1)
+        for index in np.flatnonzero(is_found).tolist():
+            found.setdefault(index, f" (in scenario {scenario.name!r})" if scenario else "")
+    return [f"{case.records(table)[index].name!r}{where}" for index, where in found.items()]
 
 
 def _varying(case: "Case", table: str, columns: Sequence[str]) -> list[tuple[int, Any]]:

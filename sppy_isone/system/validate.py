@@ -13,7 +13,7 @@ from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.equipment.cost_curves import usable_curve
 from sppy_isone.system.equipment_rules import check_equipment
-from sppy_isone.system.history_rules import check_history
+from sppy_isone.system.history_rules import CURTAILABLE_TOLERANCE_MW, check_history
 from sppy_isone.system.rules import Place
 
 PROBABILITY_TOLERANCE = 1e-9
@@ -151,7 +151,8 @@ def _check_series(case: Case, index: int, scenario: Scenario) -> None:
             where.number(column, float(values[cell]))
     if curtailable is None:
         return
-    if (flaws := (curtailable < 0) | (curtailable > np.maximum(scenario.wind_mw, 0) + 1e-6)).any():
+    most_mw = np.maximum(scenario.wind_mw, 0) + CURTAILABLE_TOLERANCE_MW
+    if (flaws := (curtailable < 0) | (curtailable > most_mw)).any():
         where, cell = place(flaws)
         cause = (
             f"curtailable_mw ({curtailable[cell]:g}) must be from 0 to wind_mw ({scenario.wind_mw[cell]:g})"

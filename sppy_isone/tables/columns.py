@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.tables.numerals import TWO_READINGS, StoredNumber, decimal_marks, readings
+from sppy_isone.tables.gaps import missing_codes
+from sppy_isone.tables.numerals import TWO_READINGS, StoredNumber, decimal_marks, percentage, readings
 from sppy_isone.tables.spelling import clean_cell, is_unit_of, match_names
 
 FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "on", "wahr", "vrai"), True) | (
     dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "", "off", "falsch", "faux"), False)
 )
 _WITH_UNIT = re.compile(r"(.*?\d) ?([A-Za-z$][A-Za-z$/.2²]*)")
+_PERCENT_HEADING = re.compile(r"%\W*$")
 _EUROPEAN_SEPARATORS = (";", "\t")
 """Spreadsheets write these where a point may group thousands."""
 
@@ -55,24 +57,41 @@ class Table:
         self, column: str, *, default: float | None = None, missing: Collection[str] = ()
     ) -> NDArray[np.float64]:
         """Finite numbers. Given a `default`, which may be NaN, it stands for empty and `missing` cells."""
-        cells = self.cells[column]
-        if not missing and (values := self._plain_numbers(column)) is not None:
-            return values
-        absent = {"", *(word.casefold() for word in missing)}
-        known: dict[tuple[type, str], float] = {}
-        values = np.empty(len(cells))
-        for index, cell in enumerate(cells):
-            key = (type(cell), cell)
-            if key not in known:
-                is_absent = default is not None and clean_cell(cell).casefold() in absent
-                known[key] = default if default is not None and is_absent else self.number(index, column)
-            values[index] = known[key]
-        return values
+        return self.numbers_or_words(
+            column, {} if default is None else dict.fromkeys(("", *missing), default)
+        )
 
     def numbers_with_gaps(self, column: str, missing: Collection[str]) -> NDArray[np.float64]:
-        """NaN for empty and `missing` cells. This is quick on a long column that has none."""
-        values = self._plain_numbers(column)
-        return self.numbers(column, default=math.nan, missing=missing) if values is None else values
+        """Finite numbers, and NaN for empty and `missing` cells."""
+        return self.numbers(column, default=math.nan, missing=missing)
+
+    def numbers_or_words(
+        self, column: str, words: Mapping[str, float], *, is_fraction: bool = False
+    ) -> NDArray[np.float64]:
+        """Finite numbers, and the values of `words` in any letter case. A fraction may be a percentage."""
+        cells = self.cells[column]
+        values = None if any(map(readings, words)) else self._plain_numbers(column)
+        if values is None:
+            words = {word.casefold(): value for word, value in words.items()}
+            known: dict[tuple[type, str], float] = {}
+            values = np.empty(len(cells))
+            for index, cell in enumerate(cells):
+                if (key := (type(cell), cell)) not in known:
+                    text = clean_cell(cell).casefold()
+                    value = words.get(text, percentage(text) if is_fraction else None)
+                    known[key] = self.number(index, column) if value is None else value
+                values[index] = known[key]
+        is_under_percent = is_fraction and _PERCENT_HEADING.search(self.headings.get(column, column))
+        return self._under_percent_heading(column, values) if is_under_percent else values
+
+    def warn_of_codes(self, column: str, values: NDArray[np.float64]) -> None:
+        """Names the column's values, such as -9999, that may mark a gap."""
+        is_code = missing_codes(values) & np.isfinite(values)
+        if is_code.any() and not is_code.all():
+            first = int(is_code.argmax())
+            more = f", as are {is_code.sum() - 1:,} more" if is_code.sum() > 1 else ""
+            cause = f"{values[first]:.15g} looks like a code for a missing value, but is used as given{more}"
+            warn_input(str(self.error(first, column, cause)))
 
     def number(self, index: int, column: str) -> float:
         cell = self.cells[column][index]
@@ -83,6 +102,10 @@ class Table:
             values = readings(parts[1])
         if not values or not all(map(math.isfinite, values.values())):
             cause = f"{quoted(cell)} is not a finite number" if cell else "the cell is empty"
+            if percentage(cell) is not None:
+                cause = (
+                    f"{quoted(cell)} is a percentage, but this column is no fraction; write the amount itself"
+                )
             raise self.error(index, column, cause)
         if len(set(values.values())) == 1:
             return next(iter(values.values()))
@@ -119,6 +142,17 @@ class Table:
                 cause = f"{quoted(text)} is not in {home}, which has {listing(known)}"
                 raise self.error(texts.index(text), column, cause)
         return np.fromiter(map(places.__getitem__, texts), np.int64, len(texts))
+
+    def _under_percent_heading(self, column: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The fractions that a column headed `(%)` holds. Spreadsheets store 0.9 there as often as 90."""
+        is_bare = np.array([percentage(cell) is None for cell in self.cells[column]], dtype=bool)
+        if (values[is_bare] > 1).any():
+            return np.where(is_bare, (values / 100).round(15), values)
+        for index in np.flatnonzero(is_bare & (values > 0))[:1].tolist():
+            value = values[index]
+            cause = f"the heading says %, but {value:g} is read as {100 * value:g}%; or else write {value:g}%"
+            warn_input(str(self.error(index, column, cause)))
+        return values
 
     def _plain_numbers(self, column: str) -> NDArray[np.float64] | None:
         """The fast path, for a column that `float` reads as it was meant."""

@@ -9,6 +9,7 @@ TWO_READINGS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,eE])")
 _TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ") | {"$": ""}
 ) | {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}  # Full-width signs and digits.
+_PERCENTAGE = re.compile(r"([+-]?(?:\d{1,3}(?:[.,]\d*)?|[.,]\d+))\s*[%％]")
 _GROUPED = r"[1-9]\d{{0,2}}(?:(?:{0}\d{{3}})+|(?:{0}\d\d)+{0}\d{{3}})"  # The second is India's 12,34,567.
 _SPELLINGS = {
     mark: re.compile(
@@ -40,6 +41,12 @@ def readings(cell: str) -> dict[str, float]:
         for mark, group in (".,", ",.")
         if _SPELLINGS[mark].fullmatch(text)
     }
+
+
+def percentage(cell: str) -> float | None:
+    """The fraction that a cell such as 92.5% stands for. Its mark can only be the decimal one."""
+    found = _PERCENTAGE.fullmatch(cell.translate(_TIDY).strip())
+    return float(found[1].replace(",", ".") + "e-2") if found else None
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

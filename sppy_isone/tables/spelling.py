@@ -1,10 +1,11 @@
 """When two spellings are one name, and how a name is kept from becoming a formula."""
 
-import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
+
+from sppy_isone.tables.days import as_date
 
 PADDING = " \t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
@@ -12,8 +13,6 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _ODD_SPACE = re.compile("[\t\u00a0\u2007\u202f]")
 _NEGATIVE_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
-_MIDNIGHT = re.compile(r"[ t](0?0:00(:00(\.0+)?)?z?|12:00(:00)? am)$")
-_CLEAR_DATES = ("%Y %m %d", "%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%A %B %d %Y")
 
 
 def guard_formula(text: str) -> str:
@@ -59,28 +58,15 @@ def match_names(spellings: Collection[str], known: Sequence[str]) -> dict[str, i
         if len(found) < len(spellings):
             found |= _match_by(key, [word for word in spellings if word not in found], known)
     rest = [word for word in spellings if word not in found]
-    if not rest or not (as_date(rest[0], "%m %d") or as_date(rest[0], "%d %m")):
+    if not rest or not (as_date(rest[0], True) or as_date(rest[0], False)):
         return found
-    by_order = [_match_by(partial(as_date, order=order), rest, known) for order in ("%m %d", "%d %m")]
+    by_order = [_match_by(partial(as_date, month_first=first), rest, known) for first in (True, False)]
     complete = [match for match in by_order if len(match) == len(rest)]
     if complete and complete[0] == complete[-1]:
         return found | complete[0]
     if complete:
         return found
     return found | max(by_order, key=len)
-
-
-def as_date(text: str, order: str) -> datetime.date | None:
-    """`order` is "%m %d" or "%d %m", for dates such as 1/2/2013."""
-    if re.fullmatch(r"[2-6]\d{4}", text):  # A spreadsheet's day number, from 1954 to 2091.
-        return datetime.date(1899, 12, 30) + datetime.timedelta(int(text))
-    words = " ".join(re.split(r"[-/., ]+", _MIDNIGHT.sub("", text.casefold())))
-    for form in (*_CLEAR_DATES, f"{order} %Y", f"{order} %y"):
-        try:
-            return datetime.datetime.strptime(words, form).date()
-        except ValueError:
-            continue
-    return None
 
 
 def _match_by(

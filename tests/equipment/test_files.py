@@ -44,6 +44,55 @@ def test_the_tables_are_read(folder):
     assert (case.stores[0].end, case.reserve_products[0].eligible) == ("at_least", ("gas", "S"))
 
 
+@pytest.mark.filterwarnings("error")
+def test_eligible_names_and_fuels_may_be_in_any_letter_case(folder):
+    (folder / "reserve_products.csv").write_text(
+        FILES["reserve_products.csv"].replace("All,gas;S", "ALL,Gas;s")
+    )
+    assert read_case(folder).reserve_products[0].eligible == ("gas", "S")
+
+
+def test_a_fuel_that_is_passed_over_for_its_letter_case_is_named(folder):
+    (folder / "plants.csv").write_text(FILES["plants.csv"].replace("wind", "GAS"))
+    with pytest.warns(InputWarning, match="'Spin' may not be held by the fuel 'GAS'"):
+        assert read_case(folder).reserve_products[0].eligible == ("gas", "S")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("", "92.5%"), ("", '"92,5 %"'), ("", "0.925"), (" (%)", "92.5"), (" (%)", "92.5%")],
+)
+def test_a_fraction_may_be_a_percentage(folder, heading, cell):
+    stores = FILES["stores.csv"].replace("end_mwh\n", f"charge_efficiency{heading}\n")
+    (folder / "stores.csv").write_text(stores.replace("least,", f"least,{cell}"))
+    (folder / "links_hourly.csv").write_text(f"name,hour,min_mw,efficiency{heading}\nK,2,0,{cell}\n")
+    case = read_case(folder)
+    assert case.stores[0].charge_efficiency == 0.925
+    assert case.values("links", "efficiency").tolist() == [[1, 0.925]]
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "column", "values", "note"),
+    [
+        (
+            "plants",
+            "p_max_mw\nWind,1,NA\nWind,2,9",
+            "p_max_mw",
+            [40, 9],
+            "row 2, .*'NA' and the like count as",
+        ),
+        ("plants", "p_max_mw\nWind,00:00,8\nWind,01:00,9", "p_max_mw", [8, 9], "00:00 is hour 1"),
+        ("plants", "usd_per_mwh\nWind,1,3\nWind,2,-999", "usd_per_mwh", [3, -999], "row 3, .*like a code"),
+        ("stores", "loss_per_h (%)\nS,1,0.02", "loss_per_h", [0.02, 0], "0.02 is read as 2%"),
+    ],
+)
+def test_what_is_assumed_of_values_by_hour_is_told(folder, file, text, column, values, note):
+    (folder / f"{file}_hourly.csv").write_text(f"name,hour,{text}\n")
+    with pytest.warns(InputWarning, match=note):
+        assert read_case(folder).values(file, column).tolist() == [values]
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
@@ -73,6 +122,13 @@ def test_the_tables_are_read(folder):
             "row 4, column scenario: 's9' is not in the scenarios",
         ),
         ("plants_hourly.csv", "Wind,2", "Wind,3", "row 4, column hour: 3 is past the case's last hour"),
+        ("plants_hourly.csv", ",,10", ",,10%", "row 4, column p_max_mw: '10%' is a percentage"),
+        (
+            "generators_hourly.csv",
+            "G,2,",
+            "G,01:00,",
+            "row 2, column hour: '01:00' may be the start or the end",
+        ),
         ("plants_hourly.csv", ",,10", ",,lots", "row 4, column p_max_mw: 'lots' is not a finite number"),
         (
             "generators_hourly.csv",

@@ -1,4 +1,5 @@
 import dataclasses
+import re
 import warnings
 
 import numpy as np
@@ -255,6 +256,46 @@ def test_bad_input_is_refused_by_file_row_column_and_cause(folder, name, old, ne
         read_case(folder)
 
 
+@pytest.mark.parametrize("labels", [("01:00", "02:00"), ("HE01", "HE02"), ("00:00-01:00", "01:00-02:00")])
+def test_every_table_takes_labels_for_hours(folder, labels):
+    expected = plain(read_case(folder))
+    for name in ("series.csv", "reserves.csv"):
+        text = re.sub(r"(?m)(^|st,)([12]),", lambda m: f"{m[1]}{labels[int(m[2]) - 1]},", FORMAT_1[name])
+        (folder / name).write_text(text)
+    edit(folder / "demand_bids.csv", "East,2", "East,HE 2")
+    assert plain(read_case(folder)) == expected
+
+
+def test_percentages_are_read_where_they_are_meant(folder):
+    edit(folder / "case.toml", "12.5", '"12.5 %"')
+    (folder / "scenarios.csv").write_text("scenario,Probability (%)\ncalm,25\nwindy,75\n")
+    case = read_case(folder)
+    assert (case.wind_penetration_percent, case.probabilities.tolist()) == (12.5, [0.25, 0.75])
+
+
+def test_records_times_hours_are_limited(folder, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RECORD_HOURS", 3)
+    with pytest.raises(InputError, match="4 generators times hours is over the limit of 3"):
+        read_case(folder)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"startup_min_mw": 130, "startup_ramp_mw": 140}, "start, because startup_min_mw is above p_max_mw"),
+        (
+            {"startup_min_mw": 60, "startup_ramp_mw": 50},
+            "start, because startup_min_mw is above startup_ramp",
+        ),
+        ({"shutdown_min_mw": 130}, "stop, because shutdown_min_mw is above p_max_mw"),
+    ],
+)
+def test_units_that_can_never_start_or_stop_are_named(fields, cause):
+    case = tiny_case([unit("A", **fields), unit("B", startup_min_mw=100), unit("C", **fields)], [50])
+    with pytest.warns(InputWarning, match=f"^unit 'A', 'C' can never {cause}"):
+        validate_case(case)
+
+
 def test_a_partial_day_is_refused(folder):
     edit(folder / "case.toml", "day = 2", "day = 24")
     with pytest.raises(InputError, match=r"series\.csv, column hour: 2 hours are not whole days"):
@@ -288,6 +329,7 @@ def test_a_wrong_path_is_explained(folder):
         (lambda f: (f / "lines.csv").write_text(""), "each zone must balance alone"),
         (lambda f: (f / "reserves.csv").write_text(""), "reserves.csv has no rows"),
         (lambda f: (f / "lines.xlsx").touch(), "lines.xlsx beside it is ignored"),
+        (lambda f: edit(f / "series.csv", ",43,", ",9999,"), "row 4, column load_mw: 9999 looks like a code"),
         (lambda f: edit(f / "generators.csv", "33,34", "19,34"), "'Base' can never start"),
         (lambda f: edit(f / "generators.csv", "33,34", "33,19"), "'Base' can never stop"),
     ],
@@ -315,13 +357,14 @@ def test_whatever_the_equations_allow_is_accepted(tmp_path):
     ("case", "message"),
     [
         (tiny_case([unit(initial_h=0)], [1]), "unit 'G': initial_h is 0"),
+        (tiny_case([unit(must_run=True, initial_h=-5, startup_min_mw=101)], [1]), "must run, .* never start"),
         (tiny_case([unit(zone="B")], [1]), "unit 'G': zone 'B' is not among the zones A"),
         (tiny_case([unit(p_min_mw="5")], [1]), "p_min_mw is '5', which is not a finite number"),
         (tiny_case([unit()], [1, np.nan]), "scenario 's1', zone 'A', hour 2: load_mw is nan"),
         (tiny_case([unit()], [1, 2], [1]), r"scenario 's2': load_mw must be .* \(1, 2\)"),
         (tiny_case([unit()], [1], spinning_reserve_mw=(1, 2)), "2 values for 1 hours"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_case_made_in_python_meets_the_same_rules(case, message):
     with pytest.raises(InputError, match=message):

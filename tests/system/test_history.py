@@ -80,7 +80,8 @@ def test_a_history_alone_needs_format_2_and_goes_when_the_case_is_replaced(tmp_p
     case = case_with({LOAD: np.full(HOURS, 9.0)}, {}, plants=())
     write_case(case, tmp_path)
     assert "format = 2" in (tmp_path / "case.toml").read_text()
-    assert read_case(tmp_path).history.missing[LOAD].all()
+    with pytest.warns(InputWarning, match="actuals.csv has no rows, so the forecasts stand in"):
+        assert read_case(tmp_path).history.missing[LOAD].all()
     write_case(replace(case, history=None), tmp_path)
     assert "format = 1" in (tmp_path / "case.toml").read_text()
     assert not (tmp_path / "forecasts.csv").exists()

@@ -1,5 +1,7 @@
 import gzip
 import io
+import struct
+import tracemalloc
 import warnings
 import zipfile
 
@@ -84,9 +86,11 @@ def test_a_file_as_people_save_it_gives_the_clean_values(read, form):
         (CLEAN + "Total,,1197\n", "row 4: the row of totals"),
         (CLEAN + "\nSource: our own survey\n", "row 5: .* note"),
         (CLEAN.replace("\nNA", "\n# retired, see below\nNA"), "row 3: .* note"),
+        ("," + CLEAN.replace("\nR", "\n0,R").replace("\nNA", "\n1,NA"), "column 1 has no heading"),
+        (CLEAN.replace("usd\n", "usd,must_run\n").replace("-3", "-3,1"), "row 3: .* 3 of 4 cells.*cut short"),
         (workbook(old=ROWS[:2], Units=ROWS), "only 'Units' is read"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_what_is_assumed_or_ignored_is_told(read, content, notice):
     with pytest.warns(InputWarning, match=notice):
@@ -107,6 +111,10 @@ HEADER = "name,p_max_mw,cost_usd\n"
         (HEADER + "G,1_0,3\n", "row 2, column p_max_mw: '1_0' is not"),
         (HEADER + "G,5 kW,3\n", "row 2, column p_max_mw: '5 kW' is not"),
         (HEADER + "-,kW,$\nG,5,3\n", "row 2, column p_max_mw: 'kW' is not"),
+        (
+            HEADER + "G,50%,3\n",
+            "row 2, column p_max_mw: '50%' is a percentage, but this column is no fraction",
+        ),
         (HEADER + "G,5\n", "row 2, column cost_usd: the cell is empty"),
         (HEADER + 'G,5,3\n"H,5,3\nI,5,3\n', "row 3: a quote is opened and never closed"),
         ("G,5,3\n" + HEADER + "H,5,3\n", "row 1: this looks like data"),
@@ -118,7 +126,7 @@ HEADER = "name,p_max_mw,cost_usd\n"
         (workbook(a=ROWS)[:500], "not a workbook that can be read"),
         (workbook(a=ROWS, b=ROWS), "the sheets 'a', 'b' all hold such a table"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_bad_or_ambiguous_file_is_refused_with_its_cause(read, content, message):
     with pytest.raises(InputError, match=f"units.csv.*{message}"):
@@ -172,6 +180,71 @@ def test_a_stray_cell_far_out_in_a_workbook_is_refused_and_not_allocated(read):
     book.save(data)
     with pytest.raises(InputError, match="cells is over the limit"):
         read(data.getvalue())
+
+
+def zipped(parts):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def ods(*rows):
+    """Each row is its repeats, and then how many empty cells, filled cells and empty cells it has."""
+    cell = '<table:table-cell table:number-columns-repeated="{}"{}/>'
+    kinds = ("", ' office:value-type="float" office:value="1"', "")
+    body = "".join(
+        f'<table:table-row table:number-rows-repeated="{repeats}">'
+        + "".join(cell.format(count, kind) for count, kind in zip(counts, kinds, strict=True) if count)
+        + "</table:table-row>"
+        for repeats, *counts in rows
+    )
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f'<table:table table:name="a">{body}</table:table>',
+        }
+    )
+
+
+SHEET = "xl/worksheets/sheet1"
+VAST = {
+    "short rows": lambda: HEADER.strip() + ",x" * 5000 + "\n" + "G,1\n" * 6000,
+    "one long row": lambda: "name" + "," * 200_001,
+    "xlsx, far right": lambda: zipped({f"{SHEET}.xml": '<c r="XFD4000"><v>1</v></c>'}),
+    "xlsx, other spelling": lambda: zipped({f"{SHEET}.xml": "<x:c t='n' r='CA999999'><x:v>1</x:v></x:c>"}),
+    "xlsx, one long text": lambda: zipped(
+        {"xl/sharedStrings.xml": "<si>" + "a" * 30_000, f"{SHEET}.xml": '<c t="s"><v>0</v></c>' * 7000}
+    ),
+    "xlsb": lambda: zipped({f"{SHEET}.bin": struct.pack("<BBIBBI12x", 0, 4, 90_000, 5, 16, 999)}),
+    "ods, repeats": lambda: ods((90_000, 0, 1000, 0)),
+    "ods, stray cell": lambda: ods((1, 0, 1, 0), (90_000, 9, 0, 0), (1, 999, 1, 0)),
+}
+
+
+@pytest.mark.parametrize("form", VAST)
+def test_a_small_file_that_stands_for_a_vast_table_is_refused_in_little_memory(read, form):
+    content = VAST[form]()
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="is over the limit of"):
+            read(content)
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_empty_rest_of_an_ods_sheet_does_not_count(tmp_path):
+    (tmp_path / "t.ods").write_bytes(ods((2, 0, 1, 16_383), (1_048_574, 16_384, 0, 0)))
+    assert read_sheets(tmp_path / "t.ods")[0].rows == [("1",), ("1",)]
+
+
+def test_many_notes_of_one_kind_are_counted(read):
+    with pytest.warns(InputWarning) as notes:
+        assert read(CLEAN.replace("\nNA", "\n# a comment" * 120 + "\nNA")) == VALUES
+    assert len(notes) == 21 and "100 more" in str(notes[-1].message)
 
 
 @pytest.mark.parametrize(

@@ -8,14 +8,15 @@ import numpy as np
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.sources.cells import MISSING, categories, only_rows, require_rows
-from sppy_isone.sources.hourly.hour_labels import label_minutes
+from sppy_isone.sources.cells import categories, only_rows, require_rows
 from sppy_isone.sources.hourly.publishers import Publisher
 from sppy_isone.sources.hourly.quantities import meaning_of
 from sppy_isone.sources.hourly.series import MAX_NAMES, QUANTITIES, rows_by_name
 from sppy_isone.sources.hourly.time_columns import is_calendar_part, looks_like_date, time_heading
 from sppy_isone.sources.units import split_unit
+from sppy_isone.tables.gaps import MISSING
 from sppy_isone.tables.headers import header_width, records
+from sppy_isone.tables.hour_labels import label_minutes
 from sppy_isone.tables.numerals import readings
 from sppy_isone.tables.reading import Sheet, Table, heading_key
 from sppy_isone.tables.sheets import HEAD_ROWS, Row

@@ -10,13 +10,12 @@ import pandas as pd
 from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.sources.hourly.series import SPEED, Quantity
 from sppy_isone.system.case import Floats
+from sppy_isone.tables.gaps import missing_codes
 from sppy_isone.tables.reading import Table
 
 _HIGHEST_M_PER_S = 75.0
 _SPEED_JUMP_M_PER_S = 20.0
 _GALE_M_PER_S = 15.0
-_NINES = [10.0**digits - last for digits in range(2, 13) for last in (1, 0.1, 0.01)]
-_OVERFLOW = 2.0**31 - 1
 _STUCK_H: dict[Quantity, int] = {"load_mw": 6, "wind_mw": 12, "solar_mw": 12, SPEED: 24}
 _LONGEST_CALM_H = 72
 _HOUR = np.timedelta64(1, "h")
@@ -28,16 +27,9 @@ def without_impossible(table: Table, column: str, speed_m_per_s: Floats) -> Floa
 
 
 def without_codes(table: Table, column: str, values: Floats) -> Floats:
-    """Takes out marks such as -999 and 9999999. A row of nines among readings of its own size is real."""
-    is_code = np.isin(np.abs(values), _NINES) | (np.abs(values) >= _OVERFLOW)
-    if not is_code.any():
-        return values
-    others = values[~is_code & ~np.isnan(values)]
-    is_too_high = (values >= 999) & (values > 2 * others.max()) if others.size else False
-    is_code &= (values < 0) | is_too_high
-    return _as_missing(
-        table, column, values, is_code, "is implausible, and is taken for a missing-value code"
-    )
+    """The values with NaN for marks such as -999 and 9999999."""
+    cause = "is implausible, and is taken for a missing-value code"
+    return _as_missing(table, column, values, missing_codes(values), cause)
 
 
 def _as_missing(table: Table, column: str, values: Floats, faulty: np.ndarray, cause: str) -> Floats:

@@ -9,9 +9,9 @@ from typing import Literal
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing
 from sppy_isone.sources.dates import has_time_of_day, states_offset
-from sppy_isone.sources.hourly.hour_labels import Edge
 from sppy_isone.sources.time_zones import OFFSET_H_BY_ABBREVIATION, PREVAILING, standard_time, zone_named
 from sppy_isone.sources.words import compound, word_set
+from sppy_isone.tables.hour_labels import Edge
 from sppy_isone.tables.reading import Table, heading_key
 
 _DAY = word_set("date day dt")

@@ -13,11 +13,11 @@ from sppy_isone.sources.cells import bounded, refuse_where
 from sppy_isone.sources.dates import dates_from_parts, read_dates, read_times, span_starts
 from sppy_isone.sources.hourly.clock import instants, midnights
 from sppy_isone.sources.hourly.hour_ending import LocalHours, Placement
-from sppy_isone.sources.hourly.hour_labels import DAY_MIN, Edge, HourLabels, read_hour_labels
 from sppy_isone.sources.hourly.publishers import Publisher
 from sppy_isone.sources.hourly.time_columns import STANDARD_TIME, TimeColumns, TimeHeading
 from sppy_isone.sources.time_zones import standard_time, zone_named
 from sppy_isone.system.case import Floats
+from sppy_isone.tables.hour_labels import DAY_MIN, Edge, HourLabels, read_hour_labels
 from sppy_isone.tables.reading import Table
 
 _SECOND = pd.Timedelta(seconds=1)

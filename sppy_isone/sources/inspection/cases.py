@@ -11,13 +11,15 @@ from sppy_isone.sources.inspection.data_files import totals
 from sppy_isone.sources.inspection.finding import Finding
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import KINDS, Generator
-from sppy_isone.system.history import date_of, paired_series
+from sppy_isone.system.equipment.generator_rules import stuck_units
+from sppy_isone.system.history import as_scenarios, date_of, paired_series
 
 
 def describe_case(case: Case, kind: str = "case folder") -> Finding:
-    return Finding(
-        kind, tuple(_facts(case)), (*_unit_notes(case), *_balance_notes(case), *_other_notes(case))
-    )
+    notes = [*_unit_notes(case), *_balance_notes(case), *_other_notes(case)]
+    if case.history:
+        notes += (f"in the history, {note}" for note in _balance_notes(as_scenarios(case)))
+    return Finding(kind, tuple(_facts(case)), tuple(notes))
 
 
 def _facts(case: Case) -> Iterator[str]:
@@ -52,13 +54,9 @@ def _facts(case: Case) -> Iterator[str]:
 
 
 def _unit_notes(case: Case) -> Iterator[str]:
+    for names, cause in stuck_units(case):
+        yield f"{len(names)} unit(s) {cause.partition(';')[0]}: {listing(names)}"
     rules: dict[str, Callable[[Generator], bool]] = {
-        "can never start, since the start-up ramp is below the minimum output": (
-            lambda unit: unit.startup_ramp_mw < unit.p_min_mw
-        ),
-        "can never stop, since the shut-down ramp is below the minimum output": (
-            lambda unit: unit.shutdown_ramp_mw < unit.p_min_mw
-        ),
         "cannot start on day 1, since the minimum down time lasts through it": (
             lambda unit: not unit.initially_on and unit.min_down_h + unit.initial_h > case.hours_per_day - 1
         ),
@@ -92,8 +90,11 @@ def _beyond_capacity_mw(case: Case, scenario: Scenario) -> Floats:
     """By [zone, hour]: net load, less the most that the zone's units, plants and stores can give."""
     beyond_mw, rows = scenario.net_load_mw.astype(float), case.rows("zones")
     for kind, records in case.suppliers():
-        zones = np.array([rows[record.zone] for record in records], dtype=int)
-        np.subtract.at(beyond_mw, zones, case.values(kind.table, kind.capacity_column, scenario))
+        for record in records:  # `case.values` would hold every record for every hour of a history.
+            key, mw = (kind.table, record.name, kind.capacity_column), getattr(record, kind.capacity_column)
+            for series in (hourly[key] for hourly in (case.hourly, scenario.hourly) if key in hourly):
+                mw = np.where(np.isnan(series), mw, series)
+            beyond_mw[rows[record.zone]] -= mw
     return beyond_mw
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.notices import listing
-from sppy_isone.sources.cells import MISSING, bounded, labels, only_rows, positive, require_rows
+from sppy_isone.sources.cells import bounded, labels, only_rows, positive, require_rows
 from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, ZONES, is_on_land, zone_name
 from sppy_isone.sources.plants.plant_list import (
@@ -15,6 +15,7 @@ from sppy_isone.sources.plants.plant_list import (
     PlantList,
     read_positions,
 )
+from sppy_isone.tables.gaps import MISSING
 from sppy_isone.tables.reading import Sheet, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site

@@ -1,7 +1,8 @@
 """The checks on a thermal unit's input that span several columns or hours."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -29,11 +30,10 @@ def check_generators(case: "Case") -> None:
     require_within_rating(case, "generators", "p_min_mw", "p_max_mw")
     # An hour's p_max_mw below p_min_mw is an outage, which must be known when the unit is committed.
     require_ordered(case, "generators", "p_min_mw", "p_max_mw", scenarios_only=True)
-    _check_costs_that_vary(case)
     forced, is_out = case.values("generators", "forced_status"), outage_hours(case)
     for index in np.flatnonzero(~np.isnan(forced).all(axis=1)).tolist():
         _check_forced_statuses(case.generators[index], index, forced[index], is_out[index])
-    _warn_of_stuck_units(case.generators)
+    _warn_of_stuck_units(case)
 
 
 def outage_hours(case: "Case") -> np.ndarray:
@@ -42,7 +42,7 @@ def outage_hours(case: "Case") -> np.ndarray:
     return is_derated | (case.values("generators", "in_service") == 0)
 
 
-def _check_costs_that_vary(case: "Case") -> None:
+def check_costs_that_vary(case: "Case") -> None:
     with_points = {unit.name: index for index, unit in enumerate(case.generators) if unit.cost_points}
     for table, name, column in case.hourly_keys:
         if table == "generators" and name in with_points and column in ("a_usd_per_mwh", "b_usd_per_mw2h"):
@@ -73,13 +73,25 @@ def _check_forced_statuses(unit: "Generator", index: int, forced: Floats, is_out
             )
 
 
-def _warn_of_stuck_units(units: Sequence["Generator"]) -> None:
-    for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
-        if stuck := [repr(unit.name) for unit in units if getattr(unit, column) < unit.p_min_mw]:
-            warn_input(
-                f"unit {listing(stuck)} can never {verb}, because {column} is below p_min_mw; "
-                "for no limit, leave the cell empty"
-            )
+def stuck_units(case: "Case") -> Iterator[tuple[list[str], str]]:
+    """The names of units that can never start, or never stop, and the cause. No output suits that hour."""
+    least_p_min_mw = case.values("generators", "p_min_mw").min(axis=1)
+    for prefix, verb in (("startup", "start"), ("shutdown", "stop")):
+        ramp, least = f"{prefix}_ramp_mw", f"{prefix}_min_mw"
+        causes = defaultdict(list)
+        for unit, p_min_mw in zip(case.generators, least_p_min_mw, strict=True):
+            if getattr(unit, ramp) < p_min_mw:
+                causes[f"{ramp} is below p_min_mw; for no limit, leave the cell empty"].append(unit.name)
+            elif getattr(unit, least) > min(unit.p_max_mw, getattr(unit, ramp)) + _NOISE:
+                most = "p_max_mw" if unit.p_max_mw <= getattr(unit, ramp) else ramp
+                causes[f"{least} is above {most}"].append(unit.name)
+        yield from ((names, f"can never {verb}, because {cause}") for cause, names in causes.items())
+
+
+def _warn_of_stuck_units(case: "Case") -> None:
+    units = case.generators
+    for names, cause in stuck_units(case):
+        warn_input(f"unit {listing(map(repr, names), 20)} {cause}")
     for column, verb in (("ramp_up_mw", "raise"), ("ramp_down_mw", "lower")):
         if stuck := [repr(u.name) for u in units if getattr(u, column) == 0 and u.p_min_mw < u.p_max_mw]:
             warn_input(
@@ -105,6 +117,8 @@ def _check_initial_state(unit: "Generator", place: Place) -> None:
         raise place.fault("initial_h", f"it must run, but has served only {served}")
     if unit.must_run and unit.startup_ramp_mw < unit.p_min_mw:
         raise place.fault("startup_ramp_mw", "it must run, but is off with startup_ramp_mw below p_min_mw")
+    if unit.must_run and unit.startup_min_mw > min(unit.p_max_mw, unit.startup_ramp_mw) + 1e-6:
+        raise place.fault("startup_min_mw", "it must run, but is off and can never start at startup_min_mw")
 
 
 def _check_cost_points(unit: "Generator", index: int) -> None:

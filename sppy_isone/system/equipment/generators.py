@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from sppy_isone.system.equipment.generator_rules import check_generators
+from sppy_isone.system.equipment.generator_rules import check_costs_that_vary, check_generators
 from sppy_isone.system.kind import FUEL, NAME, ZONE, Column, Injection, Kind
 
 
@@ -62,7 +62,12 @@ class Generator:
     """
     cost_factor: Annotated[
         float,
-        _amount("Multiplies (13) or the cost points, as a fuel price does.", varies_by="scenario", format=2),
+        _amount(
+            "Multiplies (13) or the cost points, as a fuel price does.",
+            is_fraction=True,
+            varies_by="scenario",
+            format=2,
+        ),
     ] = 1.0
     in_service: Annotated[
         bool,
@@ -113,6 +118,7 @@ GENERATORS = Kind(
     format=1,
     ordered=(("hot_start_usd", "cold_start_usd"),),
     rules=check_generators,
+    hourly_rules=check_costs_that_vary,
     quantities=("output_mw",),
     injections=(Injection("output_mw"),),
     capacity_column="p_max_mw",

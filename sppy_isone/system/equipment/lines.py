@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.kind import NAME, Column, Cost, Injection, Kind
-from sppy_isone.system.rules import Place
+from sppy_isone.system.rules import Place, names_where
 
 if TYPE_CHECKING:
     from sppy_isone.system.case import Case
@@ -25,7 +25,9 @@ class Line:
         float, Column("In either direction (16).", least=0, may_be_unlimited=True, varies_by="scenario")
     ]
     in_service: Annotated[bool, Column("0 takes it out of the network.", varies_by="hour", format=2)] = True
-    tap_ratio: Annotated[float, Column("Multiplies the reactance.", is_positive=True, format=2)] = 1.0
+    tap_ratio: Annotated[
+        float, Column("Multiplies the reactance.", is_positive=True, is_fraction=True, format=2)
+    ] = 1.0
     phase_shift_deg: Annotated[
         float, Column("Is taken off the angle difference.", least=-360, most=360, format=2)
     ] = 0.0
@@ -61,11 +63,11 @@ def _check(case: "Case") -> None:
             raise place.fault(
                 "reactance_pu", "reactance_pu is 0; for a bus tie give a small one, such as 1e-6"
             )
+
+
+def _warn_of_blocked_lines(case: "Case") -> None:
     for column in ("limit_mw", "emergency_limit_mw"):
-        is_blocked = (case.values("lines", column) == 0) & (case.values("lines", "in_service") == 1)
-        if names := [
-            repr(line.name) for line, hours in zip(case.lines, is_blocked, strict=True) if hours.any()
-        ]:
+        if names := names_where(case, "lines", (column, "in_service"), lambda mw, on: (mw == 0) & (on == 1)):
             warn_input(
                 f"line {listing(names)} has {column} 0, which holds both its ends at one angle and so blocks "
                 "the paths beside it too; for unlimited, write inf; for out of service, remove its row, "
@@ -79,6 +81,7 @@ LINES = Kind(
     Line,
     format=1,
     rules=_check,
+    hourly_rules=_warn_of_blocked_lines,
     quantities=("flow_mw", "overload_mw", "emergency_overload_mw"),
     injections=(Injection("flow_mw", "to_zone"), Injection("flow_mw", "from_zone", -1)),
     costs=(

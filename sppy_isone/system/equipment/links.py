@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.kind import NAME, Column, Cost, Injection, Kind
-from sppy_isone.system.rules import Place
+from sppy_isone.system.rules import Place, names_where
 
 if TYPE_CHECKING:
     from sppy_isone.system.case import Case
@@ -23,6 +23,7 @@ class Link:
         Column(
             "`to_zone` gets the flow times this. A lossy cable is two one-way links.",
             is_positive=True,
+            is_fraction=True,
             varies_by="scenario",
         ),
     ] = 1.0
@@ -34,7 +35,12 @@ def _check(case: "Case") -> None:
         if link.from_zone == link.to_zone:
             place = Place("links", (index,), f"link {link.name!r}")
             raise place.fault("to_zone", f"it joins zone {link.to_zone!r} to itself")
-    if sources := [repr(link.name) for link in case.links if link.min_mw < 0 and link.efficiency < 1]:
+
+
+def _warn_of_gains(case: "Case") -> None:
+    if sources := names_where(
+        case, "links", ("min_mw", "efficiency"), lambda mw, share: (mw < 0) & (share < 1)
+    ):
         warn_input(
             f"link {listing(sources)} gains energy when it runs backwards, as its efficiency is below 1; "
             "for losses in both directions, give two one-way links"
@@ -47,6 +53,7 @@ LINKS = Kind(
     Link,
     ordered=(("min_mw", "max_mw"),),
     rules=_check,
+    hourly_rules=_warn_of_gains,
     quantities=("link_mw",),
     injections=(
         Injection("link_mw", "from_zone", -1),

@@ -71,6 +71,7 @@ def _check(case: "Case") -> None:
     known = {
         word for _, records in case.suppliers() for record in records for word in (record.name, record.fuel)
     }
+    fuels = {record.fuel for _, records in case.suppliers() for record in records}
     provided = {provider.product for provider in providers(case)}
     for index, product in enumerate(case.reserve_products):
         place = Place("reserve_products", (index,), f"reserve product {product.name!r}")
@@ -80,6 +81,12 @@ def _check(case: "Case") -> None:
                     f"{quoted(word)} is no name or fuel of a unit, plant or store{suggestion(word, known)}"
                 )
                 raise place.fault("eligible", cause)
+        listed = {word.casefold() for word in fuels.intersection(product.eligible)}
+        if passed := sorted(fuel for fuel in fuels.difference(product.eligible) if fuel.casefold() in listed):
+            warn_input(
+                f"{place.subject} may not be held by the fuel {listing(map(repr, passed))}, "
+                "which differs only in letter case from a fuel in its eligible"
+            )
         if index not in provided and product.shortfall_usd_per_mwh is None:
             raise place.fault("eligible", "nothing is eligible to hold it, and a shortfall has no price")
     if unheld := [repr(p.name) for index, p in enumerate(case.reserve_products) if index not in provided]:

@@ -1,13 +1,13 @@
 """Storage and hydro: batteries, pumped storage, and reservoirs with inflow."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
 from sppy_isone.system.kind import FUEL, NAME, ZONE, Column, Cost, Injection, Kind
-from sppy_isone.system.rules import Place
+from sppy_isone.system.rules import CaseFault, Place
 
 if TYPE_CHECKING:
     from sppy_isone.system.case import Case, Scenario
@@ -17,6 +17,10 @@ _NOISE_MWH = 1e-6
 
 def _hourly(meaning: str, **more: Any) -> Column:
     return Column(meaning, varies_by="scenario", **more)
+
+
+def _fraction(meaning: str, **more: Any) -> Column:
+    return _hourly(meaning, most=1, is_fraction=True, **more)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,13 +55,10 @@ class Store:
             "For `at_least`; if empty, the case's `initial_mwh`.", least=0, is_input=True, is_carried=True
         ),
     ] = None
-    charge_efficiency: Annotated[float, _hourly("MWh stored per MWh taken.", is_positive=True, most=1)] = 1.0
-    discharge_efficiency: Annotated[float, _hourly("MWh given per MWh drawn.", is_positive=True, most=1)] = (
-        1.0
-    )
+    charge_efficiency: Annotated[float, _fraction("MWh stored per MWh taken.", is_positive=True)] = 1.0
+    discharge_efficiency: Annotated[float, _fraction("MWh given per MWh drawn.", is_positive=True)] = 1.0
     loss_per_h: Annotated[
-        float,
-        _hourly("The share of the energy held that is lost in each hour, hour 1 included.", least=0, most=1),
+        float, _fraction("The share of the energy held that is lost in each hour, hour 1 included.", least=0)
     ] = 0.0
     inflow_mw: Annotated[
         float, _hourly("Energy that arrives by itself. Any of it may be spilled.", least=0, is_input=True)
@@ -89,31 +90,38 @@ def _check(case: "Case") -> None:
         if (store.initial_mwh or 0) * (1 - store.loss_per_h) > store.max_mwh + _NOISE_MWH:
             place.ordered("initial_mwh", store.initial_mwh, "max_mwh", store.max_mwh)
     for scenario in case.scenarios if case.stores else ():
-        _check_levels_are_reachable(case, scenario)
+        for _, fault in unreachable_levels(case, scenario, days=1):
+            raise fault
 
 
-def _check_levels_are_reachable(case: "Case", scenario: "Scenario") -> None:
-    """Refuses a level that a store cannot reach on the first day, even by charging at full rate."""
+def unreachable_levels(case: "Case", scenario: "Scenario", days: int) -> Iterator[tuple[int, CaseFault]]:
+    """Each level that a store cannot reach even by charging at full rate, with its day, counted from 0.
+
+    Every day starts from the initial state.
+    """
 
     def values(column: str) -> np.ndarray:
-        return case.values("stores", column, scenario)
+        """The column by [hour of the day, store, day]."""
+        by_day = case.values("stores", column, scenario).reshape(len(case.stores), -1, case.hours_per_day)
+        return by_day[:, :days].transpose(2, 0, 1)
 
-    def require(needed_mwh: np.ndarray, column: str, hour: int) -> None:
-        for index in np.flatnonzero(needed_mwh > fullest_mwh + _NOISE_MWH).tolist():
+    def faults(needed_mwh: np.ndarray, column: str, hour: int) -> Iterator[tuple[int, CaseFault]]:
+        needed_mwh = np.broadcast_to(needed_mwh, fullest_mwh.shape)
+        for index, day in np.argwhere(needed_mwh > fullest_mwh + _NOISE_MWH).tolist():
             cause = (
-                f"it must hold {needed_mwh[index]:g} MWh after hour {hour + 1}, but can hold at most "
-                f"{fullest_mwh[index]:g} MWh by then in scenario {scenario.name!r}"
+                f"it must hold {needed_mwh[index, day]:g} MWh after hour {hour + 1}, but can hold at most "
+                f"{fullest_mwh[index, day]:g} MWh by then in scenario {scenario.name!r}"
             )
-            raise Place("stores", (index,), f"store {case.stores[index].name!r}").fault(column, cause)
+            yield day, Place("stores", (index,), f"store {case.stores[index].name!r}").fault(column, cause)
 
     gain_mwh = values("max_charge_mw") * values("charge_efficiency") + values("inflow_mw")
     kept, least_mwh, most_mwh = 1 - values("loss_per_h"), values("min_mwh"), values("max_mwh")
-    fullest_mwh = np.array([s.max_mwh if s.initial_mwh is None else s.initial_mwh for s in case.stores])
+    fullest_mwh = np.array([[s.max_mwh if s.initial_mwh is None else s.initial_mwh] for s in case.stores])
     for hour in range(case.hours_per_day):
-        fullest_mwh = np.minimum(kept[:, hour] * fullest_mwh + gain_mwh[:, hour], most_mwh[:, hour])
-        require(least_mwh[:, hour], "min_mwh", hour)
-    final_mwh = [(s.initial_mwh if s.end == "cyclic" else s.least_final_mwh) or 0.0 for s in case.stores]
-    require(np.array(final_mwh), "end", case.hours_per_day - 1)
+        fullest_mwh = np.minimum(kept[hour] * fullest_mwh + gain_mwh[hour], most_mwh[hour])
+        yield from faults(least_mwh[hour], "min_mwh", hour)
+    final_mwh = [[(s.initial_mwh if s.end == "cyclic" else s.least_final_mwh) or 0.0] for s in case.stores]
+    yield from faults(np.array(final_mwh), "end", case.hours_per_day - 1)
 
 
 STORES = Kind(

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from sppy_isone.sources.cells import refuse_where
+from sppy_isone.notices import quoted
+from sppy_isone.tables.columns import Table
 from sppy_isone.tables.numerals import readings
-from sppy_isone.tables.reading import Table
 
 Edge = Literal["start", "end"]
 """Which end of a reading's interval its time marks."""
@@ -48,7 +48,8 @@ def label_minutes(text: str) -> int:
     return 60 * hour + int(label["minute"] or label["compact"] or 0)
 
 
-def read_hour_labels(table: Table, column: str) -> HourLabels:
+def read_hour_labels(table: Table, column: str, last_hour: int = 24) -> HourLabels:
+    """One hour more than `last_hour` passes, for the day on which the clocks go back."""
     texts = table.texts(column)
     spelling = {text: text.casefold() for text in set(texts)}
     if any(len(text) > 2 and text.isdecimal() and int(text) >= 100 for text in spelling):
@@ -58,7 +59,8 @@ def read_hour_labels(table: Table, column: str) -> HourLabels:
         }
     minutes_of = {text: label_minutes(folded) for text, folded in spelling.items()}
     minutes = np.array([minutes_of[text] for text in texts])
-    refuse_where(table, column, (minutes < 0) | (minutes > DAY_MIN + 60), "is not an hour from 1 to 24")
+    for index in np.flatnonzero((minutes < 0) | (minutes > 60 * (last_hour + 1)))[:1].tolist():
+        raise table.error(index, column, f"{quoted(texts[index])} is not an hour from 1 to {last_hour}")
 
     labels = {text: label for text, folded in spelling.items() if (label := _LABEL.fullmatch(folded))}
     repeats = {text for text, label in labels.items() if label["repeat"]}
