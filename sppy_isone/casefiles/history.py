@@ -45,7 +45,7 @@ class _File:
 def with_history(case: Case, folder: Path) -> Case:
     """The case with the history in its folder, checked, if there is one."""
     forecasts_path, actuals_path = (layout.find_table(folder, table) for table in layout.HISTORY)
-    read = _read_forecasts(case, table) if (table := _open(forecasts_path)) else None
+    read = _read_forecasts(case, forecasts_path)
     table = _open(actuals_path)
     if read is None:
         if table:
@@ -127,7 +127,10 @@ def _series(
     return headings, series
 
 
-def _read_forecasts(case: Case, table: Table) -> tuple[datetime.date, _File]:
+def _read_forecasts(case: Case, path: Path | None) -> tuple[datetime.date, _File] | None:
+    """The first date and the series, or None if there are no rows."""
+    if not (table := _open(path)):
+        return None
     hours, edge = _hours(table, case.hours_per_day)
     first_day = int(hours.min()) // case.hours_per_day
     start, hours = datetime.date.fromordinal(first_day), hours - first_day * case.hours_per_day
@@ -146,7 +149,8 @@ def _read_forecasts(case: Case, table: Table) -> tuple[datetime.date, _File]:
     headings, series = _series(case, table, gaps=())
     if not headings:
         raise InputError(f"{table.source}: it needs a column such as {case.zones[0]}:load_mw")
-    series = {key: values[order] for key, values in series.items()}
+    for values in series.values():
+        values[:] = values[order]
     return start, _File(table.source, series, headings, np.array(table.row_numbers)[order], edge)
 
 

@@ -36,6 +36,8 @@ class Table:
     name_columns: tuple[str, ...] = ()
     headings: Mapping[str, str] = field(default_factory=dict)
     """How the file spells a column's heading, if that may differ from its name."""
+    may_hold_commas: bool = True
+    """False if no cell can have a comma, which saves a search of them all."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -179,7 +181,8 @@ class Table:
 
     @cached_property
     def _has_commas(self) -> bool:
-        return any("," in "".join(cells) for c, cells in self.cells.items() if c not in self.name_columns)
+        columns = (cells for column, cells in self.cells.items() if column not in self.name_columns)
+        return self.may_hold_commas and any("," in "".join(cells) for cells in columns)
 
     @cached_property
     def _marks_by_column(self) -> dict[str, set[str]]:

@@ -79,7 +79,9 @@ def table_from(
         )
     columns = {column: [row[place] for row in rows] for column, place in places.items()}
     spellings = {column: headings[place] for column, place in places.items()}
-    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names), spellings)
+    return Table(
+        sheet.source, columns, numbers, sheet.separator, tuple(names), spellings, sheet.may_hold_commas
+    )
 
 
 def _choose_sheet(sheets: list[Sheet], path: FilePath, required: Sequence[str]) -> Sheet:

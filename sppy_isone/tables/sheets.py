@@ -24,6 +24,7 @@ HEAD_ROWS = 100
 """How far down the separator and the header are looked for."""
 
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_HEAD_CHARACTERS = 100_000
 _END = "\x00"
 _WHITE_SPACE = "".join(filter(str.isspace, map(chr, range(0x3001))))
 
@@ -41,6 +42,8 @@ class Sheet:
     """Empty for a workbook."""
     ends_mid_line: bool = False
     """True for a text whose last line has no line end, as in a file that was cut short."""
+    may_hold_commas: bool = True
+    """False if commas separate the cells and none is quoted."""
 
 
 def read_sheets(path: FilePath) -> list[Sheet]:
@@ -73,7 +76,7 @@ def split_text(text: str, source: object, separator: str | None = None) -> Sheet
         ) from None
     if rows.pop() != (_END,):
         raise InputError(f"{source}, row {len(rows) + 1}: a quote is opened and never closed")
-    return Sheet(str(source), "", rows, separator, ends_mid_line=not text.endswith("\n"))
+    return Sheet(str(source), "", rows, separator, not text.endswith("\n"), separator != "," or '"' in text)
 
 
 def likely_separators(text: str) -> list[str]:
@@ -81,14 +84,15 @@ def likely_separators(text: str) -> list[str]:
     declared = _SEPARATOR_LINE.match(text)
     if declared:
         return [declared[1]]
-    scores = {separator: _regular_rows(head_rows(text, separator)) for separator in SEPARATORS}
-    found = sorted(filter(scores.__getitem__, SEPARATORS), key=lambda separator: -scores[separator])
+    present = (separator for separator in SEPARATORS if separator in text[:_HEAD_CHARACTERS])
+    scores = {separator: _regular_rows(head_rows(text, separator)) for separator in present}
+    found = sorted(filter(scores.__getitem__, scores), key=lambda separator: -scores[separator])
     return [*found, SPACES]
 
 
 def head_rows(text: str, separator: str) -> list[Row]:
     try:
-        return list(itertools.islice(_split(io.StringIO(text[:100_000]), separator), HEAD_ROWS))
+        return list(itertools.islice(_split(io.StringIO(text[:_HEAD_CHARACTERS]), separator), HEAD_ROWS))
     except csv.Error:
         return []
 

@@ -39,4 +39,4 @@ def read_wide_table(
         unnamed.append(place)
     warn_of_unnamed_columns(sheet, unnamed, rows)
     columns = {heading: cells[place] for heading, place in places.items()}
-    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names))
+    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names), {}, sheet.may_hold_commas)

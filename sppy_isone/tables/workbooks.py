@@ -44,7 +44,8 @@ def _sheets(data: bytes, source: object) -> Iterator[tuple[str, list[tuple[str, 
         last_row, last_column = sheet.end or (0, 0)
         cells += (last_row + 1) * (last_column + 1)
         limits.require_at_most(cells, limits.MAX_CELLS, "cells", source)
-        yield entry.name, [tuple(map(_cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+        rows = sheet.to_python(skip_empty_area=False)
+        yield entry.name, [() if row.count("") == len(row) else tuple(map(_cell_text, row)) for row in rows]
 
 
 def _cell_text(value: object) -> str:

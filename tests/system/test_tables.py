@@ -224,6 +224,7 @@ VAST = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::sppy_isone.notices.InputWarning")
 @pytest.mark.parametrize("form", VAST)
 def test_a_small_file_that_stands_for_a_vast_table_is_refused_in_little_memory(read, form):
     content = VAST[form]()
