@@ -1,7 +1,23 @@
 import gc
+from dataclasses import replace
+
+import pytest
+
+from sppy_isone import Case
 
 
 def pytest_collection_finish(session):
     """Models make many objects, and each full collection would walk every imported library again."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+@pytest.fixture
+def reserve_held_in_real_time(monkeypatch):
+    """Puts back a fault of the releases, so that all else in their stored studies can be compared."""
+    in_real_time = Case.in_real_time
+    monkeypatch.setattr(
+        Case,
+        "in_real_time",
+        lambda case: replace(in_real_time(case), spinning_reserve_mw=case.spinning_reserve_mw),
+    )

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from sppy_isone.backtest.checkpoint import Checkpoint
+from sppy_isone.backtest.checkpoint import Checkpoint, was_hedged
 from sppy_isone.backtest.design import DEFAULT_LOOK_AHEAD_H, POLICIES, plan_backtest
 from sppy_isone.backtest.distribution import run_policies
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.runtime.ranks import world
 from sppy_isone.scenarios.from_history import DEFAULT_COUNT
-from sppy_isone.solve.settings import FASTEST_METHOD, Settings
+from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date
 from sppy_isone.tables.decoding import FilePath
@@ -36,6 +36,12 @@ def run_backtest(
     a later call resumes. Under `mpiexec`, every rank must make the call, and each gets the result.
     """
     ranks = world()
+
+    def chosen_settings() -> Settings:
+        if settings and checkpoint is not None and was_hedged(Path(checkpoint)):
+            return settings
+        return (settings or Settings()).fastest_unless_chosen()
+
     backtest = ranks.on_root(
         lambda: plan_backtest(
             checked_case(case),
@@ -46,7 +52,7 @@ def run_backtest(
             count=count,
             look_ahead_h=look_ahead_h,
             real_time=real_time,
-            settings=settings or Settings(method=FASTEST_METHOD),
+            settings=chosen_settings(),
         )
     )
     saved = None if checkpoint is None else Checkpoint(Path(checkpoint), backtest)

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
 from sppy_isone.backtest.records import DayRecord
-from sppy_isone.resuming.checkpoint_file import CheckpointFile
+from sppy_isone.resuming.checkpoint_file import CheckpointFile, warn_of_old_bounds
 from sppy_isone.resuming.fingerprint import digest, fingerprint
 from sppy_isone.system.history import history_of
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has the same lines, but some of its bounds may be false."""
 FOLDER_NAME = "checkpoint"
 
 
@@ -31,6 +32,8 @@ class Checkpoint:
             file = self._file(policy)
             if header := file.header():
                 file.require_same(header[1], now[policy])
+                if header[0] == 1 and policy.name == STOCHASTIC:
+                    warn_of_old_bounds(file.path, [backtest.case], backtest.settings)
             days[policy] = file.records(DayRecord.model_validate_json) if header else []
         for policy, saved in days.items():
             self._file(policy).rewrite(now[policy], saved)
@@ -42,6 +45,12 @@ class Checkpoint:
     def _file(self, policy: Policy) -> CheckpointFile:
         stem = policy.name if policy.reserve_mw is None else f"{policy.name}-{policy.reserve_mw}"
         return CheckpointFile(self.folder / f"{stem}.jsonl", "backtest", FORMAT)
+
+
+def was_hedged(folder: Path) -> bool:
+    """Whether the days saved here were solved by `ph`, which settings that named no method once meant."""
+    headers = (CheckpointFile(path, "backtest", FORMAT).header() for path in folder.glob("*.jsonl"))
+    return any(header and "method" not in header[1].inputs for header in headers)
 
 
 def _inputs(backtest: Backtest) -> dict[str, object]:

@@ -99,8 +99,7 @@ def _commit(
 def _real_time(backtest: Backtest, policy: Policy, day: int, horizon: Case, decisions: Floats) -> DayDispatch:
     """The look-ahead is seen as forecast, so tomorrow's actuals cannot reach tomorrow's initial state."""
     outlook = backtest.outlook(policy, day)
-    # The case's spinning reserve is a hard limit on plans. Held in real time, it would shed load.
-    operated = replace(horizon, scenarios=outlook.scenarios, hourly=outlook.hourly, spinning_reserve_mw=())
+    operated = replace(horizon, scenarios=outlook.scenarios, hourly=outlook.hourly)
     (truth,) = backtest.case.actuals_for(backtest.dates[day], backtest.look_ahead_h).scenarios
     hours, hourly = backtest.case.hours_per_day, backtest.real_time == "hourly"
     return dispatch_real_time(operated, hours, decisions, truth, backtest.settings, hourly)

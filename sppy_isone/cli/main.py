@@ -19,7 +19,7 @@ from typing import Any, NoReturn
 
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime.launcher import launched_rank, launched_size
-from sppy_isone.runtime.ranks import abort, world
+from sppy_isone.runtime.ranks import AGREEMENT_S, SHARED_FAILURES, abort, world
 
 COMMANDS = {
     "example": "example",
@@ -36,7 +36,6 @@ COMMANDS = {
     "backtest": "backtest",
 }
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
-_AGREEMENT_S = 10.0
 _HEAD_START_S = 2.0
 """Without MPI, ranks cannot wait for rank 0's message, and a launcher may kill it when one of them exits."""
 
@@ -89,7 +88,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1 if launched_size() == 1 else _fail("the console was closed", 1)
-    except (InputError, SolveError, OSError) as error:
+    except SHARED_FAILURES as error:
         return _fail(str(error), 2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         return _fail("interrupted before a result was written", 1)
@@ -125,7 +124,7 @@ def _fail(message: str, status: int) -> int:
         ranks = world() if launched_size() > 1 or sys.modules.get("mpi4py.MPI") else None
     except InputError:
         ranks = None
-    if ranks is not None and not ranks.all_failed(_AGREEMENT_S):
+    if ranks is not None and not ranks.all_failed(AGREEMENT_S):
         print(f"error on rank {ranks.rank}: {message}", file=sys.stderr)
         abort(status)
     if (launched_rank() if ranks is None else ranks.rank) == 0:

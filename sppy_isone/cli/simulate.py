@@ -156,7 +156,7 @@ def _print_heading(case: "Case", rules: "Rules") -> None:
     if (rules.days or 0) > case.days:
         print(f"The case holds {case.days} day(s), so its series repeat.")
     print(
-        f"\n{'Day':>4}{'Cost $':>16}{'Rent $':>14}{'Uplift $':>14}{'Shed MWh':>11}{'Spilled MWh':>13}"
+        f"\n{'Day':>4}{'Cost $':>16}{'Rent $':>14}{'Uplift $':>14}{'Shed MWh':>11}{'Curtailed MWh':>15}"
         f"{'Gap':>9}  Status",
         flush=True,
     )
@@ -167,9 +167,11 @@ def _print_day(day: "MarketDay") -> None:
 
     row = (
         "{day:>4}{total_usd:>16,.0f}{congestion_rent_usd:>14,.0f}{uplift_usd:>14,.0f}"
-        "{shed_mwh:>11,.1f}{spilled_wind_mwh:>13,.1f}{gap:>9.3%}  {status}"
+        "{shed_mwh:>11,.1f}{curtailed_mwh:>15,.1f}{gap:>9.3%}  {status}"
     )
-    print(row.format_map(day_summary(day)), flush=True)
+    summary = day_summary(day)
+    curtailed_mwh = summary["spilled_wind_mwh"] + summary["curtailed_plant_mwh"]
+    print(row.format(**summary, curtailed_mwh=curtailed_mwh), flush=True)
 
 
 def _print_ending(days: list["MarketDay"], out: Path) -> None:

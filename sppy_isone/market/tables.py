@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -176,7 +177,7 @@ def labelled(table: pd.DataFrame, case: Case) -> pd.DataFrame:
     return table.assign(stand_in=True) if case.stand_in else table
 
 
-def day_summary(day: MarketDay) -> dict[str, object]:
+def day_summary(day: MarketDay) -> dict[str, Any]:
     costs_usd = {name: round(usd, 6) + 0.0 for name, usd in day.costs_usd.items()}
     solution, market = day.solution, day.real_time
     return {

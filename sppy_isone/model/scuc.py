@@ -41,6 +41,10 @@ def build_model(
 def _add_sets(m: pyo.ConcreteModel, day: Case) -> None:
     m.terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
     m.hours = names(range(1, day.hours + 1))
+    m.days = names(range(1, math.ceil(day.hours / day.hours_per_day) + 1))
+    m.hours_of_day = pyo.Set(
+        m.days, initialize=lambda m, d: [t for t in m.hours if math.ceil(t / day.hours_per_day) == d]
+    )
     m.zones = names(day.zones)
     for table, kind in KINDS.items():
         if kind.quantities:
@@ -54,7 +58,6 @@ def _add_deterministic_reserve(builder: Builder) -> None:
         """(29). What is held for reserve products does not count toward it."""
         net_load_mw = sum(m.inputs.net_load_mw[z, t] for z in m.zones)
         spare_mw = sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) - net_load_mw
-        # With inputs on the right, Pyomo may turn the row round, and the capacity cuts read its lower limit.
         return spare_mw - m.inputs.reserve_mw >= 0
 
 

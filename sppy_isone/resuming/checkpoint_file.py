@@ -13,7 +13,9 @@ from pydantic import BaseModel, ConfigDict
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.outputs.writing import write_bytes
-from sppy_isone.resuming.fingerprint import Fingerprint
+from sppy_isone.resuming.fingerprint import Fingerprint, is_shipped
+from sppy_isone.solve.settings import Settings
+from sppy_isone.system.case import Case
 
 _AFRESH = "start afresh elsewhere or with --overwrite"
 
@@ -93,6 +95,15 @@ class CheckpointFile:
                 os.fsync(file.fileno())
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(self.path)) from None
+
+
+def warn_of_old_bounds(path: Path, cases: Iterable[Case], settings: Settings) -> None:
+    """For a checkpoint of release 0.2.0 or before, which could certify a plan by a false bound."""
+    if not is_shipped(settings.creator) or any(case.committed_units != case.generators for case in cases):
+        warn_input(
+            f"{path}: an earlier release saved these solves. With fast-start units or other integer recourse "
+            f"it could give a small case a false bound and a poor plan; to rule that out, {_AFRESH}"
+        )
 
 
 def _differences(saved: Mapping[str, str], now: Mapping[str, str]) -> list[str]:

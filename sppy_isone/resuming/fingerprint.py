@@ -58,6 +58,8 @@ def changed_fields(instance: Any) -> dict[str, object]:
     """A dataclass's fields that are not at their defaults, as plain data."""
     changed = {}
     for field in fields(instance):
+        if field.name.startswith("_"):  # These say where a case was cut from, and are no input.
+            continue
         default = field.default if field.default_factory is MISSING else field.default_factory()
         value = _plain(getattr(instance, field.name))
         if default is MISSING or json.dumps(value) != json.dumps(_plain(default)):

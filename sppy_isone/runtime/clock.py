@@ -4,7 +4,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sppy_isone.errors import SolveError
@@ -12,6 +12,8 @@ from sppy_isone.errors import SolveError
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 _ECHO_S = 1.0
 """One Ctrl-C can arrive twice within this time: from the terminal, and from a launcher that passes it on."""
+_GRACE_S = 2.0
+"""How long the costing of commitments that are already found may go on once a clock has expired."""
 
 _stop_requested = threading.Event()
 
@@ -63,6 +65,9 @@ class Clock:
     def __init__(self, limit_s: float | None = None) -> None:
         self._start = time.monotonic()
         self._limit_s = math.inf if limit_s is None else limit_s
+        self._expired_at_s: float | None = None
+        self.wind_up_s: Callable[[], float] = lambda: 0.0
+        """Estimates the work that must follow the search. The clock expires early enough to leave room."""
 
     @property
     def seconds(self) -> float:
@@ -70,8 +75,20 @@ class Clock:
 
     @property
     def remaining_s(self) -> float:
-        return max(self._limit_s - self.seconds, 0.0)
+        if self._expired_at_s is not None:
+            return 0.0
+        return max(self._limit_s - self.seconds - max(self.wind_up_s() - _GRACE_S, 0), 0.0)
 
     @property
     def expired(self) -> bool:
-        return stop_requested() or self.remaining_s == 0
+        if self._expired_at_s is None and (stop_requested() or self.remaining_s == 0):
+            self._expired_at_s = self.seconds
+        return self._expired_at_s is not None
+
+    @property
+    def grace_s(self) -> float:
+        """The time that remains, with a short grace that begins when the clock is first found expired."""
+        if self.expired:
+            assert self._expired_at_s is not None
+            return max(self._expired_at_s + _GRACE_S - self.seconds, 0.0)
+        return self.remaining_s + _GRACE_S

@@ -16,6 +16,11 @@ from sppy_isone.runtime.launcher import connect
 
 T = TypeVar("T")
 
+SHARED_FAILURES = (InputError, SolveError, OSError)
+"""The failures that ranks pass on to each other, so that the job ends with one message."""
+AGREEMENT_S = 10.0
+"""How long a rank that has failed waits for the others to fail too."""
+
 
 class Ranks:
     """A group of ranks. `Ranks()` is this process alone, and needs no MPI library."""
@@ -63,7 +68,7 @@ class Ranks:
             return [work()]
         try:
             outcome: tuple[Any, Exception | None] = (work(), None)
-        except (InputError, SolveError, OSError) as error:
+        except SHARED_FAILURES as error:
             outcome = (None, error)
         outcomes = self.all_gather(outcome)
         for _, failure in outcomes:
@@ -83,10 +88,19 @@ class Ranks:
             return
         self.wait()
         comm = self.comm.Split(int(self.rank >= count), self.rank)
+        group, failure = Ranks(comm, self.cores, comm.Dup()), None
         try:
-            self.on_each(lambda: work(Ranks(comm, self.cores)) if self.rank < count else None)
-        finally:
-            comm.Free()
+            if self.rank < count:
+                work(group)
+        except SHARED_FAILURES as error:
+            # If the rest of the group still waits for this rank, it can tell no one, and must fail alone.
+            if not group.all_failed(AGREEMENT_S):
+                raise
+            failure = error
+        group._failures.Free()
+        comm.Free()
+        if failure := next(filter(None, self.all_gather(failure)), None):
+            raise failure
 
     def share(self, count: int) -> range:
         """This rank's part of `count` scenarios: the slice that mpi-sppy gives it, or none if it is spare."""

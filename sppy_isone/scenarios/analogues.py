@@ -38,7 +38,8 @@ class Past:
         for key, (forecast, actual) in paired_series(case).items():
             is_real = ~np.asarray(missing[key][:end]) if key in missing else np.ones(end, dtype=bool)
             is_unused = key[0] == "zones" and not forecast[:end].any() and not actual[:end].any()
-            if is_real.any() and not is_unused:
+            is_finite = np.isfinite(forecast).all() and np.isfinite(actual[:end]).all()  # A limit may be inf.
+            if is_real.any() and is_finite and not is_unused:
                 keys.append(key)
                 rows.append((forecast[:end], actual[:end], is_real))
         forecasts, actuals, reals = np.array(rows, dtype=float).reshape(len(keys), 3, end).swapaxes(0, 1)

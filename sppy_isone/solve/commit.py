@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from sppy_isone.errors import InfeasibleError, InputError
-from sppy_isone.notices import listing
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.creators import load_creator
+from sppy_isone.solve.bounds import Bound
+from sppy_isone.solve.creators import unused_hooks_note
 from sppy_isone.solve.dispatch import Dispatcher, Observer
-from sppy_isone.solve.fast_start import all_committed, with_fast_rows, without_fast_rows
+from sppy_isone.solve.fast_start import solve_jointly
 from sppy_isone.solve.incumbent import Incumbent, Listener
 from sppy_isone.solve.lshaped.method import open_pool
 from sppy_isone.solve.lshaped.search import refusal
@@ -23,8 +23,9 @@ from sppy_isone.system.case import Case, Commitment, Floats
 
 
 def require_usable(settings: Settings) -> None:
-    """Refuses a missing creator or solver, before any work starts."""
-    load_creator(settings.creator)
+    """Refuses a missing creator or solver, before any work starts, and names what it will not use."""
+    if note := unused_hooks_note(settings):
+        warn_input(note)
     if settings.solver != DEFAULT_SOLVER:
         find_interface(settings.solver)
 
@@ -44,13 +45,15 @@ def commit_stochastic(
     `observer` sees the answer's schedules as the checker passes them.
     """
     ranks = ranks or Ranks()
-    if len(day.scenarios) == 1 and day.committed_units != day.generators:
-        return _commit_for_one_scenario(day, settings, ranks, hints, listener, observer)
-    incumbent = Incumbent(day, settings, listener)
-    method = method_named(settings.method)
-    return solve_and_check(
-        method, DayMatrices(day, settings, ranks=ranks), settings, ranks, incumbent, hints, observer
-    )
+
+    def solve(day: Case, hints: Sequence[Commitment], observer: Observer | None) -> Solution:
+        incumbent, method = Incumbent(day, settings, listener), method_named(settings.method)
+        matrices = DayMatrices(day, settings, ranks=ranks)
+        return solve_and_check(method, matrices, settings, ranks, incumbent, hints, observer)
+
+    if len(day.scenarios) > 1:
+        return solve(day, hints, observer)
+    return solve_jointly(solve, day, None, settings, ranks, hints, observer, is_thorough=True)
 
 
 def commit_deterministic(
@@ -71,17 +74,18 @@ def commit_deterministic(
     settings = replace(
         settings, method=method, gap=settings.target_gap, risk=None, max_iterations=None, merit_order=True
     )
-    expected, hints = all_committed(day.expected()), with_fast_rows(day, hints)
-    incumbent = Incumbent(expected, settings, listener)
-    incumbent.raise_bound(known_bound)
-    matrices = DayMatrices(expected, settings, reserve_mw)
-    if not matrices.is_standard and refusal(open_pool(matrices, settings, Ranks())[1], settings):
-        method = "ef"
+
+    def solve(day: Case, hints: Sequence[Commitment], observer: Observer | None) -> Solution:
+        incumbent, matrices = Incumbent(day, settings, listener), DayMatrices(day, settings, reserve_mw)
+        incumbent.raise_bound(Bound(known_bound, "whole problem"))
+        needs_ef = not matrices.is_standard and refusal(open_pool(matrices, settings, Ranks())[1], settings)
+        chosen = method_named("ef" if needs_ef else method)
+        return solve_and_check(chosen, matrices, settings, Ranks(), incumbent, hints, observer)
+
+    # A lone scenario keeps its name, by which a creator may know it.
+    expected = day if len(day.scenarios) == 1 else day.expected()
     try:
-        return without_fast_rows(
-            day,
-            solve_and_check(method_named(method), matrices, settings, Ranks(), incumbent, hints, observer),
-        )
+        return solve_jointly(solve, expected, reserve_mw, settings, Ranks(), hints, observer)
     except InfeasibleError as error:
         if reserve_mw is None:
             raise
@@ -103,47 +107,13 @@ def evaluate_commitment(
         raise InputError(
             f"the creator {settings.creator!r} adds first-stage variables, which a commitment does not give"
         )
-    costs_usd = dispatcher.costs(decisions, ranks, check=True)
+    matrices.clock = incumbent.clock
+    costs_usd, least_usd = dispatcher.cost_ranges(decisions, ranks, check=True)
     if failed := [repr(s.name) for s, usd in zip(day.scenarios, costs_usd, strict=True) if math.isinf(usd)]:
         raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {listing(failed)}")
     incumbent.offer(decisions, costs_usd)
-    return with_verdict(replace(incumbent.solution(), commitment_from=None), dispatcher, matrices, ranks)
-
-
-def _commit_for_one_scenario(
-    day: Case,
-    settings: Settings,
-    ranks: Ranks,
-    hints: Sequence[Commitment],
-    listener: Listener | None,
-    observer: Observer | None,
-) -> Solution:
-    """Commits the fast-start units along with the rest.
-
-    A solve that stops on its gap may not have their best statuses, so its commitment is dispatched again.
-    """
-    seen: list[tuple[Any, ...]] = []
-    joint = commit_stochastic(
-        all_committed(day),
-        settings,
-        ranks,
-        hints=with_fast_rows(day, hints),
-        listener=listener,
-        observer=lambda *own: seen.append(own),
-    )
-    solution = without_fast_rows(day, joint)
-    if solution.gap > 0 and solution.status == "converged":
-        dispatcher = Dispatcher(DayMatrices(day, settings, ranks=ranks), observer)
-        if (costs_usd := dispatcher.costs(solution.decisions, ranks))[0] < solution.objective:
-            dispatcher.costs(solution.decisions, ranks, check=True)
-            cost_usd = float(costs_usd[0])
-            return replace(
-                solution, objective=cost_usd, bound=min(solution.bound, cost_usd), scenario_usd=costs_usd
-            )
-    if observer:
-        for arguments in seen:
-            observer(*arguments)
-    return solution
+    solution = replace(incumbent.solution(), commitment_from=None)
+    return with_verdict(solution, incumbent.objective_of(least_usd), dispatcher, matrices, ranks)
 
 
 def scenario_costs(day: Case, decisions: Floats | Commitment, settings: Settings) -> Floats:

@@ -14,10 +14,20 @@ from types import ModuleType
 from typing import Any
 
 from sppy_isone.errors import InputError
+from sppy_isone.notices import listing
 from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.creator_models import admit_model
-from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings, names_a_file
+from sppy_isone.solve.settings import DEFAULT_CREATOR, OWN_CREATORS, Settings, names_a_file
 from sppy_isone.system.case import Case
+
+_HOOKS = (
+    *("_rho_setter", "scenario_denouement", "scenario_names_creator", "inparser_adder", "kw_creator"),
+    *("id_fix_list_fct", "sample_tree_scen_creator", "average_scenario_creator", "feasible_xhat_creator"),
+    *("ef_dict_callback", "hub_and_spoke_dict_callback", "get_mpisppy_helper_object", "custom_writer"),
+    *("first_stage_solution_writer", "tree_solution_writer"),
+    *("ef_root_nonants_solution_writer", "ef_tree_solution_writer"),
+)
+"""The functions, besides `scenario_creator`, that mpi-sppy's driver looks for in a module."""
 
 
 @functools.cache
@@ -85,22 +95,43 @@ def _import_file(path: Path) -> ModuleType:
     return module
 
 
-def create_model(name: str, day: Case, settings: Settings, reserve_mw: float | None = None) -> Any:
-    create = load_creator(settings.creator).scenario_creator
+def create_model(scenario: int, day: Case, settings: Settings, reserve_mw: float | None = None) -> Any:
+    """The model of the day's scenario at this place. The creator knows it by its place in the whole case."""
+    create, name = load_creator(settings.creator).scenario_creator, day.scenarios[scenario].name
+    if settings.creator != DEFAULT_CREATOR:
+        day = day.for_creator()
+        scenario = day.rows("scenarios")[name]
     with without_garbage_collection():
-        model = create(name, case=day, formulation=settings.formulation, reserve_mw=reserve_mw)
+        model = create(f"scen{scenario}", case=day, formulation=settings.formulation, reserve_mw=reserve_mw)
     if not hasattr(model, "_mpisppy_node_list") or not hasattr(model, "on"):
         raise InputError(
             f"the creator {settings.creator!r} must return a model with the statuses on[unit, hour] "
             "and a root node (mpisppy.utils.sputils.attach_root_node)"
         )
     if settings.creator != DEFAULT_CREATOR:
-        scenario = day.scenarios[int(name.removeprefix("scen"))]
         try:
-            admit_model(model, day, scenario.probability)
+            admit_model(model, day, day.scenarios[scenario].probability)
         except InputError as error:
-            raise InputError(f"the model of {settings.creator!r} for {scenario.name!r}: {error}") from error
+            raise InputError(f"the model of {settings.creator!r} for {name!r}: {error}") from error
     return model
+
+
+def own_hook(creator: str, name: str) -> Any:
+    """One of the functions that mpi-sppy looks for, or None unless the creator has a version of its own."""
+    hook = getattr(load_creator(creator), name, None)
+    is_ours = getattr(hook, "__module__", None) in OWN_CREATORS
+    return hook if callable(hook) and not is_ours else None
+
+
+def unused_hooks_note(settings: Settings) -> str | None:
+    """Names the functions of the creator that mpi-sppy's driver would call, and that this solve does not."""
+    used = ("_rho_setter",) if settings.method == "ph" else ()
+    if unused := [name for name in _HOOKS if name not in used and own_hook(settings.creator, name)]:
+        return (
+            f"the creator {settings.creator!r} defines {listing(unused, len(unused))}, which "
+            f"{'is' if len(unused) == 1 else 'are'} not used: only scenario_creator is, and _rho_setter by ph"
+        )
+    return None
 
 
 @contextlib.contextmanager

@@ -5,17 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from sppy_isone.check.verdict import reserve_held_mw
 from sppy_isone.errors import CheckError, InfeasibleError, InputError, SolveError
 from sppy_isone.model.initial_state import most_available_mw
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic
-from sppy_isone.solve.cost_split import PARTS, split_cost
-from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.costing import Costing, Costs
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Floats
@@ -32,11 +28,13 @@ class DeterministicPlan:
     solution: Solution | None = None
     held_mw: int | None = None
     """The reserve that the plan really holds. It is the answer at every level from its own up to this."""
-    split_usd: Floats | None = None
-    """The commitment's cost by [scenario, part]. A scenario that it cannot serve is infinite."""
-    expected_usd: float = math.nan
-    """(2). Infinite if a scenario cannot be served, and NaN if there is no commitment."""
+    costs: Costs | None = None
     message: str = ""
+
+    @property
+    def expected_usd(self) -> float:
+        """(2). Infinite if a scenario cannot be served, and NaN if there is no commitment."""
+        return self.costs.expected_usd if self.costs else math.nan
 
 
 def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:
@@ -75,7 +73,7 @@ class DeterministicPlanner:
 
     def __init__(self, day: Case, settings: Settings, ranks: Ranks) -> None:
         self.day, self.settings, self._ranks = day, settings, ranks
-        self._split_usd: dict[bytes, Floats] = {}
+        self._costing = Costing(day, settings, ranks)
 
     def plan(self, reserves_mw: Sequence[int], time_limit_s: float | None = None) -> list[DeterministicPlan]:
         """Each level is solved from scratch.
@@ -110,28 +108,8 @@ class DeterministicPlanner:
         return DeterministicPlan(reserve_mw, solution.status, solution, max(held_mw, reserve_mw))
 
     def _with_costs(self, plan: DeterministicPlan) -> DeterministicPlan:
-        if plan.solution is None:
-            return plan
-        decisions = plan.solution.decisions
-        if (key := decisions.tobytes()) not in self._split_usd:
-            dispatcher, owned = self._dispatcher, self._ranks.share(len(self.day.scenarios))
-            shares = self._ranks.on_each(lambda: [self._split(dispatcher, decisions, s) for s in owned])
-            self._split_usd[key] = np.array([row for share in shares for row in share])
-        split_usd = self._split_usd[key]
-        is_served = np.isfinite(split_usd).all()
-        expected_usd = float(self.day.probabilities @ split_usd.sum(axis=1)) if is_served else math.inf
-        return replace(plan, split_usd=split_usd, expected_usd=expected_usd)
-
-    def _split(self, dispatcher: Dispatcher, decisions: Floats, scenario: int) -> Floats:
-        try:
-            return split_cost(self.day, dispatcher.schedule(decisions, scenario, share=False))
-        except InfeasibleError:
-            return np.full(len(PARTS), math.inf)
+        return replace(plan, costs=self._costing.of(plan.solution.decisions)) if plan.solution else plan
 
     @cached_property
     def most_mw(self) -> int:
         return most_reserve_mw(self.day)
-
-    @cached_property
-    def _dispatcher(self) -> Dispatcher:
-        return Dispatcher(DayMatrices(self.day, self.settings, ranks=self._ranks))

@@ -8,7 +8,9 @@ import numpy as np
 
 from sppy_isone.check import check_schedule, require_valid
 from sppy_isone.errors import InfeasibleError
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.bounds import confirmed
 from sppy_isone.solve.integer_dispatch import integer_dispatch, solve_with_integers_fixed
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.first_stage import FirstStage, first_stage_program
@@ -45,44 +47,62 @@ class Dispatcher:
 
     def schedule(self, decisions: Floats, scenario: int, share: bool = True) -> Schedule:
         """With any shed load and surplus shared fairly between the zones, unless `share` is False."""
-        solved = self._solve(decisions, scenario)
-        if solved is None:
+        relaxed = self._solve_relaxed(decisions, scenario)
+        if (solved := relaxed and self._with_integers(relaxed, scenario)) is None:
             name = self._matrices.day.scenarios[scenario].name
             raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {name!r}")
         return self._shared(scenario, *solved) if share else self.checked(scenario, *solved)
 
-    def cost(self, decisions: Floats, scenario: int, check: bool = False) -> float:
-        """The scenario's whole objective, or infinity if the decisions do not fit it."""
-        solved = self._solve(decisions, scenario) if check else self._solve_relaxed(decisions, scenario)
-        if solved is None:
-            return math.inf
-        if check and self._observer:
-            self._observer(scenario, self._shared(scenario, *solved))
-        elif check:
-            self.checked(scenario, *solved)
-        elif self._is_integer(scenario):
-            return self._integer_dispatch(solved[0], scenario).objective
-        program = self._matrices.program(scenario)
-        return float(program.cost @ solved[0] + program.offset)
+    def cost_range(
+        self, decisions: Floats, scenario: int, check: bool = False, clock: Clock | None = None
+    ) -> tuple[float, float]:
+        """The scenario's whole cost, and the least that any dispatch of these decisions can cost.
 
-    def costs(self, decisions: Floats, ranks: Ranks, check: bool = False) -> Floats:
-        """Every scenario's `cost`, each worked out on the rank that owns it. All ranks call this together."""
+        The two differ only where a MIP stopped short of a proof. The cost is infinite if the decisions do not
+        fit the scenario, or if the clock runs out.
+        """
+        if (solved := self._solve_relaxed(decisions, scenario, clock)) is None:
+            return math.inf, -math.inf
+        if not self.is_integer(scenario):
+            cost_usd = least_usd = self._cost_of(solved[0], scenario)
+        else:
+            found = self._integer_dispatch(solved[0], scenario)
+            cost_usd, least_usd = found.objective, found.bound
+        if check:
+            if (solved := self._with_integers(solved, scenario)) is None:
+                return math.inf, least_usd
+            cost_usd = self._cost_of(solved[0], scenario)
+            if self._observer:
+                self._observer(scenario, self._shared(scenario, *solved))
+            else:
+                self.checked(scenario, *solved)
+        return cost_usd, confirmed(least_usd, cost_usd)
+
+    def cost_ranges(
+        self, decisions: Floats, ranks: Ranks, check: bool = False, clock: Clock | None = None
+    ) -> tuple[Floats, Floats]:
+        """Every scenario's `cost_range`, each from the rank that owns it. All ranks call this together."""
         owned = ranks.share(len(self._matrices.day.scenarios))
-        return np.concatenate(
-            ranks.on_each(lambda: np.array([self.cost(decisions, s, check) for s in owned]))
-        )
+        shares = ranks.on_each(lambda: [self.cost_range(decisions, s, check, clock) for s in owned])
+        costs_usd, least_usd = np.array([pair for share in shares for pair in share]).T
+        return costs_usd, least_usd
 
-    def relaxed_costs(self, decisions: Floats, ranks: Ranks) -> Floats:
+    def costs(
+        self, decisions: Floats, ranks: Ranks, check: bool = False, clock: Clock | None = None
+    ) -> Floats:
+        return self.cost_ranges(decisions, ranks, check, clock)[0]
+
+    def relaxed_costs(self, decisions: Floats, ranks: Ranks, clock: Clock | None) -> Floats:
         """As `costs`, with any integer decisions of the second stage relaxed: quick, and never higher."""
 
         def cost(scenario: int) -> float:
-            solved, program = self._solve_relaxed(decisions, scenario), self._matrices.program(scenario)
-            return math.inf if solved is None else float(program.cost @ solved[0] + program.offset)
+            solved = self._solve_relaxed(decisions, scenario, clock)
+            return math.inf if solved is None else self._cost_of(solved[0], scenario)
 
         owned = ranks.share(len(self._matrices.day.scenarios))
         return np.concatenate(ranks.on_each(lambda: np.array([cost(s) for s in owned])))
 
-    def slopes(self, decisions: Floats, ranks: Ranks) -> Floats:
+    def slopes(self, decisions: Floats, ranks: Ranks, clock: Clock) -> Floats:
         """The expected cost's subgradient in the first stage, at decisions that have a dispatch."""
         matrices = self._matrices
         width = matrices.compiled().first_stage
@@ -90,7 +110,7 @@ class Dispatcher:
         def own_share() -> Floats:
             total = np.zeros(width)
             for scenario in ranks.share(len(matrices.day.scenarios)):
-                solved, program = self._solve_relaxed(decisions, scenario), matrices.program(scenario)
+                solved, program = self._solve_relaxed(decisions, scenario, clock), matrices.program(scenario)
                 if solved is not None and matrices.compiled(scenario).first_stage == width:
                     slope = (program.cost - solved[1] @ program.matrix)[:width]
                     total += matrices.day.probabilities[scenario] * slope
@@ -120,13 +140,16 @@ class Dispatcher:
             self._stages[id(model)] = first, self._matrices.recourse(scenario)
         return self._stages[id(model)]
 
-    def _is_integer(self, scenario: int) -> bool:
+    def is_integer(self, scenario: int) -> bool:
         return bool(self._stages_of(scenario)[1].second.integer.any())
 
-    def _solve(self, decisions: Floats, scenario: int) -> tuple[Floats, Floats] | None:
-        """Every column's value and every row's dual, with any integer decisions fixed at their best."""
-        solved = self._solve_relaxed(decisions, scenario)
-        if solved is None or not self._is_integer(scenario):
+    def _cost_of(self, values: Floats, scenario: int) -> float:
+        program = self._matrices.program(scenario)
+        return float(program.cost @ values + program.offset)
+
+    def _with_integers(self, solved: tuple[Floats, Floats], scenario: int) -> tuple[Floats, Floats] | None:
+        """The LP's values and duals again, once any integer decisions are fixed at their best."""
+        if not self.is_integer(scenario):
             return solved
         if (integers := self._integer_dispatch(solved[0], scenario).values) is None:
             return None
@@ -136,14 +159,20 @@ class Dispatcher:
         values, _, duals = solver.values_and_duals()
         return values, duals
 
-    def _solve_relaxed(self, decisions: Floats, scenario: int) -> tuple[Floats, Floats] | None:
+    def _solve_relaxed(
+        self, decisions: Floats, scenario: int, clock: Clock | None = None
+    ) -> tuple[Floats, Floats] | None:
         first, recourse = self._stages_of(scenario)
         if self._completed[0] != (key := (id(first), decisions.tobytes())):
             self._completed = key, first.complete(decisions)
         if (first_stage := self._completed[1]) is None:
             return None
-        result = recourse.respond(self._matrices.program(scenario), first_stage, key=scenario)
-        return (np.concatenate([first_stage, result.values]), result.duals) if result.feasible else None
+        result = recourse.respond(self._matrices.program(scenario), first_stage, scenario, clock)
+        return (
+            (np.concatenate([first_stage, result.values]), result.duals)
+            if result and result.feasible
+            else None
+        )
 
     def _integer_dispatch(self, relaxed: Floats, scenario: int) -> MipResult:
         known = self._matrices.integer_dispatches

@@ -8,9 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
 
-from sppy_isone.errors import InfeasibleError
+from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.runtime.interruptible import InterruptibleSolve
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.matrices.day import DayMatrices
@@ -34,7 +35,7 @@ def _solve(
 
     def offer(decisions: Floats) -> None:
         # The MIP's own objective may rest on a dispatch that is not the cheapest.
-        incumbent.offer(decisions, dispatcher.costs(decisions, alone))
+        incumbent.offer(decisions, dispatcher.costs(decisions, alone, clock=incumbent.costing_clock))
 
     first_stage = dispatcher.first_stage()  # This also refuses a model that is not linear, before any solve.
     incumbent.step = "hint"
@@ -53,7 +54,7 @@ def _solve(
     if isinstance(solver, CompiledHighs):
 
         def should_stop(bound: float) -> bool:
-            incumbent.raise_bound(min(bound, incumbent.objective))
+            incumbent.raise_bound(Bound(bound, "whole problem"))
             return incumbent.converged
 
         task = InterruptibleSolve()
@@ -70,10 +71,12 @@ def _solve(
         if settings.risk:
             return
         raise InfeasibleError("no commitment meets the constraints")
+    if results.solver.termination_condition == TerminationCondition.unbounded:
+        raise SolveError("the cost has no lower limit, so there is no optimum")
     if len(results.solution):
         solver.load_vars()
         offer(np.array([variable.value for variable in model._decisions]))
-    incumbent.raise_bound(usable_bound(results.problem[0].lower_bound))
+    incumbent.raise_bound(Bound(usable_bound(results.problem[0].lower_bound), "whole problem"))
 
 
 def _add_cvar(settings: Settings, model: Any) -> None:

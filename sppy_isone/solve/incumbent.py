@@ -10,6 +10,7 @@ import numpy as np
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock, stop_requested
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.bounds import Bound, confirmed
 from sppy_isone.solve.risk import objective_value
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Progress, Solution, Status, Step, relative_gap
@@ -17,13 +18,11 @@ from sppy_isone.system.case import Case, Floats
 
 Listener: TypeAlias = Callable[[Progress], None]
 
-_BOUND_TOLERANCE = 1e-6
-
 
 class Incumbent:
     def __init__(self, day: Case, settings: Settings, listener: Listener | None = None) -> None:
         self.clock = Clock(settings.time_limit_s)
-        self.objective, self.bound = math.inf, -math.inf
+        self.objective, self._bound_usd = math.inf, -math.inf
         self.decisions: Floats | None = None
         self.scenario_usd: Floats = np.zeros(0)
         self.iteration = 0
@@ -40,15 +39,18 @@ class Incumbent:
     def offer(self, decisions: Floats, scenario_usd: Floats) -> None:
         """Keeps the decisions if their true costs are the best so far."""
         if self.is_beaten_by(scenario_usd):
-            self.objective = objective_value(scenario_usd, self._day.probabilities, self._settings.risk)
+            self.objective = self.objective_of(scenario_usd)
             self.decisions, self.scenario_usd = decisions, scenario_usd
             self.commitment_from = self.step
             self._record()
 
     def is_beaten_by(self, scenario_usd: Floats) -> bool:
+        return self.objective_of(scenario_usd) < self.objective
+
+    def objective_of(self, scenario_usd: Floats) -> float:
         if not np.isfinite(scenario_usd).all():
-            return False
-        return objective_value(scenario_usd, self._day.probabilities, self._settings.risk) < self.objective
+            return math.inf
+        return objective_value(scenario_usd, self._day.probabilities, self._settings.risk)
 
     def count_iteration(self, method: str) -> None:
         """Counts a step of `method`, if that is the one being run; hedging also takes L-shaped steps."""
@@ -68,14 +70,26 @@ class Incumbent:
 
     def share(self, ranks: Ranks) -> None:
         """Gives every rank the root's commitment, bound and iteration. All call this together."""
-        state = self.objective, self.decisions, self.scenario_usd, self.bound, self.iteration
-        self.objective, self.decisions, self.scenario_usd, self.bound, self.iteration = ranks.broadcast(state)
+        state = self.objective, self.decisions, self.scenario_usd, self._bound_usd, self.iteration
+        self.objective, self.decisions, self.scenario_usd, self._bound_usd, self.iteration = ranks.broadcast(
+            state
+        )
 
-    def raise_bound(self, bound: float) -> None:
-        """`bound` must hold for the whole problem."""
-        if bound > self.bound:
-            self.bound, self.bound_from = bound, self.step
+    @property
+    def bound(self) -> float:
+        """The best lower bound on the whole problem."""
+        return self._bound_usd
+
+    def raise_bound(self, bound: Bound) -> None:
+        """The one way in for a bound. It counts only as far as it holds for the whole problem."""
+        if bound.whole_problem_usd > self._bound_usd:
+            self._bound_usd, self.bound_from = bound.whole_problem_usd, self.step
             self._record()
+
+    @property
+    def costing_clock(self) -> Clock | None:
+        """The limit on costing a commitment. The first has none, since there is no answer without it."""
+        return None if self.decisions is None else Clock(self.clock.grace_s)
 
     @property
     def gap(self) -> float:
@@ -122,6 +136,7 @@ class Incumbent:
             scenario_usd=self.scenario_usd,
             progress=tuple(self._progress),
             decisions=self.decisions,
+            least_objective=self.bound,
             commitment_from=self.commitment_from,
             bound_from=self.bound_from,
             trace=tuple(self._trace),
@@ -132,12 +147,7 @@ class Incumbent:
         return Progress(self.clock.seconds, self.iteration, self.bound, self.objective, *sources)
 
     def _record(self) -> None:
-        if self.bound - self.objective > _BOUND_TOLERANCE * max(abs(self.objective), 1e4):
-            raise SolveError(
-                f"the solver's bound {self.bound:,.2f} exceeds the cost {self.objective:,.2f} of a known "
-                "commitment, so it cannot be trusted; costs of very different sizes can cause this"
-            )
-        self.bound = min(self.bound, self.objective)
+        self._bound_usd = confirmed(self._bound_usd, self.objective)
         self._progress.append(self._state())
         if self._listener:
             self._listener(self._progress[-1])

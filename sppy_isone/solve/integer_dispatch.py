@@ -9,13 +9,14 @@ import numpy as np
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.dive import dive, fractional_columns
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.highs import QUICK_MIP, WARM_LP, Highs, MipResult, SolveStatus, gap_options
+from sppy_isone.solve.matrices.highs import WARM_LP, MipResult, SolveStatus
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.mip import QUICK_MIP, gap_options, solve_mip
 from sppy_isone.solve.matrices.outage_rows import SecureHighs
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.system.case import Floats
 
-_FEW_INTEGERS = 150
+FEW_INTEGERS = 150
 """A dispatch with no more is solved exactly. A larger one can take minutes to prove."""
 _NODES = 50
 _SHARE_OF_GAP = 0.5
@@ -27,7 +28,7 @@ _HASTY_SHARE_OF_GAP = 2
 
 def is_solved_exactly(matrices: DayMatrices) -> bool:
     model = matrices.compiled()
-    return bool(model.base.integer[model.first_stage :].sum() <= _FEW_INTEGERS or not matrices.target_gap)
+    return bool(model.base.integer[model.first_stage :].sum() <= FEW_INTEGERS or not matrices.target_gap)
 
 
 def dispatch_options(matrices: DayMatrices) -> dict[str, Any]:
@@ -60,7 +61,7 @@ def integer_dispatch(
     best = MipResult("optimal", start, start_usd, least_usd)
     for mip, gap in zip((near, program), _gaps_worth_a_mip(matrices, is_hasty), strict=True):
         is_close = relative_gap(best.objective, least_usd) <= gap
-        if best.values is None or not (is_close or matrices.clock.expired):
+        if best.values is None or not (is_close or _is_out_of_time(matrices)):
             found = _solve_secure(matrices, scenario, mip, best.values, dispatch_options(matrices))
             best = min(best, found, key=lambda result: result.objective)
             best = replace(best, bound=max(found.bound, least_usd) if mip is program else least_usd)
@@ -73,6 +74,11 @@ def integer_dispatch(
     if (fixed := solve_with_integers_fixed(matrices, scenario, program, integers)) is None:
         return replace(best, values=None, objective=math.inf)
     return replace(best, values=integers, objective=fixed.objective)
+
+
+def _is_out_of_time(matrices: DayMatrices) -> bool:
+    """A small MIP is over in a moment, so it may use the clock's grace to make its cost exact."""
+    return not matrices.clock.grace_s if is_solved_exactly(matrices) else matrices.clock.expired
 
 
 def _gaps_worth_a_mip(matrices: DayMatrices, is_hasty: bool) -> tuple[float, float]:
@@ -114,14 +120,16 @@ def _solve_secure(
     while True:
         known = len(matrices.monitored)
         secured = program.with_upper_rows(*outages.monitored()) if outages else program
-        result = Highs(secured, **options, **limits).solve_mip(
+        result = solve_mip(
+            secured,
             None,
-            start,
-            lambda values, _: found.append(values),
-            lambda _: bool(found) and matrices.clock.expired,
+            options | limits,
+            start=start,
+            on_solution=lambda values, _: found.append(values),
+            should_stop=lambda _: bool(found) and _is_out_of_time(matrices),
         )
-        if result.values is None and result.outcome == "stopped" and start is None:
-            result = Highs(secured, **options, mip_max_improving_sols=1).solve_mip(None)
+        if result.values is None and result.outcome == "stopped":
+            result = solve_mip(secured, None, options | {"mip_max_improving_sols": 1})
         if (
             result.values is None
             or not (outages and outages.broken_by(result.values))

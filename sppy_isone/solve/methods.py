@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from sppy_isone.errors import CheckError, InfeasibleError, InputError
 from sppy_isone.notices import warn_input
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.bounds import Bound, confirmed
 from sppy_isone.solve.dispatch import Dispatcher, Observer
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.method import open_pool, solve_lshaped
@@ -23,6 +25,9 @@ from sppy_isone.system.case import Commitment
 
 Method: TypeAlias = Callable[[DayMatrices, Settings, Ranks, Incumbent, Sequence[Commitment]], None]
 """All ranks call a method together. It leaves its best commitment and bound in the root's incumbent."""
+
+_PASSES_TO_COMMIT, _PASSES_TO_CHECK = 1, 2
+"""In rounds of every scenario's dispatch LP."""
 
 
 def method_named(name: str) -> Method:
@@ -53,6 +58,8 @@ def solve_and_check(
         _require_same_decisions(matrices, settings, ranks, incumbent)
     if ranks.on_root(lambda: matrices.compiled().decisions == 0):
         return _dispatch_alone(matrices, ranks, incumbent, observer)
+    if settings.time_limit_s:
+        incumbent.clock.wind_up_s = partial(_wind_up_s, matrices, ranks, incumbent)
     if matrices.is_secured and method is not solve_lshaped:
         _run_until_secure(method, matrices, settings, ranks, incumbent, hints)
     else:
@@ -70,11 +77,18 @@ def solve_and_check(
     solution = ranks.on_root(incumbent.solution)
     _share_integer_dispatches(solution, matrices, ranks)
     dispatcher = Dispatcher(matrices, observer)
-    checked_usd = dispatcher.costs(solution.decisions, ranks, check=True)
+    checked_usd, least_usd = dispatcher.cost_ranges(solution.decisions, ranks, check=True)
     if not np.allclose(checked_usd, solution.scenario_usd, rtol=1e-6, atol=0.01):
         raise CheckError("the commitment's cost changed when it was dispatched again, so it is not reported")
     dispatcher.notes = incumbent.notes | dispatcher.notes
-    return with_verdict(solution, dispatcher, matrices, ranks)
+    return with_verdict(solution, incumbent.objective_of(least_usd), dispatcher, matrices, ranks)
+
+
+def _wind_up_s(matrices: DayMatrices, ranks: Ranks, incumbent: Incumbent) -> float:
+    """Roughly how long it would take to end now: to cost a first commitment if need be, and to check it."""
+    owned = ranks.share(len(matrices.day.scenarios))
+    passes = _PASSES_TO_CHECK + _PASSES_TO_COMMIT * (incumbent.decisions is None)
+    return passes * len(owned) * matrices.recourse(owned[0]).mean_seconds if owned else 0.0
 
 
 def _share_integer_dispatches(solution: Solution, matrices: DayMatrices, ranks: Ranks) -> None:
@@ -99,14 +113,12 @@ def _dispatch_alone(
     """With nothing to commit, the scenarios' least costs are the optimum, whatever the method."""
     dispatcher = Dispatcher(matrices, observer)
     incumbent.step = "dispatch"
-    incumbent.offer(np.zeros(0), dispatcher.costs(np.zeros(0), ranks, check=True))
+    costs_usd, least_usd = dispatcher.cost_ranges(np.zeros(0), ranks, check=True)
+    incumbent.offer(np.zeros(0), costs_usd)
     if incumbent.decisions is None:
         raise InfeasibleError("no dispatch meets the constraints")
-    unproved_usd = max(
-        (own.objective - own.bound for own in matrices.integer_dispatches.values()), default=0.0
-    )
-    incumbent.raise_bound(incumbent.objective - max(ranks.all_gather(unproved_usd)))
-    return with_verdict(incumbent.solution(), dispatcher, matrices, ranks)
+    incumbent.raise_bound(Bound(incumbent.objective_of(least_usd), "whole problem"))
+    return with_verdict(incumbent.solution(), incumbent.bound, dispatcher, matrices, ranks)
 
 
 def _run_until_secure(
@@ -125,7 +137,9 @@ def _run_until_secure(
 
     dispatcher = Dispatcher(matrices)
     all_on = np.ones(matrices.compiled().statuses)
-    dispatcher.costs(ranks.on_root(lambda: dispatcher.first_stage().nearest(all_on)), ranks)
+    dispatcher.relaxed_costs(
+        ranks.on_root(lambda: dispatcher.first_stage().nearest(all_on)), ranks, incumbent.clock
+    )
     while True:
         known = share_monitored()
         method(matrices, settings, ranks, incumbent, hints)
@@ -133,7 +147,10 @@ def _run_until_secure(
             return
 
 
-def with_verdict(solution: Solution, dispatcher: Dispatcher, matrices: DayMatrices, ranks: Ranks) -> Solution:
+def with_verdict(
+    solution: Solution, least_usd: float, dispatcher: Dispatcher, matrices: DayMatrices, ranks: Ranks
+) -> Solution:
+    """The solution, with what its final dispatches showed. `least_usd` is the least that those can cost."""
     notes = {
         topic: note for own in reversed(ranks.all_gather(dispatcher.notes)) for topic, note in own.items()
     }
@@ -145,7 +162,8 @@ def with_verdict(solution: Solution, dispatcher: Dispatcher, matrices: DayMatric
         warnings.warn(message, stacklevel=2)
     for note in notes.values():
         warn_input(note)
-    return replace(solution, is_checked=not findings, notes=tuple(notes.values()))
+    least_usd = confirmed(max(least_usd, solution.bound), solution.objective)
+    return replace(solution, least_objective=least_usd, is_checked=not findings, notes=tuple(notes.values()))
 
 
 def _require_same_decisions(

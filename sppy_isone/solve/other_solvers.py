@@ -22,6 +22,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime.child import run_in_child
 from sppy_isone.runtime.clock import Clock
+from sppy_isone.solve.bounds import confirmed
 from sppy_isone.solve.matrices.highs import MipResult
 from sppy_isone.system.case import Floats
 
@@ -187,7 +188,7 @@ def _solve(
     else:
         bound = usable_bound(results.problem[0].lower_bound)
     outcome: Any = "optimal" if condition == TerminationCondition.optimal else "stopped"
-    return MipResult(outcome, values, objective, min(bound, objective))
+    return MipResult(outcome, values, objective, confirmed(bound, objective))
 
 
 def _values(model: Any, results: Any, variables: Sequence[Any]) -> Floats | None:

@@ -1,8 +1,8 @@
 """The main job: the stochastic plan for one day against a deterministic plan at each reserve level."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from sppy_isone.check.verdict import check_commitment
 from sppy_isone.errors import InputError
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic, evaluate_commitment
-from sppy_isone.solve.cost_split import split_cost
+from sppy_isone.solve.costing import Costing, Costs, split_cost
 from sppy_isone.solve.deterministic import DeterministicPlan, DeterministicPlanner
 from sppy_isone.solve.dispatch import Observer
 from sppy_isone.solve.incumbent import Listener
@@ -34,11 +34,15 @@ class Plans:
     ranks: int
     main: Solution
     """The stochastic plan, or the user's own if `is_given`."""
-    split_usd: Floats
-    """Its cost by [scenario, part]."""
+    costs: Costs
     deterministic: tuple[DeterministicPlan, ...] = ()
     search: ReserveSearch | None = None
     is_given: bool = False
+    real_time: Mapping[int | None, Costs] = field(default_factory=dict)
+    """By reserve level, with None for the main plan: the costs once real time has spent the case's reserve.
+
+    It is empty unless some plan sheds load to hold that reserve.
+    """
 
     @property
     def status(self) -> str:
@@ -67,10 +71,16 @@ class Plans:
         """(2) for the main plan. Its objective differs from this under CVaR."""
         return float(self.day.probabilities @ self.main.scenario_usd)
 
-    def saving_percent(self, plan: DeterministicPlan) -> float:
-        cost = plan.expected_usd
-        # Demand bids and negative prices can make a cost negative, which must not flip the sign.
-        return 100 * (cost - self.expected_usd) / abs(cost) if cost else math.nan
+    @property
+    def shown(self) -> list[DeterministicPlan]:
+        """The deterministic plans that the result lists, and that have a commitment."""
+        plans = (*self.deterministic, *self.substitutes, self.best_reserve)
+        return [plan for plan in plans if plan and plan.solution]
+
+
+def saving_percent(other_usd: float, own_usd: float) -> float:
+    # Demand bids and negative prices can make a cost negative, which must not flip the sign.
+    return 100 * (other_usd - own_usd) / abs(other_usd) if other_usd else math.nan
 
 
 def stochastic_plan(
@@ -94,7 +104,9 @@ def given_plan(
     day: Case, commitment: Commitment, settings: Settings, ranks: Ranks, observer: Observer
 ) -> Plans:
     evaluate = partial(evaluate_commitment, day, commitment, settings, ranks)
-    return replace(_main_plan(day, settings, ranks, evaluate, observer), is_given=True)
+    return _with_real_time(
+        replace(_main_plan(day, settings, ranks, evaluate, observer), is_given=True), ranks
+    )
 
 
 def with_deterministic(plans: Plans, reserves_mw: Sequence[int], ranks: Ranks, search: bool) -> Plans:
@@ -105,7 +117,21 @@ def with_deterministic(plans: Plans, reserves_mw: Sequence[int], ranks: Ranks, s
     is_near_optimum = plans.settings.risk is None and plans.main.gap <= _NEAR_OPTIMUM
     enough_usd = plans.expected_usd + _CENT if is_near_optimum else -math.inf
     found = search_reserve(planner, listed, enough_usd) if search else None
-    return replace(plans, deterministic=listed, search=found)
+    return _with_real_time(replace(plans, deterministic=listed, search=found), ranks)
+
+
+def _with_real_time(plans: Plans, ranks: Ranks) -> Plans:
+    """(2) holds a case's own reserve at any price, so a saving in it may be one that real time never sees."""
+    costed: dict[int | None, tuple[Solution, Costs]] = {None: (plans.main, plans.costs)}
+    costed |= {own.reserve_mw: (own.solution, own.costs) for own in plans.shown if own.solution and own.costs}
+    is_shed = any(costs.shed_usd > _CENT for _, costs in costed.values())
+    if not (is_shed and plans.day.holds_reserve_before_load):
+        return plans
+    costing = Costing(plans.day.in_real_time(), plans.settings, ranks)
+    real_time = {level: costing.of(solution.decisions) for level, (solution, _) in costed.items()}
+    if all(costs.shed_usd <= real_time[level].shed_usd + _CENT for level, (_, costs) in costed.items()):
+        return plans
+    return replace(plans, real_time=real_time)
 
 
 def _main_plan(
@@ -120,4 +146,6 @@ def _main_plan(
     solution = solve(observer=observe)
     all_usd = {scenario: usd for share in ranks.all_gather(own_usd) for scenario, usd in share.items()}
     split_usd = np.array([all_usd[scenario] for scenario in range(len(day.scenarios))])
-    return Plans(day, settings, ranks.size, solution, split_usd)
+    return Plans(
+        day, settings, ranks.size, solution, Costs(split_usd, day.probabilities, solution.is_objective_exact)
+    )

@@ -14,8 +14,9 @@ from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.creator_models import all_variables
 from sppy_isone.solve.creators import without_garbage_collection
 from sppy_isone.solve.matrices.compile import CompiledModel
-from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
+from sppy_isone.solve.matrices.highs import MipResult
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.mip import gap_options, solve_mip
 from sppy_isone.solve.other_solvers import NO_ANSWER, Request, solve_with
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.system.case import Floats
@@ -79,8 +80,13 @@ class CompiledHighs(Adapter):
             return as_pyomo_results(NO_ANSWER)
         self._compiled = CompiledModel(model)
         self._variables = self._compiled.compiler.variables
-        solver = Highs(self._compiled.current_program(), **self.options)
-        result = solver.solve_mip(self.clock, None, self.on_solution, self.should_stop)
+        result = solve_mip(
+            self._compiled.current_program(),
+            self.clock,
+            self.options,
+            on_solution=self.on_solution,
+            should_stop=self.should_stop,
+        )
         self._values = result.values
         return as_pyomo_results(result)
 
@@ -145,6 +151,7 @@ def as_pyomo_results(result: MipResult) -> SolverResults:
     results.solver.termination_condition = {
         "optimal": TerminationCondition.optimal,
         "infeasible": TerminationCondition.infeasible,
+        "unbounded": TerminationCondition.unbounded,
         "stopped": TerminationCondition.maxTimeLimit,
     }[result.outcome]
     results.problem.lower_bound, results.problem.upper_bound = result.bound, result.objective

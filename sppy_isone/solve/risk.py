@@ -1,7 +1,11 @@
 """Conditional value at risk of a discrete cost distribution."""
 
-import numpy as np
+from dataclasses import replace
 
+import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack
+
+from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Floats
 
@@ -23,3 +27,19 @@ def objective_value(costs: Floats, probabilities: Floats, risk: Risk | None) -> 
     if risk is None:
         return expected
     return (1 - risk.weight) * expected + risk.weight * tail_cost(costs, probabilities, risk.level)
+
+
+def with_cvar(
+    program: MatrixLP, costs: csr_array, least_usd: float, probabilities: Floats, risk: Risk
+) -> MatrixLP:
+    """The program with columns for CVaR's threshold, and for each scenario's cost above it.
+
+    `costs` has a row for each scenario's second stage, over the program's last columns. None is below
+    `least_usd`.
+    """
+    count, first_columns = len(probabilities), len(program.cost) - costs.shape[1]
+    mean_cost = np.append(program.cost[:first_columns], (1 - risk.weight) * program.cost[first_columns:])
+    tail_cost = risk.weight * np.append(1, probabilities / (1 - risk.level))
+    parts = [csr_array((count, first_columns)), costs, csr_array(-np.ones((count, 1))), -eye_array(count)]
+    widened = replace(program, cost=mean_cost).with_columns(tail_cost, np.append(least_usd, np.zeros(count)))
+    return widened.with_upper_rows(hstack(parts, format="csr"), np.zeros(count))

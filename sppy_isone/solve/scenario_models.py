@@ -24,7 +24,7 @@ def joined_model(
     for number, scenario in enumerate(day.scenarios):
         if clock.expired:
             return None
-        model = models[f"scen{number}"] = create_model(f"scen{number}", day, settings, reserve_mw)
+        model = models[f"scen{number}"] = create_model(number, day, settings, reserve_mw)
         model._mpisppy_probability = scenario.probability
     joined = models["scen0"]
     decisions = decision_variables(joined)

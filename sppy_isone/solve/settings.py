@@ -4,7 +4,7 @@ import importlib.util
 import math
 import os
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -16,7 +16,7 @@ FORMULATIONS = ("tight", "paper")
 RHO_RULES = ("fixed-cost", "production-cost", "uniform")
 CANDIDATES = ("typical", "rounded", "union")
 DEFAULT_CREATOR = "scenario_creators.scuc"
-_OWN_CREATORS = (DEFAULT_CREATOR, "scenario_creators.expected")
+OWN_CREATORS = (DEFAULT_CREATOR, "scenario_creators.expected")
 """They share one `scenario_creator`, and differ only under mpi-sppy's own driver."""
 DEFAULT_SOLVER = "highs"
 DEFAULT_RESERVES_MW = (0, 2500, 3500, 5000)
@@ -45,9 +45,9 @@ def _is_standard(creator: str) -> bool:
     else:
         places = [os.path.join(folder, *creator.split(".")) + ".py" for folder in (*sys.path, "")]
     source = next(filter(os.path.isfile, places), None)
-    specs = [importlib.util.find_spec(name) for name in _OWN_CREATORS]
+    specs = [importlib.util.find_spec(name) for name in OWN_CREATORS]
     if source is None or not os.access(source, os.R_OK):
-        return creator in _OWN_CREATORS
+        return creator in OWN_CREATORS
     return any(Path(source).read_bytes() == Path(s.origin).read_bytes() for s in specs if s and s.origin)
 
 
@@ -122,11 +122,15 @@ class Hedging:
             _require_choice("a kind of candidate", kind, CANDIDATES)
 
 
+class _Unchosen(str):
+    """A default, as told from the same word that a caller has chosen."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How each commitment is solved."""
 
-    method: str = "ph"
+    method: str = _Unchosen("ph")
     gap: float | None = None
     """The gap to certify, as a fraction. None means 0.005 for `ph` and 0.001 for the others."""
     time_limit_s: float | None = None
@@ -172,3 +176,8 @@ class Settings:
     @property
     def target_gap(self) -> float:
         return self.gap if self.gap is not None else 0.005 if self.method == "ph" else 0.001
+
+    def fastest_unless_chosen(self) -> "Settings":
+        """These settings with the fastest method, unless they name a method or have a use for hedging."""
+        is_free = isinstance(self.method, _Unchosen) and self.hedging == Hedging()
+        return replace(self, method=FASTEST_METHOD) if is_free and self.solver == DEFAULT_SOLVER else self

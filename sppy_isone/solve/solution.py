@@ -26,6 +26,11 @@ def relative_gap(objective: float, bound: float) -> float:
     return (objective - bound) / abs(objective) if objective else math.inf
 
 
+def is_same_cost(cost_usd: float, least_usd: float) -> bool:
+    """Whether a cost is down to its lower limit, to the tolerance of a MIP that is solved exactly."""
+    return cost_usd - least_usd <= max(1e-7 * abs(cost_usd), 0.005)
+
+
 @dataclass(frozen=True)
 class Progress:
     seconds: float
@@ -49,7 +54,7 @@ class Solution:
     commitment: Commitment
     """By [committed unit, hour]. Fast-start units have no rows."""
     objective: float
-    """(2) or (28) for the commitment, with every scenario dispatched at least cost; with CVaR if asked."""
+    """(2) or (28) for the commitment and the schedules that were checked; with CVaR if asked."""
     bound: float
     status: Status
     seconds: float
@@ -59,6 +64,8 @@ class Solution:
     progress: tuple[Progress, ...]
     decisions: Floats
     """The statuses in one row, then any other first-stage decisions that a plugged-in creator adds."""
+    least_objective: float
+    """The least that the commitment can cost. It is below `objective` if some dispatch is not proved best."""
     is_checked: bool = False
     """Whether the checker passed every schedule. False only for a creator that changes the model."""
     notes: tuple[str, ...] = ()
@@ -71,3 +78,8 @@ class Solution:
     @property
     def gap(self) -> float:
         return relative_gap(self.objective, self.bound)
+
+    @property
+    def is_objective_exact(self) -> bool:
+        """False if `objective` is only an upper limit on the commitment's cost."""
+        return is_same_cost(self.objective, self.least_objective)

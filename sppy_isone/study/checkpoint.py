@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from sppy_isone.resuming.checkpoint_file import CheckpointFile
+from sppy_isone.resuming.checkpoint_file import CheckpointFile, warn_of_old_bounds
 from sppy_isone.resuming.fingerprint import fingerprint
-from sppy_isone.study import format1
+from sppy_isone.study import format1, format2
 from sppy_isone.study.experiment_plan import Study, case_parts
 from sppy_isone.study.steps import Step
 
-FORMAT = 2
+FORMAT = 3
 FILE_NAME = "checkpoint.jsonl"
 
 
@@ -27,13 +27,16 @@ class Checkpoint:
         file, study = self._file, self.study
         now = fingerprint(case_parts(study) | study.design.model_dump(exclude_defaults=True), study.settings)
         steps: list[Step] = []
-        match file.header():
+        match header := file.header():
             case (1, saved):
                 file.require_same(*format1.fingerprints(saved.inputs, study))
                 steps = format1.corrected(file.records(format1.parse_step), study)
             case (_, saved):
                 file.require_same(saved, now)
                 steps = file.records(Step.model_validate_json)
+        if header and header[0] < FORMAT:
+            warn_of_old_bounds(self.path, (own.case for own in study.experiments), study.settings)
+            steps = format2.corrected(steps, study)
         file.rewrite(now, steps)
         return steps
 

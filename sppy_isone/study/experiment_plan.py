@@ -104,6 +104,10 @@ def _require_consistent(cases: Sequence[Case], pools: Sequence[Case], design: De
 
 
 def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None) -> ExperimentPlan:
+    if pool:
+        # A creator knows each scenario by one number, in sample and out of it.
+        others = (replace(s, probability=0.0) for s in pool.scenarios if s.name not in case.rows("scenarios"))
+        case = replace(case, _peers=(*case.scenarios, *others))
     days, reserves_mw = design.days or case.days, design.reserves_mw
     ahead_h = min(design.look_ahead_h, case.hours - case.hours_per_day)
     paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk, ahead_h)
@@ -115,7 +119,7 @@ def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None
     # plan day 1 as real time runs it: with no look-ahead, and with reserve that may be spent.
     operated = case.in_real_time()
     two_stage = paper.stochastic
-    if ahead_h or operated.reserve_products != case.reserve_products:
+    if ahead_h or case.holds_reserve_before_load:
         two_stage = Trial("day 1 alone", operated, "stochastic", case.scenarios, risk=risk)
     return ExperimentPlan(
         case=case,

@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from sppy_isone.solve.bounds import confirmed
 from sppy_isone.study.design import Design
 from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
@@ -25,7 +26,7 @@ def optimality_row(experiment: ExperimentPlan, candidate: Trial, steps: Steps, d
     def batch_gap_usd(batch: Trial) -> float:
         plan = steps.plan(batch)
         candidate_usd = sum(drawn.probability * by_name[drawn.name] for drawn in batch.case.scenarios)
-        return candidate_usd - plan.bound if plan else math.nan
+        return candidate_usd - confirmed(plan.bound, candidate_usd) if plan else math.nan
 
     gaps_usd = np.array([batch_gap_usd(batch) for batch in experiment.batches])
     expected_usd = Sample(candidate.truths).mean(costs_usd)

@@ -5,6 +5,7 @@ Only on that day does every plan start from the same state, which the textbook d
 
 import math
 
+from sppy_isone.solve.bounds import confirmed
 from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
 from sppy_isone.study.statistics import Sample, percent
@@ -17,11 +18,12 @@ def value_row(experiment: ExperimentPlan, steps: Steps) -> Row:
     plan = steps.plan(experiment.two_stage)
     stochastic_usd = sample.mean(steps.first_day_usd(experiment.two_stage))
     policy_usd = sample.mean(steps.first_day_usd(paper.stochastic))
-    bound_usd = min(plan.bound, stochastic_usd) if plan and not paper.stochastic.risk else math.nan
+    bound_usd = confirmed(plan.bound, stochastic_usd) if plan and not paper.stochastic.risk else math.nan
     expected_value_usd = sample.mean(steps.first_day_usd(experiment.expected_value))
     informed = [steps.plan(trial) for trial in experiment.perfect_information]
     informed_usd = float(sample.probabilities @ [p.objective if p else math.nan for p in informed])
     informed_bound_usd = float(sample.probabilities @ [p.bound if p else math.nan for p in informed])
+    informed_bound_usd = confirmed(informed_bound_usd, stochastic_usd)
     by_reserve = (
         (sample.mean(steps.first_day_usd(paper.deterministic, mw)), mw)
         for mw in paper.deterministic.reserves_mw

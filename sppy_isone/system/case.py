@@ -104,6 +104,10 @@ class Case:
 
     The solvers set this, since they add such limits only once a dispatch breaks them.
     """
+    _day_h: int | None = field(default=None, kw_only=True, repr=False)
+    """The length of a day, in a horizon that runs past midnight. There, `hours_per_day` is the horizon's."""
+    _peers: tuple[Scenario, ...] = field(default=(), kw_only=True, repr=False)
+    """All the scenarios from which those of this case were taken, so that each keeps its number."""
 
     @property
     def hours(self) -> int:
@@ -190,6 +194,8 @@ class Case:
         return replace(
             self,
             hours_per_day=last - first,
+            _day_h=self._day_h or self.hours_per_day,
+            _peers=tuple(scenario.window(hours) for scenario in self._peers),
             scenarios=tuple(scenario.window(hours) for scenario in self.scenarios),
             spinning_reserve_mw=self.spinning_reserve_mw[hours],
             demand_bids=tuple(
@@ -212,7 +218,22 @@ class Case:
 
     def only(self, scenario: Scenario) -> "Case":
         """The same system with `scenario` as its one, certain outcome."""
-        return replace(self, scenarios=(replace(scenario, probability=1.0),))
+        return replace(self, scenarios=(replace(scenario, probability=1.0),), _peers=self._among_peers())
+
+    def for_creator(self) -> "Case":
+        """This horizon as a scenario creator is shown it: with its true days, and all of its scenarios."""
+        return replace(
+            self, hours_per_day=self._day_h or self.hours_per_day, scenarios=self._among_peers(), _peers=()
+        )
+
+    def _among_peers(self) -> tuple[Scenario, ...]:
+        """The peers, with this case's scenarios in their places. A lone one changes no probability."""
+        own = {scenario.name: scenario for scenario in self.scenarios}
+        if not own.keys() <= {peer.name for peer in self._peers}:
+            return self.scenarios
+        if len(own) == 1:
+            return tuple(replace(own.get(s.name, s), probability=s.probability) for s in self._peers)
+        return tuple(own.get(s.name) or replace(s, probability=0.0) for s in self._peers)
 
     def expected(self) -> "Case":
         """The same system with the expected scenario of section V-C as its one outcome."""
@@ -239,7 +260,9 @@ class Case:
                 values.min(axis=0), values.max(axis=0)
             )
         hourly = {(t, name, c): means[t, c][self.rows(t)[name]] for t, name, c in keys}
-        return self.only(Scenario("expected", 1.0, load, wind, curtailable, hourly))
+        return replace(
+            self, scenarios=(Scenario("expected", 1.0, load, wind, curtailable, hourly),), _peers=()
+        )
 
     def after(self, commitment: Commitment, output_mw: Floats) -> "Case":
         """The same case, with each unit as that schedule leaves it. `State` carries other equipment too."""
@@ -252,7 +275,10 @@ class Case:
         return replace(self, generators=generators)
 
     def in_real_time(self) -> "Case":
-        """The same system as it is operated: reserve products are spent before any load is shed."""
+        """The same system as it is operated: reserve is spent before any load is shed.
+
+        The spinning reserve is a hard limit on plans, with no price, so real time has none.
+        """
         most = _SPENT_RESERVE_SHARE * self.penalty_usd_per_mwh
         products = tuple(
             replace(product, shortfall_usd_per_mwh=most)
@@ -261,7 +287,14 @@ class Case:
             else product
             for product in self.reserve_products
         )
-        return replace(self, reserve_products=products)
+        return replace(self, reserve_products=products, spinning_reserve_mw=())
+
+    @property
+    def holds_reserve_before_load(self) -> bool:
+        """Whether a plan may shed load to hold reserve that real time would spend."""
+        operated = self.in_real_time()
+        is_spent = any(self.spinning_reserve_mw) and not operated.spinning_reserve_mw
+        return is_spent or operated.reserve_products != self.reserve_products
 
     @cached_property
     def _rows(self) -> dict[str, dict[str, int]]:

@@ -169,6 +169,7 @@ def dated_window(case: "Case", outcome: "Scenario", date: Date, look_ahead_h: in
         name=f"{case.name} {date_of(case, day)}",
         history=None,
         hours_per_day=last - first,
+        _day_h=case.hours_per_day,
         scenarios=(with_series(part, case.zones, copies),),
         hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in case.hourly.items()},
         spinning_reserve_mw=tuple(case.spinning_reserve_mw[h] for h in own_hours if case.spinning_reserve_mw),

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from sppy_isone import InputError, write_case
+from sppy_isone import Hedging, InputError, InputWarning, Settings, write_case
 from sppy_isone.backtest.checkpoint import Checkpoint
 from sppy_isone.cli.main import main
 from sppy_isone.runtime.clock import request_stop
@@ -99,9 +99,34 @@ def test_a_checkpoint_of_other_actuals_or_a_later_format_is_refused(tmp_path):
     with pytest.raises(InputError, match="differs from this one in the actuals,"):
         backtest(history_case((forecasts, actuals | {LOAD: actuals[LOAD] + 1})), **options)
     path = tmp_path / "perfect.jsonl"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
-    with pytest.raises(InputError, match="has format 2, but this release reads format 1"):
+    path.write_text(path.read_text().replace('"format": 2', '"format": 3'))
+    with pytest.raises(InputError, match="has format 3, but this release reads formats 1 to 2"):
         backtest(**options)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "method"),
+    [({}, "lshaped"), ({"method": "ph"}, "ph"), ({"hedging": Hedging(swaps=0)}, "ph")],
+)
+def test_settings_that_name_no_method_keep_the_fastest(chosen, method):
+    result = backtest(days=1, policies=["perfect"], settings=Settings(gap=0.01, **chosen))
+    assert result.summary["settings"]["method"] == method
+
+
+def test_a_checkpoint_that_such_settings_once_saved_by_hedging_resumes(tmp_path):
+    options = {"policies": ["perfect"], "checkpoint": tmp_path}
+    backtest(days=1, settings=Settings(method="ph", gap=0.01), **options)
+    assert backtest(days=2, settings=Settings(gap=0.01), **options).summary["settings"]["method"] == "ph"
+
+
+def test_a_format_1_checkpoint_with_fast_starts_resumes_with_a_warning(tmp_path):
+    case = history_case()
+    case = replace(case, generators=(*case.generators[:2], replace(case.generators[2], fast_start=True)))
+    options = {"days": 1, "policies": ["stochastic"], "checkpoint": tmp_path}
+    saved, path = backtest(case, **options).days, tmp_path / "stochastic.jsonl"
+    path.write_text(path.read_text().replace('"format": 2', '"format": 1'))
+    with pytest.warns(InputWarning, match="false bound"):
+        pd.testing.assert_frame_equal(backtest(case, **options).days, saved)
 
 
 def test_a_killed_job_resumes_on_more_ranks(arguments, tmp_path):

@@ -158,7 +158,7 @@ def test_a_dive_rounds_each_unit_the_cheaper_way():
 
 
 def test_rough_dispatches_give_costs_and_bounds_that_enclose_the_exact_cost(monkeypatch):
-    monkeypatch.setattr(integer_dispatch, "_FEW_INTEGERS", 0)
+    monkeypatch.setattr(integer_dispatch, "FEW_INTEGERS", 0)
     case = many_fast_units(hours=4)
     solution = commit_stochastic(case, Settings(method="lshaped", gap=0.05))
     exact_usd = scenario_costs(case, solution.commitment, Settings(gap=0))

@@ -19,6 +19,27 @@ world().wait()
 """
 
 
+FAIL_IN_A_GROUP = """
+from sppy_isone.runtime import ranks
+ranks.AGREEMENT_S = 0.2
+
+def work(group):
+    if group.rank == 1:
+        print("FAILING", flush=True)
+        raise OSError("the disk is full")
+    group.wait()
+
+ranks.world().on_first(2, work)
+"""
+
+
+def test_a_failure_on_one_rank_of_a_group_ends_the_job():
+    with started(python_command("-c", FAIL_IN_A_GROUP, ranks=3)) as job:
+        job.value_after("FAILING")
+        assert job.status(PROMISED_S) == 1
+    assert "error on rank 1: OSError: the disk is full" in job.output
+
+
 def test_a_killed_rank_ends_the_job(tmp_path):
     with started_cli(run_arguments(tmp_path, creator=on_rank_1("hold()")), ranks=2) as job:
         os.kill(int(job.value_after("HELD")), signal.SIGKILL)

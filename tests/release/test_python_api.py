@@ -210,6 +210,7 @@ def test_learners():
     assert run.earnings.query("participant == 'Peak'").markup_percent.tolist() == approx([10, 30, 0, 0])
 
 
+@pytest.mark.usefixtures("reserve_held_in_real_time")
 def test_run_study():
     result = run_study(cases=[STORED / "cases/full"], reserves_mw=[0, 30, 60], gap=0)
     assert isinstance(result, StudyResult)

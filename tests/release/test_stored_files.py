@@ -5,6 +5,7 @@ import tomllib
 from dataclasses import asdict
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sppy_isone import read_case, run_study, write_case
@@ -29,6 +30,7 @@ def test_a_case_folder_is_written_back_byte_for_byte(folder, tmp_path):
     assert tomllib.loads((tmp_path / "again/case.toml").read_text())["format"] == 1
 
 
+@pytest.mark.usefixtures("reserve_held_in_real_time")
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_writes_all_that_the_release_wrote(name, stored):
     """It overwrites the release's own result, whose list of files it must therefore read."""
@@ -51,6 +53,7 @@ def solve_times(checkpoint):
     return [json.loads(line)[1]["seconds"] for line in checkpoint.read_text().splitlines()[1:]]
 
 
+@pytest.mark.usefixtures("reserve_held_in_real_time")
 @pytest.mark.parametrize(("name", "done"), [("study", 10), ("creator", 4)])
 def test_an_unfinished_study_resumes(name, done, stored, capsys):
     out = stored / "unfinished" / name
@@ -61,6 +64,17 @@ def test_an_unfinished_study_resumes(name, done, stored, capsys):
     assert after[:done] == saved
     assert len(after) == len(solve_times(STORED / "results" / name / "checkpoint.jsonl"))
     assert_same_result(STORED / "results" / name, out)
+
+
+def test_a_study_that_held_its_reserve_in_real_time_is_corrected_as_it_resumes(stored, capsys):
+    assert command(f"{COMMANDS['study']} --out unfinished/study") == 0
+    printed = capsys.readouterr().err
+    assert "3 saved solve(s) are done again" in printed and "Resuming with 7 of 16 solves done" in printed
+    assert command(f"{COMMANDS['study']} --out fresh") == 0
+    for name in ("costs.csv", "savings.csv", "information.csv"):
+        pd.testing.assert_frame_equal(
+            *(pd.read_csv(f"{out}/{name}") for out in ("fresh", "unfinished/study"))
+        )
 
 
 def test_an_unfinished_study_of_another_case_is_refused(stored, capsys):

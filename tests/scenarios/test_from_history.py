@@ -194,3 +194,12 @@ def test_the_command_writes_an_ordinary_case_and_reports(tmp_path, capsys):
     assert not (tmp_path / "early").exists()
     assert main([*command, "2021-03-15", "--out", str(tmp_path / "case"), "--overwrite"]) == 2
     assert read_case(tmp_path / "case").history
+
+
+def test_a_limit_that_is_sometimes_infinite_changes_no_other_series():
+    forecasts, actuals = made_up_series()
+    limit = {("lines", "AB", "limit_mw"): np.resize([np.inf, 500.0], len(forecasts[LOAD]))}
+    plain, limited = (
+        make_scenarios(case_with(forecasts | own, actuals | own), date(20), count=3) for own in ({}, limit)
+    )
+    np.testing.assert_equal([s.load_mw for s in limited.scenarios], [s.load_mw for s in plain.scenarios])

@@ -187,9 +187,9 @@ def test_a_battery_leaves_the_cuts_hourly():
     case, settings = tiny_case(units, [50, 60, 140, 130], stores=(BATTERY,)), Settings(method="lshaped")
     pool, _ = open_pool(DayMatrices(case, settings), settings, Ranks())
     all_on = np.arange(pool.matrices.compiled().first_stage) < 8
-    assert len(pool.evaluate(all_on * 1.0).cuts) == 4
+    assert len(pool.evaluate(all_on * 1.0, None).cuts) == 4
     pool.copies = None
-    assert len(pool.evaluate(all_on * 1.0).cuts) == 1
+    assert len(pool.evaluate(all_on * 1.0, None).cuts) == 1
 
 
 def test_one_stop_warms_one_start_in_the_relaxation():

@@ -7,15 +7,16 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from sppy_isone.errors import CheckError, SolveError
 from sppy_isone.model.scuc import build_model
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.commit import commit_stochastic
 from sppy_isone.solve.matrices.first_stage import round_statuses
-from sppy_isone.solve.matrices.highs import Highs
+from sppy_isone.solve.matrices.highs import Highs, MipResult
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.mip import solve_mip
 from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.pyomo_solvers import CompiledHighs
 from sppy_isone.solve.settings import Settings
@@ -75,11 +76,66 @@ def test_an_infeasible_answer_is_tried_once_more_without_presolve(monkeypatch, c
 
     monkeypatch.setattr(Highs, "_run", first_answer_is_wrong)
     with caplog.at_level(logging.INFO, "sppy_isone"):
-        assert Highs(knapsack(True)).solve_mip(Clock()).outcome == "optimal"
+        assert solve_mip(knapsack(True), Clock()).outcome == "optimal"
     assert presolves == ["choose", "off"]
     assert "presolve off" in caplog.text
     impossible = replace(knapsack(True), row_upper=np.full(3, -1.0))
-    assert Highs(impossible).solve_mip(Clock()).outcome == "infeasible"
+    assert solve_mip(impossible, Clock()).outcome == "infeasible"
+
+
+def covering_with_one_expensive_binary():
+    rng = np.random.default_rng(1)
+    sizes = rng.integers(5, 30, (4, 20)).astype(float)
+    matrix, cost = csr_array(np.c_[np.ones(4), sizes]), np.r_[1000.0, rng.integers(10, 40, 20)]
+    limits = np.zeros(21), np.ones(21), sizes.sum(axis=1) // 2, np.full(4, np.inf)
+    return MatrixLP(matrix, cost, 0.0, *limits, np.ones(21, dtype=bool))
+
+
+@pytest.mark.parametrize("others", [[], [0.5] * 20, [2.0] * 20], ids=["missing", "fractional", "too large"])
+def test_the_bound_of_completing_a_start_never_reaches_the_caller(others):
+    program, start = covering_with_one_expensive_binary(), np.array([1.0, *others])
+    seen, raw = [], []
+    result = solve_mip(program, Clock(), start=start, should_stop=seen.append)
+    assert max(seen) <= result.objective + 1e-6 < 1000
+    # HiGHS alone does pass it on. If this fails, a new release has changed how it completes a start.
+    Highs(program).search(Clock(), start, should_stop=raw.append)
+    assert max(raw) > 1000
+
+
+def test_a_start_that_presolve_alone_calls_optimal_is_solved_again(monkeypatch):
+    search, start = Highs.search, np.zeros(12)
+
+    def as_if_presolve_found_it_infeasible(self, *arguments):
+        is_presolved = self.option("presolve") != "off"
+        return MipResult("optimal", start, 0.0, 0.0) if is_presolved else search(self, *arguments)
+
+    best = solve_mip(knapsack(True), Clock()).objective
+    monkeypatch.setattr(Highs, "search", as_if_presolve_found_it_infeasible)
+    assert solve_mip(knapsack(True), Clock(), start=start).bound <= best < 0
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_an_unbounded_program_is_not_called_infeasible(integer):
+    result = solve_mip(replace(knapsack(integer), upper=np.full(12, np.inf)).rows([]), Clock())
+    assert (result.outcome, result.bound) == ("unbounded", -np.inf)
+
+
+def test_a_change_that_highs_refuses_is_an_error():
+    solver, huge = Highs(knapsack(False)), np.full((1, 12), 1e16)
+    with pytest.raises(SolveError, match="refused new rows"):
+        solver.add_rows(csr_array(huge), np.zeros(1), np.ones(1))
+    with pytest.raises(SolveError, match="refused new columns"):
+        solver.add_columns(csc_array(huge[:, :3].T), np.ones(1))
+    with pytest.raises(SolveError, match="refused new bounds"):
+        solver.set_bounds(np.arange(1), np.array([np.inf]), np.array([np.inf]))
+
+
+def test_a_refused_basis_is_logged_and_changes_no_answer(caplog):
+    solver = Highs(knapsack(False))
+    with caplog.at_level(logging.INFO, "sppy_isone"):
+        solver.set_basic(np.ones(15, dtype=bool), np.zeros(15, dtype=bool))
+    assert "refused a basis" in caplog.text
+    assert solver.search(None).objective == pytest.approx(solve_mip(knapsack(False), None).objective)
 
 
 def test_a_dispatch_that_is_one_mw_off_is_never_reported(monkeypatch):
@@ -103,7 +159,7 @@ from tests.solve.test_highs import knapsack
 outcomes = []
 for number in range(200):
     highs.configure(1, verbose=number % 2 == 0)
-    outcomes.append(highs.Highs(knapsack(True, 4)).solve_mip(Clock()).outcome)
+    outcomes.append(highs.Highs(knapsack(True, 4)).search(Clock()).outcome)
     world().wait()
 assert outcomes == ["optimal"] * 200
 """

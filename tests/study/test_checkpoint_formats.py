@@ -16,6 +16,8 @@ from sppy_isone.study.experiment_plan import plan_study
 from tests.release.program import STORED, full_case
 from tests.support import ROOT
 
+pytestmark = pytest.mark.usefixtures("reserve_held_in_real_time")
+
 SAVED_STEPS = 10
 NEW_FIELDS = [
     ("new_flag", bool, field(default=False)),
@@ -55,11 +57,11 @@ def later_study(changed=None, **values):
     return plan_study([grown("case", case)], [], study.design, grown("settings", settings))
 
 
-@pytest.fixture(params=[1, 2], ids=["format 1", "format 2"])
+@pytest.fixture(params=[1, 3], ids=["format 1", "format 3"])
 def path(request, tmp_path):
     path = tmp_path / "checkpoint.jsonl"
     shutil.copy(STORED / "unfinished/study/checkpoint.jsonl", path)
-    if request.param == 2:
+    if request.param == 3:
         Checkpoint(path, study_of()).open()
     assert json.loads(path.read_text().splitlines()[0])["format"] == request.param
     return path

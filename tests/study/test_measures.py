@@ -96,6 +96,7 @@ def test_spilled_wind_is_that_of_simulate(zones):
     assert (costs.spilled_mwh, costs.surplus_mwh) == approx((30 + 10, 10 + 35))
 
 
+@pytest.mark.usefixtures("reserve_held_in_real_time")
 def test_steps_saved_by_the_release_get_todays_spilled_wind(tmp_path, monkeypatch):
     fresh = run_study(full_case(), reserves_mw=[0, 30, 60], gap=0).costs
     assert (fresh.spilled_mwh > fresh.surplus_mwh).any()

@@ -152,7 +152,7 @@ class TestCheckpoint:
         assert path.read_bytes() == before
 
     @pytest.mark.parametrize(
-        ("text", "message"), [('{"format": 3}', "has format 3"), ("notes", "not a study's")]
+        ("text", "message"), [('{"format": 4}', "has format 4"), ("notes", "not a study's")]
     )
     def test_other_files_are_refused(self, path, text, message):
         path.write_text(text)

@@ -28,8 +28,9 @@ def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
 
     @m.Constraint(m.units, m.hours)
     def kept_on(m: Any, g: str, t: int) -> Any:
-        """Must-run, forced and free units, which the paper does not have."""
-        kept = units[g].must_run or g in ordered or (day.free_units_on and m.terms[g].is_free)
+        """Must-run, forced and free units, and a least output before a stop, which the paper lacks."""
+        is_free = day.free_units_on and m.terms[g].is_free
+        kept = units[g].must_run or units[g].shutdown_min_mw or g in ordered or is_free
         return m.on[g, t] >= m.inputs.held_on[g, t] if kept else pyo.Constraint.Skip
 
     @m.Constraint(m.units, m.hours)

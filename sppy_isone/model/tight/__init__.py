@@ -25,7 +25,7 @@ def add_units(
     m: pyo.ConcreteModel, day: Case, needs_available: bool, awards_mw: dict[tuple[str, int], Any]
 ) -> list[pyo.Var]:
     """Returns the variables that the statuses determine."""
-    add_up_down_times(m)
+    add_up_down_times(m, day)
     add_switching_costs(m)
     add_lone_hours(m)
     add_output_limits(m)

@@ -6,16 +6,23 @@ import pyomo.environ as pyo
 
 from sppy_isone.model.production import status
 from sppy_isone.model.unit_terms import hours_in_service
+from sppy_isone.system.case import Case
 
 
-def add_up_down_times(m: pyo.ConcreteModel) -> None:
+def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
+    units = {unit.name: unit for unit in day.generators}
+
     def can_start(g: str, t: int) -> bool:
-        return bool(m.terms[g].startup_ramp_mw >= m.hourly_terms[g][t].p_min_mw)
+        terms = m.hourly_terms[g][t]
+        most_mw = min(m.terms[g].startup_ramp_mw, terms.p_max_mw)
+        return bool(most_mw >= max(terms.p_min_mw, units[g].startup_min_mw))
 
     def can_stop(g: str, t: int) -> bool:
-        return bool(
-            m.terms[g].shutdown_ramp_mw >= m.hourly_terms[g][t - 1].p_min_mw or m.hourly_terms[g][t].is_out
-        )
+        terms = m.hourly_terms[g][t - 1]
+        most_mw = min(m.terms[g].shutdown_ramp_mw, terms.p_max_mw)
+        # Whether the output before the day allows a stop in hour 1 is up to `held_on`.
+        least_mw = max(terms.p_min_mw, units[g].shutdown_min_mw if t > 1 else 0)
+        return bool(most_mw >= least_mw or m.hourly_terms[g][t].is_out)
 
     # Starts and stops need not be declared integer: the rows below make them so once the statuses are.
     m.start = pyo.Var(m.units, m.hours, bounds=lambda m, g, t: (0, int(can_start(g, t))))

@@ -41,13 +41,16 @@ def dispatch_figure(days: Sequence[MarketDay]) -> Figure:
         entries.append(
             (panel.stairs(top_mw + shed_mw, edges, baseline=top_mw, fill=True, **look), "shed load")
         )
+    # The stack holds the plants, so only the zones' own wind comes off the load.
+    is_windy = any(market.scenario.wind_mw.any() for day in days for market in day.markets.values())
+    load = "load" if not is_windy else "load less zonal wind" if days[0].case.plants else "net load"
     for name, dashes, shown in (
         ("day-ahead", "--", [day.day_ahead for day in days]),
         ("actual", "-", markets),
     ):
         net_mw = np.hstack([market.demand_mw - market.scenario.wind_mw for market in shown]).sum(axis=0)
         line = panel.stairs(net_mw, edges, baseline=None, color=INK, linestyle=dashes, linewidth=1.3)
-        entries.append((line, f"{name} net load"))
+        entries.append((line, f"{name} {load}"))
     panel.set_ylabel("MW")
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     mark_days(panel, days)

@@ -31,8 +31,8 @@ def make_result(plans: Plans, schedule_tables: Mapping[str, bytes], **more_summa
     if plans.settings.method == "ph" and not plans.is_given:
         steps = ([getattr(step, name) for name in TRACE_COLUMNS] for step in solution.trace)
         tables["trace"] = csv_bytes(TRACE_COLUMNS, steps)
-    for plan in (*plans.deterministic, *plans.substitutes, plans.best_reserve):
-        if plan and plan.solution:
+    for plan in plans.shown:
+        if plan.solution:
             tables[commitment_table(plan.reserve_mw)] = _commitment_csv(day, plan.solution.commitment)
     if plans.search:
         entries = (plan_entry(plans, plan) for plan in plans.search.plans)
@@ -92,9 +92,7 @@ def _scenario_rows(plans: Plans) -> Iterator[tuple[Any, ...]]:
         ("given" if plans.is_given else "stochastic", None, plans.main.scenario_usd)
     ]
     for policy, own in (("deterministic", plans.deterministic), ("best_reserve", [plans.best_reserve])):
-        costed += [
-            (policy, p.reserve_mw, p.split_usd.sum(axis=1)) for p in own if p and p.split_usd is not None
-        ]
+        costed += [(policy, p.reserve_mw, p.costs.split_usd.sum(axis=1)) for p in own if p and p.costs]
     for policy, reserve_mw, costs_usd in costed:
         for scenario, usd in zip(plans.day.scenarios, costs_usd.tolist(), strict=True):
             yield policy, reserve_mw, scenario.name, scenario.probability, usd

@@ -27,7 +27,10 @@ def rival(summary: Summary) -> Summary | None:
 
 
 def headline(summary: Summary) -> str:
-    cost, other = f"an expected cost of {_money(summary['expected_cost'])}", rival(summary)
+    at_most = "" if summary.get("objective_exact", True) else "at most "
+    cost, other = f"an expected cost of {at_most}{_money(summary['expected_cost'])}", rival(summary)
+    if other and (in_real_time := _real_time_headline(summary)):
+        return in_real_time
     if other is None:
         subject = "The commitment" if summary["status"] == "evaluated" else "The stochastic plan"
         parts = f": {_parts(summary['cost_usd'])}" if "cost_usd" in summary else ""
@@ -46,10 +49,41 @@ def headline(summary: Summary) -> str:
     )
 
 
+def _real_time_headline(summary: Summary) -> str | None:
+    """The saving that real time would see, for a result in which load is shed to hold reserve."""
+    entries = (*summary["deterministic"], *summary.get("substitutes", ()), summary.get("best_reserve") or {})
+    costed = (entry for entry in entries if is_number(entry.get("real_time_saving_percent")))
+    if not (other := min(costed, key=lambda entry: entry["real_time_cost"], default=None)):
+        return None
+    saved_usd = other["real_time_cost"] - summary["real_time_cost"]
+    change = f"{abs(other['real_time_saving_percent']):.2f}%, or {_money(abs(saved_usd))}"
+    verdict = (
+        "saves nothing"
+        if abs(saved_usd) < 0.5
+        else f"saves {change}"
+        if saved_usd > 0
+        else f"costs more, by {change}"
+    )
+    against = f"against the best of the levels shown, {other['reserve_mw']:,} MW"
+    return f"In real time, {against}, the stochastic plan {verdict}."
+
+
 def cautions(summary: Summary) -> list[str]:
     """What a reader must know before quoting the headline."""
     other, best, lines = rival(summary), summary.get("best_reserve"), []
-    if other and other.get("within_gap"):
+    if not summary.get("objective_exact", True):
+        lines.append(
+            "The cost is only an upper limit, since some fast-start decisions were not proved best. "
+            f"This commitment's objective is from {_money(summary['objective_at_least'])} "
+            f"to {_money(summary['objective'])}."
+        )
+    if "real_time_cost" in summary:
+        lines.append(
+            "In the expected costs, and any savings in the table, load was shed to hold the case's reserve. "
+            "Real time spends that reserve first, and the plan then costs "
+            f"{_money(summary['real_time_cost'])}, not {_money(summary['expected_cost'])}."
+        )
+    elif other and other.get("within_gap"):
         gap = max(summary["gap"] or 0, other["gap"] or 0)
         if gap:
             lines.append(
@@ -59,6 +93,10 @@ def cautions(summary: Summary) -> list[str]:
         lines.append(
             "Most of that saving is the penalty on spilled power. If wind can be curtailed for free, "
             "say so with curtailable_mw in the case, and the saving may be far smaller."
+        )
+    if other and other.get("expected_cost_exact") is False:
+        lines.append(
+            "The deterministic plan's cost is an upper limit, so the saving may be a little smaller."
         )
     if other and summary.get("scenarios") == 1:
         lines.append("The case has one scenario, so there is no uncertainty to plan for.")

@@ -5,14 +5,17 @@ from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from sppy_isone.solve.cost_split import PARTS
+from sppy_isone.solve.costing import PARTS
 from sppy_isone.solve.deterministic import DeterministicPlan
-from sppy_isone.solve.plans import Plans
+from sppy_isone.solve.plans import Plans, saving_percent
 from sppy_isone.solve.solution import GAP_RESOLUTION
 from sppy_isone.system.case import Floats
 
 FORMAT = 1
 _PACKAGES = ("sppy-isone", "mpi-sppy", "pyomo", "highspy")
+_UPPER_LIMIT = (
+    "the objective is only an upper limit on this commitment's cost; objective_at_least is a lower one"
+)
 
 
 def summarise(plans: Plans) -> dict[str, Any]:
@@ -27,6 +30,8 @@ def summarise(plans: Plans) -> dict[str, Any]:
         "ranks": plans.ranks,
         "status": plans.status,
         "objective": solution.objective,
+        "objective_exact": solution.is_objective_exact,
+        "objective_at_least": solution.least_objective,
         "bound": solution.bound,
         "gap": solution.gap,
         "seconds": solution.seconds,
@@ -35,9 +40,10 @@ def summarise(plans: Plans) -> dict[str, Any]:
         "commitment_from": solution.commitment_from,
         "bound_from": solution.bound_from,
         "expected_cost": plans.expected_usd,
-        "cost_usd": _expected_parts(plans, plans.split_usd),
+        **_real_time(plans, None),
+        "cost_usd": _expected_parts(plans, plans.costs.split_usd),
         "checked": solution.is_checked,
-        "notes": list(solution.notes),
+        "notes": [*solution.notes, *([] if solution.is_objective_exact else [_UPPER_LIMIT])],
         "best_reserve": _best_reserve(plans),
         "deterministic": [plan_entry(plans, plan) for plan in plans.deterministic],
         "substitutes": [plan_entry(plans, plan) for plan in plans.substitutes],
@@ -48,9 +54,9 @@ def summarise(plans: Plans) -> dict[str, Any]:
 
 def plan_entry(plans: Plans, plan: DeterministicPlan) -> dict[str, Any]:
     solved = {key: getattr(plan.solution, key, None) for key in ("objective", "bound", "gap", "seconds")}
-    saving_percent, saving_usd, is_within_gap = plans.saving_percent(plan), None, None
-    if plan.solution and plan.split_usd is not None and math.isfinite(plan.expected_usd):
-        saving_usd = _expected_parts(plans, plan.split_usd - plans.split_usd)
+    saving_usd = is_within_gap = None
+    if plan.solution and plan.costs and math.isfinite(plan.expected_usd):
+        saving_usd = _expected_parts(plans, plan.costs.split_usd - plans.costs.split_usd)
         gap = max(plans.main.gap, plan.solution.gap, GAP_RESOLUTION)
         is_within_gap = abs(plan.expected_usd - plans.expected_usd) <= gap * abs(plan.expected_usd)
     return {
@@ -59,11 +65,23 @@ def plan_entry(plans: Plans, plan: DeterministicPlan) -> dict[str, Any]:
         **solved,
         "held_mw": plan.held_mw,
         "expected_cost": plan.expected_usd,
-        "saving_percent": saving_percent,
+        "objective_exact": plan.solution and plan.solution.is_objective_exact,
+        "expected_cost_exact": plan.costs and plan.costs.is_exact,
+        "saving_percent": saving_percent(plan.expected_usd, plans.expected_usd),
+        **_real_time(plans, plan.reserve_mw),
         "saving_usd": saving_usd,
         "within_gap": is_within_gap,
         "message": plan.message,
     }
+
+
+def _real_time(plans: Plans, reserve_mw: int | None) -> dict[str, float]:
+    if not (costs := plans.real_time.get(reserve_mw)):
+        return {}
+    saving = saving_percent(costs.expected_usd, plans.real_time[None].expected_usd)
+    return {"real_time_cost": costs.expected_usd} | (
+        {} if reserve_mw is None else {"real_time_saving_percent": saving}
+    )
 
 
 def _best_reserve(plans: Plans) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sppy_isone.solve.hedging.steering import Iterate
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
+from sppy_isone.solve.matrices.first_stage import FirstStage
 from sppy_isone.system.case import Floats
 
 _THRESHOLDS = (0.1, 0.5, 0.25, 0.4, 0.6)
@@ -23,8 +23,7 @@ class Candidates:
 
     def of(self, iterate: Iterate) -> list[Floats]:
         first, decisions = self._first, iterate.decisions
-        is_integer = first.program.integer[: first.decisions]
-        valid = decisions[(np.abs(decisions - decisions.round()) * is_integer).max(axis=1) <= INTEGRALITY]
+        valid = decisions[[first.is_integer(own) for own in decisions]]
         if len(valid) and not iterate.disputed.any():
             return [valid[0]]
         found = []

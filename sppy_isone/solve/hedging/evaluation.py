@@ -36,19 +36,20 @@ class Evaluator:
         if (key := _key(decisions)) in self._evaluated:
             return
         self._evaluated.add(key)
+        clock = self._incumbent.costing_clock
         # A MIP for each scenario is worth solving only if the LPs leave room to beat the incumbent.
         if self._has_integer_recourse and not self._incumbent.is_beaten_by(
-            self._dispatcher.relaxed_costs(decisions, self._ranks)
+            self._dispatcher.relaxed_costs(decisions, self._ranks, clock)
         ):
             return
-        self._incumbent.offer(decisions, self._dispatcher.costs(decisions, self._ranks))
+        self._incumbent.offer(decisions, self._dispatcher.costs(decisions, self._ranks, clock=clock))
 
     def swap(self, iterate: Iterate, until_none_helps: bool) -> None:
         """Gives the incumbent's units, one at a time, the schedules that they have had or would like."""
         incumbent = self._incumbent
         while self._swaps:
             if incumbent.decisions is not None and not incumbent.converged:
-                slopes = self._dispatcher.slopes(incumbent.decisions, self._ranks)
+                slopes = self._dispatcher.slopes(incumbent.decisions, self._ranks, incumbent.clock)
                 self._ranks.on_root(partial(self._candidates.add_best_responses, slopes))
             before, swaps, count = incumbent.objective, self._candidates.swaps(iterate), 0
 

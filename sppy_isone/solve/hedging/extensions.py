@@ -8,6 +8,7 @@ import numpy as np
 
 from sppy_isone.runtime.clock import request_stop, stop_requested
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.creators import import_mpisppy
 from sppy_isone.solve.hedging.evaluation import Evaluator
 from sppy_isone.solve.hedging.nonant_models import NonantModels, read, write
@@ -181,7 +182,7 @@ class Controller(SolveLimits):
         if opt.spcomm is not None:
             opt.spcomm.sync_bounds()
             if math.isfinite(bound := self.ranks.broadcast(opt.spcomm.BestOuterBound)):
-                self.incumbent.raise_bound(float(bound))
+                self.incumbent.raise_bound(Bound(float(bound), "whole problem"))
         is_due = iterate.number % every == 0 or self._relaxed_left == 1
         if is_last or (is_due and iterate.number and (iterate.is_relaxed or opt.spcomm is None)):
             self._lagrangian_pass(weights, iterate.is_relaxed)
@@ -207,7 +208,7 @@ class Controller(SolveLimits):
     def _raise_bound(self, bound: float, weights: list[Floats]) -> None:
         if math.isfinite(bound) and bound > self._best_weights[0]:
             self._best_weights = bound, weights
-            self.incumbent.raise_bound(float(bound))
+            self.incumbent.raise_bound(Bound(float(bound), "whole problem"))
 
     def _spoke_is_enough(self) -> bool:
         # The spokes know nothing of CVaR: their bound still holds, but their cost is the expected one.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sppy_isone.runtime.ranks import Ranks, usable_ranks
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.hedging.drivers import hedge, hedge_with_spokes, wheel_layout
 from sppy_isone.solve.hedging.extensions import iteration_limit
@@ -13,7 +14,7 @@ from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.method import open_pool
 from sppy_isone.solve.lshaped.search import Search
 from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY
+from sppy_isone.solve.matrices.matrix_lp import INTEGRALITY
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
 
@@ -81,5 +82,5 @@ def _without_fixing(
     outcomes = ranks.all_gather(hedge_with_spokes(source, ranks, incumbent))
     for decisions in [found for _, found in outcomes if found is not None][:1]:
         incumbent.offer(decisions, dispatcher.costs(decisions, ranks))
-    incumbent.raise_bound(outcomes[0][0])
+    incumbent.raise_bound(Bound(outcomes[0][0], "whole problem"))
     incumbent.amend_trace()

@@ -4,6 +4,7 @@ mpi-sppy keeps the weights, rho and xbar on these models. The rows stay in the d
 the scenarios share, since a full Pyomo model for each would limit a rank to a few dozen.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any
@@ -12,14 +13,14 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import SolverResults
 
-from sppy_isone.errors import SolveError
+from sppy_isone.errors import InputError, SolveError
 from sppy_isone.model.rho import RHO_RULES, unit_rho
 from sppy_isone.model.unit_terms import unit_terms
-from sppy_isone.solve.creators import create_model, import_mpisppy
+from sppy_isone.solve.creators import create_model, import_mpisppy, own_hook
 from sppy_isone.solve.hedging.subproblem import Effort, Subproblem, Terms
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
-from sppy_isone.solve.matrices.two_stage import compile_two_stage
+from sppy_isone.solve.matrices.two_stage import compile_two_stage, decision_variables
 from sppy_isone.solve.other_solvers import NO_ANSWER
 from sppy_isone.solve.pyomo_solvers import Adapter, as_pyomo_results
 from sppy_isone.solve.settings import Settings
@@ -61,6 +62,16 @@ class NonantModels:
         rho[: self.statuses] = np.repeat(
             [unit_rho(rule, own, day.hours, hedging.rho_scale) for own in terms], day.hours
         )
+        if rho_setter := own_hook(self.settings.creator, "_rho_setter"):
+            model = create_model(0, self.matrices.monitored_day(), self.settings)
+            places = {id(variable): place for place, variable in enumerate(decision_variables(model))}
+            for key, value in rho_setter(model):
+                if key not in places or not 0 < value < math.inf:
+                    raise InputError(
+                        f"_rho_setter of {self.settings.creator!r} must give pairs of a first-stage "
+                        f"variable's id and a rho above 0, and not ({key}, {value})"
+                    )
+                rho[places[key]] = hedging.rho_scale * value
         return rho
 
     def create(self, name: str) -> Any:
@@ -122,7 +133,7 @@ class NonantModels:
         def compiled() -> MatrixLP:
             """The day's own matrices are always the tight ones."""
             day = self.matrices.monitored_day()
-            model = create_model(f"scen{scenario}", day, self.settings)
+            model = create_model(scenario, day, self.settings)
             return compile_two_stage(model, day, open_inputs=False).base
 
         return compiled

@@ -8,8 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from scipy.sparse import block_array, block_diag, csr_array, eye_array, hstack, kron, vstack
 
-from sppy_isone.solve.matrices.highs import Highs, MipResult, gap_options
+from sppy_isone.solve.matrices.highs import Highs, MipResult
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
+from sppy_isone.solve.matrices.mip import gap_options, solve_mip
 from sppy_isone.solve.matrices.presolve import Presolve
 from sppy_isone.solve.matrices.rounding import round_relaxation
 from sppy_isone.solve.other_solvers import NO_ANSWER, Request
@@ -130,7 +131,7 @@ class _Resolver:
         if clock.expired:
             return NO_ANSWER
         if effort.kind == "exact":
-            return Highs(program, **options).solve_mip(clock, start if self._is_warm else None)
+            return solve_mip(program, clock, options, start=start if self._is_warm else None)
         if (
             key := hash((plain.matrix.shape, plain.lower.tobytes(), plain.upper.tobytes()))
         ) != self._presolved_for:
@@ -139,7 +140,7 @@ class _Resolver:
         solver = Highs(reduced.relaxed(), simplex_dual_edge_weight_strategy=1)
         if self._is_warm and self._basis and self._basis[0] == reduced.matrix.shape:
             solver.set_basis(self._basis[1])
-        result = solver.solve_mip(clock)
+        result = solver.search(clock)
         if result.outcome != "optimal":
             return replace(result, values=None, objective=math.inf)
         self._basis = reduced.matrix.shape, solver.basis()

@@ -1,5 +1,7 @@
 """Evaluates commitments: their true costs go to the incumbent, and their cuts to the master."""
 
+import math
+
 import numpy as np
 
 from sppy_isone.solve.incumbent import Incumbent
@@ -8,8 +10,6 @@ from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.lshaped.master import Master
 from sppy_isone.solve.lshaped.pool import ScenarioPool
 from sppy_isone.solve.matrices.first_stage import FirstStage
-from sppy_isone.solve.risk import objective_value
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Floats
 
 
@@ -19,14 +19,14 @@ class Evaluator:
         first: FirstStage,
         master: Master,
         pool: ScenarioPool,
-        settings: Settings,
         incumbent: Incumbent,
         has_integer_recourse: bool,
     ) -> None:
         self.first, self.has_integer_recourse = first, has_integer_recourse
-        self._master, self._pool, self._settings, self._incumbent = master, pool, settings, incumbent
+        self._master, self._pool, self._incumbent = master, pool, incumbent
         self._evaluated: dict[bytes, Cuts] = {}
         """For each commitment, those of its cuts that the master has not needed yet."""
+        self._least_usd: dict[bytes, float] = {}
         self.start: Floats | None = None
         """The incumbent as a point of the master."""
         self._is_hasty = False
@@ -45,21 +45,32 @@ class Evaluator:
             return False
         if (key := first_stage[: self.first.decisions].tobytes()) in self._evaluated:
             return self._add_spare_cuts(key, estimated)
-        evaluation, best = self._pool.evaluate(first_stage), self._incumbent.objective
+        if (evaluation := self._pool.evaluate(first_stage, self._incumbent.costing_clock)) is None:
+            return False
         self._evaluated[key] = evaluation.cuts
         self._add_spare_cuts(key, estimated)
-        decisions, scenario_usd = first_stage[: self.first.decisions], evaluation.scenario_usd
-        if self.has_integer_recourse and np.isfinite(scenario_usd).all():
-            # These costs are a relaxation's. The MIPs are worth solving only if they could do better.
-            probabilities = self._pool.matrices.day.probabilities
-            if objective_value(scenario_usd, probabilities, self._settings.risk) >= best:
-                return True
-            scenario_usd = self._pool.integer_costs(decisions, self._is_hasty)
+        decisions = first_stage[: self.first.decisions]
+        scenario_usd = least_usd = evaluation.scenario_usd
+        # With integer recourse these costs are a relaxation's. The MIPs are solved only if they could win.
+        is_promising = self._incumbent.is_beaten_by(scenario_usd)
+        if self.has_integer_recourse and is_promising:
+            scenario_usd, least_usd = self._pool.integer_costs(
+                decisions, self._is_hasty, self._incumbent.costing_clock
+            )
+        self._least_usd[key] = self._incumbent.objective_of(np.maximum(least_usd, evaluation.scenario_usd))
+        if self.has_integer_recourse and not is_promising:
+            return True
         self._incumbent.offer(decisions, scenario_usd)
         kept = self._incumbent.decisions
         if kept is not None and np.allclose(kept, decisions, rtol=0, atol=1e-9):
             self.start = self._master.point(first_stage, evaluation.hourly_usd)
         return True
+
+    def least_cost_usd(self, decisions: Floats) -> float:
+        """The least that these decisions can cost, as far as `offer` has shown."""
+        if (first_stage := self.first.complete(decisions)) is None:
+            return math.inf
+        return self._least_usd.get(first_stage[: self.first.decisions].tobytes(), -math.inf)
 
     def make_haste(self) -> None:
         """Rough integer dispatches are much quicker, and their costs usually certify a commitment too."""
@@ -69,7 +80,10 @@ class Evaluator:
         """Ends the haste. If the gap is still open, the best commitment is dispatched again."""
         was_hasty, self._is_hasty, incumbent = self._is_hasty, False, self._incumbent
         if was_hasty and incumbent.decisions is not None and not incumbent.finished:
-            incumbent.offer(incumbent.decisions, self._pool.integer_costs(incumbent.decisions, False))
+            incumbent.offer(
+                incumbent.decisions,
+                self._pool.integer_costs(incumbent.decisions, False, incumbent.costing_clock)[0],
+            )
 
     def _add_spare_cuts(self, key: bytes, estimated: Floats | None) -> bool:
         cuts = self._evaluated[key]

@@ -10,6 +10,8 @@ from scipy.sparse import block_diag, csr_array, hstack, vstack
 from sppy_isone.solve.lshaped.cuts import Cuts
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.risk import with_cvar
+from sppy_isone.solve.settings import Risk
 
 _MOST_COLUMNS = 25_000
 
@@ -19,7 +21,9 @@ def is_small(matrices: DayMatrices) -> bool:
     return count == 1 or count * (len(model.base.cost) - model.first_stage) <= _MOST_COLUMNS
 
 
-def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts | None = None) -> MatrixLP:
+def extensive_form(
+    matrices: DayMatrices, first: MatrixLP, cuts: Cuts | None = None, risk: Risk | None = None
+) -> MatrixLP:
     """The first stage, the cuts that hold nothing else, and every scenario's second stage."""
     width, probabilities = len(first.cost), matrices.day.probabilities
     if cuts is None:
@@ -32,7 +36,7 @@ def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts | None = N
     right = block_diag([second.matrix for second in seconds])
     above = csr_array((left.shape[0] - right.shape[0], right.shape[1]))
     stages = [first, *seconds]
-    return MatrixLP(
+    program = MatrixLP(
         matrix=csr_array(hstack([left, vstack([above, right])], format="csr")),
         cost=np.concatenate(
             [weight * stage.cost for weight, stage in zip([1, *probabilities], stages, strict=True)]
@@ -46,3 +50,7 @@ def extensive_form(matrices: DayMatrices, first: MatrixLP, cuts: Cuts | None = N
         ),
         integer=np.concatenate([stage.integer for stage in stages]),
     )
+    if risk is None:
+        return program
+    costs = block_diag([csr_array(second.cost[None]) for second in seconds], format="csr")
+    return with_cvar(program, costs, -np.inf, probabilities, risk)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack, kron
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, kron
 
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.lshaped.cuts import Cuts
@@ -12,7 +12,7 @@ from sppy_isone.solve.lshaped.rounding_cuts import rounding_cuts
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs, SolveStatus
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
 from sppy_isone.solve.matrices.scaling import Units, power_of_two
-from sppy_isone.solve.risk import value_at_risk
+from sppy_isone.solve.risk import value_at_risk, with_cvar
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Floats
 
@@ -53,15 +53,18 @@ class Master:
             [np.zeros(self.first_columns), self._base.lower[self.first_columns :]]
         )
         if risk is not None:
-            self._base = _with_tail(self._base, self.first_columns, groups, risk)
+            totals = kron(eye_array(groups.count), np.ones((1, len(least_hourly_usd))), format="csr")
+            self._base = with_cvar(self._base, totals, least_hourly_usd.sum(), groups.probability, risk)
         self._size_usd = float(np.median(np.abs(first.cost[first.cost != 0]))) if first.cost.any() else 1.0
         """Roughly how large the objective is, as far as is known."""
         self._lp: Highs | None = None
         self._cuts_in_lp = self.cuts
 
-    def add(self, cuts: Cuts, violated_at: Floats | None = None) -> int:
+    def add(self, cuts: Cuts | None, violated_at: Floats | None = None) -> int:
         """Adds the cuts, or just those that a point violates, and returns how many."""
-        if violated_at is not None and len(cuts):
+        if not cuts:
+            return 0
+        if violated_at is not None:
             cuts = cuts[self.violated(cuts, violated_at)]
         self.cuts += cuts
         return len(cuts)
@@ -90,11 +93,11 @@ class Master:
         unit_usd = power_of_two(self._size_usd / _OBJECTIVE_SIZE)
         return Units(unit_usd, np.where(np.arange(len(self._base.cost)) < self.first_columns, 1.0, unit_usd))
 
-    def exclude(self, statuses: Floats) -> None:
-        """At least one status must differ from these."""
+    def exclude(self, binaries: Floats) -> None:
+        """Requires that at least one of the first columns differs from these values."""
         row = np.zeros((1, self.cuts.matrix.shape[1]))
-        row[0, : len(statuses)] = 1 - 2 * statuses
-        self.cuts += Cuts(csr_array(row), np.array([1 - statuses.sum()]))
+        row[0, : len(binaries)] = 1 - 2 * binaries
+        self.cuts += Cuts(csr_array(row), np.array([1 - binaries.sum()]))
 
     def first_stage(self, point: Floats | Mask) -> Floats:
         columns = slice(len(self._is_binary))
@@ -164,20 +167,3 @@ class Master:
 
 def _with_estimates(first: MatrixLP, groups: Groups, least_usd: Floats) -> MatrixLP:
     return first.with_columns(np.repeat(groups.probability, len(least_usd) // groups.count), least_usd)
-
-
-def _with_tail(base: MatrixLP, first_columns: int, groups: Groups, risk: Risk) -> MatrixLP:
-    """CVaR after Rockafellar and Uryasev: a threshold, and each scenario's cost above it."""
-    count, estimates = groups.count, len(base.cost) - first_columns
-    totals = block_array(
-        [[csr_array((count, first_columns)), kron(eye_array(count), np.ones((1, estimates // count)))]]
-    )
-    risky = replace(
-        base, cost=np.concatenate([base.cost[:first_columns], (1 - risk.weight) * base.cost[first_columns:]])
-    )
-    cost = risk.weight * np.concatenate([[1], groups.probability / (1 - risk.level)])
-    least_total = base.lower[first_columns:].reshape(count, -1).sum(axis=1).min()
-    excess = block_array([[totals, -np.ones((count, 1)), -eye_array(count)]], format="csr")
-    return risky.with_columns(cost, np.append(least_total, np.zeros(count))).with_upper_rows(
-        excess, np.zeros(count)
-    )

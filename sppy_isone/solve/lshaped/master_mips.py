@@ -1,19 +1,21 @@
 """The master as a MIP on HiGHS: over a few statuses for a first commitment, or over all for a proof."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from sppy_isone.errors import InfeasibleError
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.integer_dispatch import is_solved_exactly
 from sppy_isone.solve.lshaped.evaluator import Evaluator
 from sppy_isone.solve.lshaped.extensive_form import extensive_form, is_small
 from sppy_isone.solve.lshaped.master import Master, Relaxed
 from sppy_isone.solve.lshaped.pool import ScenarioPool
-from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
 from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
-from sppy_isone.solve.matrices.scaling import Units
+from sppy_isone.solve.matrices.mip import QUICK_MIP, gap_options, solve_mip
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Floats
 
@@ -39,6 +41,7 @@ class MasterMips:
         self._master, self._evaluator, self._first = master, evaluator, evaluator.first
         self._pool, self._settings, self._incumbent = pool, settings, incumbent
         self._excluded, self._least_excluded_usd = 0, math.inf
+        """How many commitments the master has been told to leave out, and the least that one can cost."""
 
     def improve(self, free: Mask, statuses: Floats) -> None:
         """Looks for a commitment that keeps `statuses` except where `free`. This proves nothing."""
@@ -49,16 +52,15 @@ class MasterMips:
             if estimate - incumbent.bound <= gap * abs(estimate):
                 self._evaluator.offer(point, point)
 
-        solver = self._restricted(
-            self._master.program(), self._master.units, free, statuses, _CORE_SHARE_OF_GAP * gap
-        )
-        solver.set(mip_max_nodes=_CORE_NODES)
         incumbent.count_iteration("lshaped")
-        result = solver.solve_mip(
+        result = solve_mip(
+            self._restricted(self._master.program(), free, statuses),
             incumbent.clock,
-            self._evaluator.start,
-            offer_if_promising,
-            lambda bound: (
+            self._options(_CORE_SHARE_OF_GAP * gap) | {"mip_max_nodes": _CORE_NODES},
+            units=self._master.units,
+            start=self._evaluator.start,
+            on_solution=offer_if_promising,
+            should_stop=lambda bound: (
                 incumbent.converged or bound - incumbent.bound > max(_HOPELESS_CORE, gap) * abs(bound)
             ),
             doubt_infeasible=False,
@@ -72,8 +74,7 @@ class MasterMips:
         incumbent.step = "extensive_form" if is_extensive else "master"
         least_usd = relaxed.objective + flip_usd
         free = least_usd < incumbent.needed_bound
-        # What the MIP cannot reach costs at least this, so the smaller of this and its bound is a bound.
-        ceiling = min(least_usd[~free].min(initial=math.inf), incumbent.objective, self._least_excluded_usd)
+        outside_usd = min(least_usd[~free].min(initial=math.inf), self._least_excluded_usd)
         lowest_estimate = math.inf
         if incumbent.bound > 0:
             self._master.rescale(incumbent.bound)
@@ -84,12 +85,17 @@ class MasterMips:
                 lowest_estimate = estimate
 
         def should_stop(bound: float) -> bool:
-            incumbent.raise_bound(min(bound, ceiling))
+            incumbent.raise_bound(Bound(bound, "restriction", outside_usd))
             # An estimate below the bound that is needed caps this MIP's bound: start again with its cuts.
             return incumbent.converged or lowest_estimate < incumbent.needed_bound
 
         if is_extensive:
-            program, units = extensive_form(self._pool.matrices, self._first.program, self._master.cuts), None
+            program, units = (
+                extensive_form(
+                    self._pool.matrices, self._first.program, self._master.cuts, self._settings.risk
+                ),
+                None,
+            )
             start = (
                 None
                 if self._evaluator.start is None
@@ -97,40 +103,47 @@ class MasterMips:
             )
         else:
             program, units, start = self._master.program(), self._master.units, self._evaluator.start
-        solver = self._restricted(
-            program,
-            units,
-            free,
-            relaxed.point[: len(free)].round(),
-            _PROOF_SHARE_OF_GAP * self._settings.target_gap,
-        )
-        if is_brief:
-            solver.set(mip_max_nodes=_BRIEF_NODES)
+        options = self._options(_PROOF_SHARE_OF_GAP * self._settings.target_gap)
         incumbent.count_iteration("lshaped")
-        result = solver.solve_mip(incumbent.clock, start, evaluate, should_stop)
+        result = solve_mip(
+            self._restricted(program, free, relaxed.point[: len(free)].round()),
+            incumbent.clock,
+            options | {"mip_max_nodes": _BRIEF_NODES} if is_brief else options,
+            units=units,
+            start=start,
+            on_solution=evaluate,
+            should_stop=should_stop,
+        )
         if result.outcome == "infeasible" and incumbent.decisions is None:
             raise InfeasibleError("no commitment meets the constraints")
-        if result.outcome == "infeasible" and start is not None:
-            return False  # The start is feasible, so this is numerical trouble and proves nothing.
+        if result.outcome == "infeasible" and self._least_excluded_usd > incumbent.objective:
+            return False  # The incumbent is feasible, so this is numerical trouble and proves nothing.
         if result.values is not None:
             evaluate(result.values, result.objective)
-        incumbent.raise_bound(min(result.bound, ceiling))
+        incumbent.raise_bound(Bound(result.bound, "restriction", outside_usd))
         if incumbent.finished or self._evaluator.progress != known:
             return True
-        return not is_brief and result.values is not None and self._exclude(result.values, result.bound)
+        return not is_brief and result.values is not None and self._exclude(result.values)
 
-    def _exclude(self, point: Floats, estimate: float) -> bool:
+    def find_any(self) -> None:
+        """A last resort where no rounding has a dispatch: the master's first commitments, until one has."""
+        incumbent, options = self._incumbent, QUICK_MIP | {"mip_max_improving_sols": 1}
+        while incumbent.decisions is None and incumbent.clock.grace_s:
+            incumbent.step, clock = "master", Clock(incumbent.clock.grace_s)
+            point = solve_mip(self._master.program(), clock, options, units=self._master.units).values
+            if point is None or not self._evaluator.offer(point):
+                return
+
+    def _exclude(self, point: Floats) -> bool:
         """Rules out a commitment that has been evaluated, but that the master still underestimates."""
-        if self._first.decisions > self._first.statuses:
+        first, own = self._first.program, slice(self._first.decisions)
+        if not (first.integer & (first.lower >= 0) & (first.upper <= 1))[own].all():
             return False
         self._excluded += 1
-        matrices = self._pool.matrices
-        if not is_solved_exactly(matrices):
-            # Its least cost may be below the one that was found, so no later bound may pass this.
-            self._least_excluded_usd = min(self._least_excluded_usd, estimate)
         if self.gives_up_after(self._excluded):
             return False
-        self._master.exclude(point[: self._first.statuses].round())
+        self._least_excluded_usd = min(self._least_excluded_usd, self._evaluator.least_cost_usd(point))
+        self._master.exclude(point[own].round())
         self._evaluator.start = None
         return True
 
@@ -148,12 +161,14 @@ class MasterMips:
         )
         return True
 
-    def _restricted(
-        self, program: MatrixLP, units: Units | None, free: Mask, statuses: Floats, gap: float
-    ) -> Highs:
+    def _restricted(self, program: MatrixLP, free: Mask, statuses: Floats) -> MatrixLP:
+        """The program with `statuses` fixed, except those that are `free` or that the incumbent changes."""
         best = self._incumbent.decisions
         fixed = np.flatnonzero(~free if best is None else ~free & (best[: len(free)] == statuses))
-        solver = Highs(program.fixing(fixed, statuses[fixed]), units, **gap_options(gap), **QUICK_MIP)
+        return program.fixing(fixed, statuses[fixed])
+
+    def _options(self, gap: float) -> dict[str, Any]:
         # One sub-MIP heuristic pays for itself and two do not. RINS needs a commitment to start from.
-        solver.set(mip_heuristic_run_rins=best is not None, mip_heuristic_run_rens=best is None)
-        return solver
+        has_start = self._incumbent.decisions is not None
+        sub_mips = {"mip_heuristic_run_rins": has_start, "mip_heuristic_run_rens": not has_start}
+        return gap_options(gap) | QUICK_MIP | sub_mips

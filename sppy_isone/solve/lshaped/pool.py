@@ -9,8 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from sppy_isone.errors import InputError, SolveError
-from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.runtime.clock import Clock
+from sppy_isone.runtime.ranks import SHARED_FAILURES, Ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.lshaped.cuts import Cuts, Subgradient, cuts_from
 from sppy_isone.solve.lshaped.groups import Groups
@@ -25,6 +25,8 @@ _Answer: TypeAlias = tuple[list[float], list[Subgradient], set[tuple[int, int]]]
 """A rank's costs, subgradients and monitored outages."""
 _Problem: TypeAlias = tuple[int, MatrixLP, Recourse, int, float]
 """A key for its warm start (negative for a mean), its program and LP, its group, and its weight there."""
+_Request: TypeAlias = tuple[Floats, float | None]
+"""A first stage to dispatch, and any limit on the time for that."""
 _Call: TypeAlias = tuple[Callable[..., Any], tuple[Any, ...]]
 
 _FEASIBILITY_CUTS_A_RANK = 8
@@ -52,7 +54,7 @@ class ScenarioPool:
         def lead_then_release() -> T:
             try:
                 result = work()
-            except (InputError, SolveError, OSError):  # Those that `on_root` passes on to all ranks.
+            except SHARED_FAILURES:
                 self.ranks.broadcast(None)
                 raise
             self.ranks.broadcast(None)
@@ -71,24 +73,27 @@ class ScenarioPool:
         """Calls a method of each rank's worker."""
         return self._ask("_call_worker", (method, arguments))
 
-    def integer_costs(self, decisions: Floats, is_hasty: bool) -> Floats:
-        """Each scenario's true cost, where its second stage has integer decisions that `evaluate` relaxes."""
-        return np.concatenate(self._ask("_integer_costs_owned", (decisions, is_hasty)))
+    def integer_costs(self, decisions: Floats, is_hasty: bool, clock: Clock | None) -> tuple[Floats, Floats]:
+        """Each scenario's cost with the integers that `evaluate` relaxes, and the least that it can be."""
+        request = decisions, clock and clock.remaining_s, is_hasty
+        costs_usd, least_usd = np.hstack(self._ask("_integer_costs_owned", request))
+        return costs_usd, least_usd
 
     @property
     def has_means(self) -> bool:
         return self.matrices.is_shared and self.groups.count < len(self.groups.of_scenario)
 
-    def evaluate(self, first_stage: Floats) -> Evaluation:
-        answers = self._ask("_dispatch_owned", first_stage)
+    def evaluate(self, first_stage: Floats, clock: Clock | None) -> Evaluation | None:
+        """Dispatches every scenario, or gives None if the clock runs out first."""
+        answers = self._ask("_dispatch_owned", (first_stage, clock and clock.remaining_s))
         return self._evaluation(answers, first_stage, self.groups.of_scenario)
 
-    def evaluate_means(self, first_stage: Floats) -> Evaluation:
+    def evaluate_means(self, first_stage: Floats, clock: Clock | None) -> Evaluation | None:
         """As `evaluate`, with each cell's mean scenario in place of its members.
 
         A dispatch's cost is convex in its right-hand sides, so these costs are too low, and these cuts valid.
         """
-        answers = self._ask("_dispatch_means", first_stage)
+        answers = self._ask("_dispatch_means", (first_stage, clock and clock.remaining_s))
         return self._evaluation(answers, first_stage, np.array([group for group, _ in self._cells]))
 
     @property
@@ -102,11 +107,16 @@ class ScenarioPool:
             self.groups.count,
         )
 
-    def cuts_at(self, first_stage: Floats) -> Cuts:
-        """From few dispatches, where the scenarios allow it."""
-        return (self.evaluate_means if self.has_means else self.evaluate)(first_stage).cuts
+    def cuts_at(self, first_stage: Floats, clock: Clock) -> Cuts | None:
+        """The cuts at a first stage, from few dispatches where the scenarios allow it."""
+        evaluation = (self.evaluate_means if self.has_means else self.evaluate)(first_stage, clock)
+        return evaluation.cuts if evaluation else None
 
-    def _evaluation(self, answers: list[_Answer], first_stage: Floats, group_of: Indices) -> Evaluation:
+    def _evaluation(
+        self, answers: list[_Answer], first_stage: Floats, group_of: Indices
+    ) -> Evaluation | None:
+        if None in answers:
+            return None
         costs, violations = [], []
         sums: dict[int, Subgradient] = {}
         for own_costs, subgradients, monitored in answers:
@@ -128,14 +138,14 @@ class ScenarioPool:
         self.ranks.broadcast((method, values))
         answers = self.ranks.gather(self._answer(method, values))
         for answer in answers:
-            if isinstance(answer, SolveError):
+            if isinstance(answer, SHARED_FAILURES):
                 raise answer
         return answers
 
     def _answer(self, method: str, values: Any) -> Any:
         try:
             return getattr(self, method)(values)
-        except SolveError as error:
+        except SHARED_FAILURES as error:
             return error
 
     def _create_worker(self, call: _Call) -> None:
@@ -144,14 +154,16 @@ class ScenarioPool:
     def _call_worker(self, call: _Call) -> Any:
         return call[0](self._worker, *call[1])
 
-    def _integer_costs_owned(self, request: tuple[Floats, bool]) -> Floats:
-        decisions, self._dispatcher.is_hasty = request
-        return np.array([self._dispatcher.cost(decisions, scenario) for scenario in self.owned])
+    def _integer_costs_owned(self, request: tuple[Floats, float | None, bool]) -> Floats:
+        decisions, limit_s, self._dispatcher.is_hasty = request
+        clock = Clock(limit_s)
+        ranges = [self._dispatcher.cost_range(decisions, scenario, clock=clock) for scenario in self.owned]
+        return np.reshape(ranges, (-1, 2)).T
 
-    def _dispatch_owned(self, first_stage: Floats) -> _Answer:
+    def _dispatch_owned(self, request: _Request) -> _Answer | None:
         groups = self.groups
         return self._dispatch(
-            first_stage,
+            *request,
             (
                 (
                     s,
@@ -164,8 +176,8 @@ class ScenarioPool:
             ),
         )
 
-    def _dispatch_means(self, first_stage: Floats) -> _Answer:
-        return self._dispatch(first_stage, self._own_means)
+    def _dispatch_means(self, request: _Request) -> _Answer | None:
+        return self._dispatch(*request, self._own_means)
 
     @cached_property
     def _cells(self) -> list[tuple[int, Indices]]:
@@ -184,13 +196,17 @@ class ScenarioPool:
             problems.append((-1 - number, mean, matrices.recourse(0), group, weight[cell].sum()))
         return problems
 
-    def _dispatch(self, first_stage: Floats, problems: Iterable[_Problem]) -> _Answer:
+    def _dispatch(
+        self, first_stage: Floats, limit_s: float | None, problems: Iterable[_Problem]
+    ) -> _Answer | None:
+        clock = Clock(limit_s)
         costs: list[float] = []
         violations: list[Subgradient] = []
         subgradients: list[Subgradient] = []
         sums: dict[tuple[int, Recourse], list] = defaultdict(lambda: [0.0, 0.0, False])
         for key, program, recourse, group, weight in problems:
-            response = recourse.respond(program, first_stage, key)
+            if (response := recourse.respond(program, first_stage, key, clock)) is None:
+                return None
             cost, duals = response.hourly_cost, response.duals
             if not response.feasible:
                 costs.append(math.inf)

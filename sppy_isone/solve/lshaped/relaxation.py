@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.master import Master, Relaxed
 from sppy_isone.solve.lshaped.merit_order import MeritOrder, capacity_cuts
@@ -31,8 +32,7 @@ def open_relaxation(
 ) -> Relaxed:
     """A first bound from cuts that need no dispatch. It is quick, so it ignores the time limit."""
     all_on = master.first_stage(np.arange(master.first_columns) < pool.matrices.compiled().statuses)
-    if capacity := capacity_cuts(pool, all_on):
-        master.add(capacity)
+    master.add(capacity_cuts(pool, all_on))
     if merit:
         master.add(merit.cuts(all_on, _OPENING_SHIFTS))
     return _resolve(master, incumbent, None)
@@ -73,7 +73,8 @@ def tighten_by_dispatch(
         first_stage, is_halfway = master.first_stage(relaxed.point), anchor is not None
         if anchor is not None:
             first_stage = (anchor + first_stage) / 2
-        evaluation = evaluate(first_stage)
+        if (evaluation := evaluate(first_stage, incumbent.clock)) is None:
+            break
         if np.isfinite(evaluation.scenario_usd).all():
             usd = objective_value(evaluation.scenario_usd, probabilities, settings.risk)
             # Fast starts tie the day into one cut, and the master swings. Halfway to the best point damps it.
@@ -111,7 +112,7 @@ def tighten_by_rounding(relaxed: Relaxed, master: Master, pool: ScenarioPool, in
             relaxed = _resolve(master, incumbent, relaxed)
         if incumbent.finished or not is_worthwhile(before, _GAIN_TO_GO_ON):
             break
-        master.add(pool.cuts_at(master.first_stage(relaxed.point)), relaxed.point)
+        master.add(pool.cuts_at(master.first_stage(relaxed.point), incumbent.clock), relaxed.point)
         incumbent.count_iteration("lshaped")
         relaxed = _resolve(master, incumbent, relaxed)
     if not is_worthwhile(first, _GAIN_TO_KEEP):
@@ -121,10 +122,12 @@ def tighten_by_rounding(relaxed: Relaxed, master: Master, pool: ScenarioPool, in
 def _resolve(master: Master, incumbent: Incumbent, previous: Relaxed | None) -> Relaxed:
     relaxed = master.relax(None if previous is None else incumbent.clock)
     if isinstance(relaxed, Relaxed):
-        incumbent.raise_bound(relaxed.objective)
+        incumbent.raise_bound(Bound(relaxed.objective, "whole problem"))
         return relaxed
     if relaxed == "infeasible":
         raise InfeasibleError("no commitment meets the constraints")
     if previous is None:
-        raise SolveError("HiGHS stopped on the first master problem")
+        raise SolveError(
+            "the master's cost has no lower limit; give each first-stage variable bounds, or use --method ef"
+        )
     return previous

@@ -11,8 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack
 
 from sppy_isone.solve.lshaped.cuts import Cuts
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY
-from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, least_in_each, sum_by
+from sppy_isone.solve.matrices.matrix_lp import INTEGRALITY, Indices, Mask, MatrixLP, least_in_each, sum_by
 from sppy_isone.system.case import Floats
 
 _DIVISORS = 3

@@ -20,7 +20,7 @@ from sppy_isone.solve.lshaped.pool import ScenarioPool
 from sppy_isone.solve.lshaped.reduced_cost_fixing import flip_costs
 from sppy_isone.solve.lshaped.scenario_summary import ScenarioSummary
 from sppy_isone.solve.lshaped.tree.tree import Tree
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY, FirstStage
+from sppy_isone.solve.matrices.first_stage import FirstStage
 from sppy_isone.solve.matrices.matrix_lp import Mask
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Commitment, Floats
@@ -77,12 +77,12 @@ class Search:
         )
         has_merit_order = settings.merit_order and MeritOrder.applies(recourse, summary)
         self._merit = MeritOrder(pool, summary) if has_merit_order else None
-        self._evaluator = Evaluator(
-            self.first, self._master, pool, settings, incumbent, summary.has_integer_recourse
-        )
+        self._evaluator = Evaluator(self.first, self._master, pool, incumbent, summary.has_integer_recourse)
         self._mips = MasterMips(self._master, self._evaluator, pool, settings, incumbent)
         self.offer, self.improve = self._evaluator.offer, self._mips.improve
-        self._may_go_extensive = settings.risk is None and is_small(pool.matrices)
+        # CVaR's rows hold sums of money, which are safer in the master's units wherever cuts can finish.
+        cuts_suit = settings.risk is not None and not summary.has_integer_recourse
+        self._may_go_extensive = is_small(pool.matrices) and not cuts_suit
         self._has_stalled = False
 
     def run(self, hints: Sequence[Commitment] = ()) -> None:
@@ -132,17 +132,16 @@ class Search:
         if len(rows) and not self._incumbent.clock.expired:
             first_stage = self._master.first_stage(self.relaxed.point)
             result = self._pool.matrices.recourse(scenario).respond(
-                matrices.program(scenario), first_stage, key=scenario
+                matrices.program(scenario), first_stage, scenario, self._incumbent.clock
             )
-            if result.feasible and result.duals[rows].any():
+            if result and result.feasible and result.duals[rows].any():
                 self._incumbent.notes["angles"] = angle_note("limits flows that a cheaper plan might use")
 
     def finish(self) -> None:
         """From the relaxation to a certified commitment, or the best that the limits allow."""
         incumbent = self._incumbent
         incumbent.step = "relaxation"
-        fractions = np.abs(self.relaxed.point[: self.first.statuses] - self.rounded)
-        if not incumbent.finished and fractions.max() < INTEGRALITY:
+        if not incumbent.finished and self.first.is_integer(self.relaxed.point):
             self.offer(self.relaxed.point)
         if not incumbent.finished and not self._has_stalled:
             self.improve(self.core(), self.rounded)
@@ -153,6 +152,7 @@ class Search:
         while is_open and not incumbent.finished:
             is_open = self._mips.prove(self.relaxed, self._flip_usd, self._may_go_extensive)
         self.round_relaxation()
+        self._mips.find_any()
 
     def round_relaxation(self) -> None:
         self._round(self.relaxed.point)

@@ -100,7 +100,7 @@ class DayMatrices:
 
     def _compile(self, scenario: int) -> TwoStageModel:
         model = create_model(
-            f"scen{scenario}", replace(self.day, _monitored=frozenset()), self._settings, self.reserve_mw
+            scenario, replace(self.day, _monitored=frozenset()), self._settings, self.reserve_mw
         )
         return compile_two_stage(model, self.day, open_inputs=self.is_shared)
 

@@ -6,13 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from sppy_isone.errors import InfeasibleError, SolveError
-from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP, column_limits
+from sppy_isone.solve.matrices.matrix_lp import INTEGRALITY, MatrixLP, column_limits
+from sppy_isone.solve.matrices.mip import solve_mip
 from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.system.case import Floats
-
-INTEGRALITY = 1e-5
 
 
 def round_statuses(statuses: Floats) -> Floats:
@@ -60,6 +58,11 @@ class FirstStage:
         first_stage[columns] = values
         return np.where(np.abs(first_stage - first_stage.round()) < 1e-9, first_stage.round(), first_stage)
 
+    def is_integer(self, point: Floats) -> bool:
+        """Whether every integer decision has an integer value at a point that begins with the decisions."""
+        decisions = point[: self.decisions][self.program.integer[: self.decisions]]
+        return bool(np.abs(decisions - decisions.round()).max(initial=0) <= INTEGRALITY)
+
     def nearest(self, wanted: Floats, threshold: float = 0.5) -> Floats:
         """The valid decisions whose statuses best follow `wanted`, read as on above `threshold`."""
         cost = np.zeros(len(self.program.cost))
@@ -71,11 +74,9 @@ class FirstStage:
         program = replace(self.program, cost=cost, offset=0.0)
         # The LP of the standard rows has integer vertices, so a MIP is seldom needed.
         relaxation = Highs(program.relaxed(), **WARM_LP)
-        if relaxation.solve() == "optimal":
-            values = relaxation.values()
-            if np.abs(values - values.round())[program.integer].max(initial=0) <= INTEGRALITY:
-                return values[: self.decisions]
-        found = Highs(program).solve_mip(Clock()).values
+        if relaxation.solve() == "optimal" and self.is_integer(values := relaxation.values()):
+            return values[: self.decisions]
+        found = solve_mip(program, None).values
         if found is None:
             raise InfeasibleError(
                 "no commitment meets the units' own rules, such as must-run and minimum times"

@@ -1,10 +1,14 @@
-"""The one place that calls HiGHS, with the workarounds that it needs."""
+"""The one place that calls HiGHS, with the workarounds that it needs.
+
+What is taken from HiGHS here was checked against the source of its release 1.16. Check it again before
+raising the version limit in pyproject.toml.
+"""
 
 import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import highspy
 import numpy as np
@@ -18,40 +22,30 @@ from sppy_isone.system.case import Floats
 
 _log = logging.getLogger(__name__)
 _Status = highspy.HighsModelStatus
-_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
-_STOPPED = (
-    _Status.kTimeLimit,
-    _Status.kInterrupt,
-    _Status.kSolutionLimit,
-    _Status.kObjectiveTarget,
-    _Status.kUnbounded,
-)
 _Basis = highspy.HighsBasisStatus
 _BASIS_STATUSES = np.array([_Basis.kLower, _Basis.kUpper, _Basis.kBasic], dtype=object)
 
-SolveStatus = Literal["optimal", "infeasible", "stopped"]
+
+OnSolution: TypeAlias = Callable[[Floats, float], None]
+"""Is given each better point of a MIP, and its objective."""
+ShouldStop: TypeAlias = Callable[[float], bool]
+"""Is given a MIP's bound so far, and says whether to stop."""
+SolveStatus = Literal["optimal", "infeasible", "unbounded", "stopped"]
+_OUTCOMES: dict[Any, SolveStatus] = {
+    _Status.kOptimal: "optimal",
+    _Status.kInfeasible: "infeasible",
+    _Status.kObjectiveBound: "infeasible",  # Only `solve_below` sets a cutoff.
+    _Status.kUnbounded: "unbounded",
+    _Status.kUnboundedOrInfeasible: "unbounded",  # Without presolve, it means an unbounded relaxation.
+    _Status.kTimeLimit: "stopped",
+    _Status.kInterrupt: "stopped",
+    _Status.kSolutionLimit: "stopped",
+}
 
 WARM_LP: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 """For LPs that re-solve in a few pivots, where exact edge weights cost more than they save."""
 PRIMAL_LP: dict[str, Any] = WARM_LP | {"simplex_strategy": 4}
 """For LPs whose last solution stays feasible, since only their costs change or they gain columns."""
-QUICK_MIP: dict[str, Any] = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_find_analytic_centre": False,
-    "mip_detect_symmetry": False,
-    "mip_allow_restart": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
-"""For small MIPs that are solved many times, where these steps cost more than they find."""
-
-
-def gap_options(gap: float) -> dict[str, Any]:
-    # At a gap near 0, statuses that are integer only to the usual 1e-6 leave the bound short of the cost.
-    return {
-        "mip_rel_gap": gap,
-        "mip_abs_gap": 1e-7,
-        "mip_feasibility_tolerance": 1e-6 if gap > 1e-5 else 1e-8,
-    }
 
 
 @dataclass
@@ -77,6 +71,13 @@ class MipResult:
     values: Floats | None
     objective: float
     bound: float
+    """A lower limit on the program that was solved, which may be a restriction of the caller's problem."""
+
+
+def _require(status: Any, what: str) -> None:
+    """HiGHS leaves its program as it was when it refuses a change, and says so only by this status."""
+    if status == highspy.HighsStatus.kError:
+        raise SolveError(f"HiGHS refused {what}; a cost or a limit in the case is too large for it")
 
 
 def _floats(values: list[float]) -> Floats:
@@ -110,8 +111,7 @@ class Highs:
                 program.integer.astype(np.int32),
             ),
         )
-        if status == highspy.HighsStatus.kError:
-            raise SolveError("HiGHS refused the model; a cost or a limit in the case is too large for it")
+        _require(status, "the model")
         self._is_mip = bool(program.integer.any())
 
     def __del__(self) -> None:
@@ -128,40 +128,43 @@ class Highs:
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
         unit = self._column_unit[columns]
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower / unit, upper / unit)
+        limits = lower / unit, upper / unit
+        _require(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *limits), "new bounds")
 
     def set_integer(self, columns: Indices, is_integer: bool) -> None:
         """For a program that has no other integer columns."""
         kinds = np.full(len(columns), is_integer, dtype=np.uint8)
-        self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        _require(self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds), "integers")
         self._is_mip = is_integer
 
     def set_costs(self, cost: Floats, columns: Indices | None = None) -> None:
         columns = np.arange(len(cost)) if columns is None else columns
         scaled = cost * self._column_unit[columns] / self._cost_unit
-        self._highs.changeColsCost(len(cost), columns.astype(np.int32), scaled)
+        _require(self._highs.changeColsCost(len(cost), columns.astype(np.int32), scaled), "new costs")
 
     def add_columns(self, matrix: csc_array, cost: Floats) -> None:
         """Continuous, and at least 0."""
         count = len(cost)
         limits = np.zeros(count), np.full(count, np.inf)
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        self._highs.addCols(count, cost / self._cost_unit, *limits, *entries)
+        _require(self._highs.addCols(count, cost / self._cost_unit, *limits, *entries), "new columns")
         self._column_unit = np.append(self._column_unit, np.ones(count))
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+        _require(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper), "new limits")
 
     def add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
         scaled = matrix.data * self._column_unit[matrix.indices]
-        self._highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, scaled)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, scaled
+        _require(self._highs.addRows(len(lower), lower, upper, *entries), "new rows")
 
     def delete_rows(self, rows: Indices) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        _require(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "to delete rows")
 
     def basic(self) -> Mask:
         """Which columns, and then which rows, are in the basis. Unlike `basis`, this can be sent."""
-        columns, listed = self._highs.getNumCol(), self._highs.getBasicVariables()[1]
+        columns, (status, listed) = self._highs.getNumCol(), self._highs.getBasicVariables()
+        _require(status, "to list its basis")
         basic = np.zeros(columns + self._highs.getNumRow(), dtype=bool)
         basic[np.where(listed >= 0, listed, columns - 1 - listed)] = True
         return basic
@@ -171,7 +174,7 @@ class Highs:
         statuses = _BASIS_STATUSES[np.where(basic, 2, at_upper)].tolist()
         basis.col_status, basis.row_status = statuses[:columns], statuses[columns:]
         basis.valid, basis.alien = True, False
-        self._highs.setBasis(basis)
+        self._start_from(basis)
 
     def basis(self) -> tuple[Any, int]:
         return self._highs.getBasis(), self._highs.getNumRow()
@@ -181,7 +184,12 @@ class Highs:
         basis, rows = saved
         if (total := self._highs.getNumRow()) > rows:
             basis.row_status = [*basis.row_status[:rows], *[_Basis.kBasic] * (total - rows)]
-        self._highs.setBasis(basis)
+        self._start_from(basis)
+
+    def _start_from(self, basis: Any) -> None:
+        # A basis only saves time, so a refusal is no failure.
+        if self._highs.setBasis(basis) == highspy.HighsStatus.kError:
+            _log.info("HiGHS refused a basis, and starts from the one that it had")
 
     @property
     def objective(self) -> float:
@@ -204,44 +212,44 @@ class Highs:
 
     def solve(self, clock: Clock | None = None, doubt_infeasible: bool = False) -> SolveStatus:
         status = self._run(clock)
-        if status in _INFEASIBLE and doubt_infeasible and self.option("presolve") != "off":
-            _log.info("HiGHS reports infeasibility; trying once more with presolve off")
+        # Presolve can wrongly find a program infeasible, and a warm start can wrongly find it unbounded.
+        outcome = _OUTCOMES.get(status)
+        if outcome == "unbounded" or (outcome == "infeasible" and doubt_infeasible):
+            _log.info("HiGHS reports no optimum; trying once more, from scratch and with presolve off")
             status = self._run_afresh(clock, presolve="off")
         # A warm start can end in numerical trouble that a cold one avoids.
         for options in ({"presolve": "on"}, {"presolve": "off", "simplex_strategy": 4}, {"solver": "ipm"}):
-            if status == _Status.kOptimal or status in _INFEASIBLE or status in _STOPPED:
-                break
-            status = self._run_afresh(clock, **options)
-        if status == _Status.kOptimal:
-            return "optimal"
-        if status in _INFEASIBLE or status in _STOPPED:
-            return "infeasible" if status in _INFEASIBLE else "stopped"
-        raise SolveError(f"HiGHS ended with the status '{self._highs.modelStatusToString(status)}'")
+            if status not in _OUTCOMES:
+                status = self._run_afresh(clock, **options)
+        if status not in _OUTCOMES:
+            raise SolveError(f"HiGHS ended with the status '{self._highs.modelStatusToString(status)}'")
+        return _OUTCOMES[status]
 
     def solve_below(self, cutoff: float, clock: Clock) -> SolveStatus:
         """For an LP. It counts as infeasible as soon as its cost is known to exceed `cutoff`."""
         self.set(objective_bound=cutoff / self._cost_unit)
+        outcome = self.solve(clock)
+        if self._highs.getModelStatus() != _Status.kInfeasible:
+            return outcome
+        # From a warm start, steep cuts can make HiGHS call a feasible LP infeasible, which would prune it.
+        self._highs.clearSolver()
         return self.solve(clock)
 
-    def solve_mip(
+    def search(
         self,
         clock: Clock | None,
         start: Floats | None = None,
-        on_solution: Callable[[Floats, float], None] | None = None,
-        should_stop: Callable[[float], bool] | None = None,
+        on_solution: OnSolution | None = None,
+        should_stop: ShouldStop | None = None,
         doubt_infeasible: bool = True,
     ) -> MipResult:
-        """`on_solution` gets each better point and its objective; `should_stop` gets the bound so far.
-
-        With no `clock`, not even a signal stops it.
-        """
+        """A solve with its values and bound. A MIP goes through `mip.solve_mip`, which vets its start."""
 
         def poll(event: Any) -> None:
             # Python's signal handlers run only when Python does, so this also lets Ctrl-C through.
             bound = event.data_out.mip_dual_bound * self._cost_unit
-            event.interrupt(bool(clock and clock.expired) or bool(should_stop and should_stop(bound)))
+            event.interrupt(bool(should_stop and should_stop(bound)) or bool(clock and clock.expired))
 
-        self._highs.clearCallbacks()
         self._highs.cbMipInterrupt.subscribe(poll)
         if on_solution:
             self._highs.cbMipImprovingSolution.subscribe(
@@ -251,21 +259,20 @@ class Highs:
                 )
             )
         if start is not None:
-            self._highs.setSolution(
-                len(start), np.arange(len(start), dtype=np.int32), start / self._column_unit[: len(start)]
+            columns = np.arange(len(start), dtype=np.int32)
+            _require(
+                self._highs.setSolution(len(start), columns, start / self._column_unit[columns]), "a start"
             )
         outcome = self.solve(clock, doubt_infeasible)
         self._highs.clearCallbacks()  # They refer back to this object, which would then outlive its use.
         info = self._highs.getInfo()
-        if outcome == "infeasible":
-            return MipResult(outcome, None, math.inf, math.inf)
-        bound = (
-            info.mip_dual_bound * self._cost_unit
-            if self._is_mip
-            else self.objective
-            if outcome == "optimal"
-            else -math.inf
-        )
+        if outcome in ("infeasible", "unbounded"):
+            return MipResult(outcome, None, math.inf, math.inf if outcome == "infeasible" else -math.inf)
+        if self._is_mip:
+            # The bound is 0, and not minus infinity, until a search has set it.
+            bound = info.mip_dual_bound * self._cost_unit if info.valid else -math.inf
+        else:
+            bound = self.objective if outcome == "optimal" else -math.inf
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return MipResult(outcome, None, math.inf, bound)
         return MipResult(outcome, self.values(), self.objective, bound)

@@ -13,6 +13,9 @@ from sppy_isone.system.case import Floats
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
+INTEGRALITY = 1e-5
+"""A value this close to an integer counts as one."""
+
 
 def sum_by(labels: Indices, values: Floats, count: int = 0) -> Floats:
     """The sum of the values with each label from 0 up, for at least `count` labels."""
@@ -92,6 +95,13 @@ class MatrixLP:
         np.maximum.at(lower, columns, np.asarray(below, dtype=float).view(float))
         np.minimum.at(upper, columns, np.asarray(above, dtype=float).view(float))
         return lower, upper
+
+    def nearer_upper(self, values: Floats) -> Mask:
+        """Which columns, and then which rows, are nearer to their upper limit than to their lower one."""
+        activity = np.append(values, self.matrix @ values)
+        return np.append(self.upper, self.row_upper) - activity < activity - np.append(
+            self.lower, self.row_lower
+        )
 
     def relaxed(self) -> "MatrixLP":
         return replace(self, integer=np.zeros_like(self.integer))

@@ -1,5 +1,6 @@
 """A scenario's dispatch LP for a given first stage, and its duals."""
 
+import time
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from sppy_isone.errors import SolveError
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
+from sppy_isone.solve.matrices.hourly_start import hourly_basis
 from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, column_limits, sum_by
 from sppy_isone.solve.matrices.outage_rows import OutageRows, SecureHighs
 from sppy_isone.solve.matrices.scaling import natural_units
@@ -17,6 +20,7 @@ from sppy_isone.system.case import Floats
 
 _ZERO_DUAL = 1e-9
 _FEASIBILITY_MW = 1e-6
+_SECONDS_AN_ENTRY = 3e-6
 _NO_OPTIMUM = "a scenario's dispatch has no optimum: its cost is unbounded, or its bounds cross"
 
 
@@ -65,6 +69,12 @@ class Recourse:
         self._bounds = self.second.lower, self.second.upper
         self._bases: dict[int, Any] = {}
         self._last_key: int | None = None
+        self._total_s, self._solves = 0.0, 0
+
+    @property
+    def mean_seconds(self) -> float:
+        """The time that a dispatch has taken so far. Before the first, it is a guess from the LP's size."""
+        return self._total_s / self._solves if self._solves else _SECONDS_AN_ENTRY * self.second.matrix.nnz
 
     def limits(self, row_lower: Floats, row_upper: Floats) -> ColumnBounds:
         rows, columns = self.bounding, self._bounded_column
@@ -77,13 +87,25 @@ class Recourse:
         upper_row[columns[sets_upper & np.isfinite(above)]] = rows[sets_upper & np.isfinite(above)]
         return ColumnBounds(lower, upper, lower_row, upper_row)
 
-    def respond(self, program: MatrixLP, first_stage: Floats, key: int = 0) -> SubproblemResult:
-        """Dispatches `program`. Each `key` keeps its own warm start."""
+    def respond(
+        self, program: MatrixLP, first_stage: Floats, key: int = 0, clock: Clock | None = None
+    ) -> SubproblemResult | None:
+        """Dispatches `program`, or gives None if the clock runs out. Each `key` keeps its own warm start."""
+        if clock and not clock.remaining_s:
+            return None
+        started = time.monotonic()
+        if result := self._respond(program, first_stage, key, clock):
+            self._total_s, self._solves = self._total_s + time.monotonic() - started, self._solves + 1
+        return result
+
+    def _respond(
+        self, program: MatrixLP, first_stage: Floats, key: int, clock: Clock | None
+    ) -> SubproblemResult | None:
         used = self.technology @ first_stage
         row_lower, row_upper = program.row_lower - used, program.row_upper - used
         limits = self.limits(row_lower, row_upper)
         if (limits.lower > limits.upper + _FEASIBILITY_MW).any():
-            return self._least_violation(row_lower, row_upper, None)
+            return self._least_violation(row_lower, row_upper, None, clock)
         limits = replace(limits, upper=np.maximum(limits.lower, limits.upper))
         solver = self._solver
         # Scenarios mostly share their bounds, and setting them all costs a sixth of the solve.
@@ -93,10 +115,19 @@ class Recourse:
         solver.set_row_bounds(np.arange(len(self.linking)), row_lower[self.linking], row_upper[self.linking])
         if key != self._last_key and key in self._bases:
             solver.set_basis(self._bases[key])
+        elif not self._bases and not len(solver.added[1]):
+            bounded = replace(
+                self.second, lower=limits.lower, upper=limits.upper, row_lower=row_lower, row_upper=row_upper
+            )
+            if basis := hourly_basis(bounded.rows(self.linking).relaxed(), self.column_hour, clock):
+                solver.set_basic(*basis)
         self._last_key = key
-        if solver.solve(doubt_infeasible=True) != "optimal":
+        if (status := solver.solve(clock)) != "optimal":
             self._last_key = None
-            violation = self._least_violation(row_lower, row_upper, limits)
+            if status == "stopped" or not (
+                violation := self._least_violation(row_lower, row_upper, limits, clock)
+            ):
+                return None
             if violation.hourly_cost.sum() > _FEASIBILITY_MW or not self._solve_loosely(row_lower, row_upper):
                 if not violation.hourly_cost.any():
                     raise SolveError(_NO_OPTIMUM)
@@ -145,8 +176,8 @@ class Recourse:
         return SecureHighs(program, self._outages, self.model.first_stage, **WARM_LP)
 
     def _least_violation(
-        self, row_lower: Floats, row_upper: Floats, limits: ColumnBounds | None
-    ) -> SubproblemResult:
+        self, row_lower: Floats, row_upper: Floats, limits: ColumnBounds | None, clock: Clock | None
+    ) -> SubproblemResult | None:
         """Lets the linking rows bend at a cost of 1; and the bounding rows too, where they cross."""
         rows = self.linking if limits else np.concatenate([self.linking, self.bounding])
         count, columns = len(rows), len(self.second.cost)
@@ -162,7 +193,9 @@ class Recourse:
             integer=np.zeros(columns + 2 * count, dtype=bool),
         )
         solver = Highs(elastic.with_upper_rows(*self._solver.added))
-        if solver.solve() != "optimal":
+        if (status := solver.solve(clock)) == "stopped":
+            return None
+        if status != "optimal":
             raise SolveError(_NO_OPTIMUM)
         values, reduced_costs, duals = solver.values_and_duals()
         violation = sum_by(np.tile(self.last_hour[rows], 2), values[columns:], self.hours)

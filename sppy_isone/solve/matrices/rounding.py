@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.runtime.clock import Clock
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY
-from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, MipResult
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.highs import MipResult
+from sppy_isone.solve.matrices.matrix_lp import INTEGRALITY, MatrixLP
+from sppy_isone.solve.matrices.mip import QUICK_MIP, solve_mip
 
 _NODES = 20
 
@@ -28,9 +28,7 @@ def round_relaxation(
         (program, {"mip_max_nodes": _NODES}),
         (program, {"mip_max_improving_sols": 1}),
     ):
-        result = Highs(searched, None, **(options | QUICK_MIP | limit)).solve_mip(
-            clock, doubt_infeasible=False
-        )
+        result = solve_mip(searched, clock, options | QUICK_MIP | limit, doubt_infeasible=False)
         if result.values is not None:
             break
     return replace(result, bound=relaxation.bound)

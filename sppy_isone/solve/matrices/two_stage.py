@@ -10,12 +10,12 @@ from scipy.sparse import csr_array
 
 from sppy_isone.solve.matrices.compile import Compiler, active_constraints, all_variables, unfixed
 from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP, sum_by
+from sppy_isone.solve.matrices.named_rows import NAMED_ROWS, oriented
 from sppy_isone.system.case import Case, Floats
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.schedule import COSTS, ZONE_QUANTITIES
 
 _REPORTED = ("on", *ZONE_QUANTITIES, *COSTS, "bid_served_mw", "award_mw", "island_angle_rad")
-_NAMED_ROWS = ("power_balance", "reserve", "spinning_reserve", "reserve_requirement", "angle_bound")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,11 @@ def compile_two_stage(model: Any, day: Case, open_inputs: bool) -> TwoStageModel
     count = len(columns)
     fixed = np.flatnonzero([variable.fixed for variable in first])
     row_number = {id(constraint): row for row, constraint in enumerate(constraints)}
+    named_rows = {
+        name: np.array([row_number[id(row)] for row in _parts(model, name) if row.active], dtype=np.intp)
+        for name in NAMED_ROWS
+    }
+    whole, named_rows = oriented(whole, named_rows, reports, day)
     return TwoStageModel(
         base=whole.columns(slice(count)).fixing(
             fixed, np.array([first[j].value for j in fixed], dtype=float)
@@ -97,10 +102,7 @@ def compile_two_stage(model: Any, day: Case, open_inputs: bool) -> TwoStageModel
         decisions=len(decisions),
         first_stage=len(first),
         column_hour=np.array([_hour(variable, day.hours) - 1 for variable in columns], dtype=np.intp),
-        named_rows={
-            name: np.array([row_number[id(row)] for row in _parts(model, name) if row.active], dtype=np.intp)
-            for name in _NAMED_ROWS
-        },
+        named_rows=named_rows,
         reports={name: (matrix[:, :count], constant) for name, (matrix, constant) in reports.items()},
     )
 

@@ -14,8 +14,8 @@ from sppy_isone.solve.lshaped.fleet.restricted_master import (
     proposal_columns,
     with_choice_rows,
 )
-from sppy_isone.solve.matrices.highs import QUICK_MIP, Highs, gap_options
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.matrices.mip import QUICK_MIP, gap_options, solve_mip
 from sppy_isone.system.case import Floats
 
 _NODES = 200
@@ -39,10 +39,11 @@ class Neighbourhood:
         program = self._with_proposals(
             blocks.program.rows(rows).columns(free), blocks, is_settled.astype(float)
         )
-        solver = Highs(program, **gap_options(gap), **QUICK_MIP, mip_max_nodes=_NODES)
         found_usd = [np.inf]
-        result = solver.solve_mip(
+        result = solve_mip(
+            program,
             clock,
+            gap_options(gap) | QUICK_MIP | {"mip_max_nodes": _NODES},
             on_solution=lambda _, cost_usd: found_usd.append(cost_usd),
             should_stop=lambda _: found_usd[-1] <= enough_usd,
             doubt_infeasible=False,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sppy_isone.model.unit_terms import unit_terms
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.fleet.blocks import SYSTEM, Blocks
 from sppy_isone.solve.lshaped.fleet.pricing import Proposal
@@ -38,7 +39,8 @@ def settle_prices(
             return
         incumbent.count_iteration("lshaped")
         proposals = proposals_at(restricted.prices, False)
-        incumbent.raise_bound(bound_usd := restricted.bound(proposals))
+        bound_usd = restricted.bound(proposals)
+        incumbent.raise_bound(Bound(bound_usd, "whole problem"))
         tolerance_usd = max(_SHARE_OF_GAP * gap, _FINEST_TOLERANCE) * abs(restricted.cost_usd)
         promised_usd, gained_usd = restricted.cost_usd - best_usd, bound_usd - best_usd
         is_binding = np.abs(restricted.prices[restricted.priced] - centre) > 0.99 * radius
@@ -46,7 +48,9 @@ def settle_prices(
             centre, best_usd = restricted.prices[restricted.priced], bound_usd
         # What is still traded at the ends of the box will move the prices further.
         if restricted.cost_usd - best_usd + _FIRST_RADIUS * typical * restricted.traded_mw <= tolerance_usd:
-            incumbent.raise_bound(restricted.bound(proposals_at(restricted.prices, True)))
+            incumbent.raise_bound(
+                Bound(restricted.bound(proposals_at(restricted.prices, True)), "whole problem")
+            )
             return
         if gained_usd >= _GOOD_STEP * promised_usd or promised_usd < tolerance_usd:
             radius = np.where(is_binding, np.minimum(_GROWTH * radius, _MOST_RADIUS * typical), radius)

@@ -6,8 +6,9 @@ import numpy as np
 
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.solve.lshaped.fleet.blocks import Blocks
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY
-from sppy_isone.solve.matrices.highs import PRIMAL_LP, QUICK_MIP, Highs, gap_options
+from sppy_isone.solve.matrices.highs import PRIMAL_LP, Highs
+from sppy_isone.solve.matrices.matrix_lp import INTEGRALITY
+from sppy_isone.solve.matrices.mip import QUICK_MIP, gap_options, solve_mip
 from sppy_isone.system.case import Floats
 
 
@@ -42,7 +43,7 @@ class UnitPricer:
             raise SolveError("HiGHS stopped on a unit's own schedule")
         values, least_usd = self._lp.values(), self._lp.objective
         if is_integer and np.abs(values - values.round())[program.integer].max() > INTEGRALITY:
-            result = Highs(replace(program, cost=net_cost), **gap_options(1e-6), **QUICK_MIP).solve_mip(None)
+            result = solve_mip(replace(program, cost=net_cost), None, gap_options(1e-6) | QUICK_MIP)
             if result.values is None:
                 raise InfeasibleError("no commitment meets the constraints")
             values, least_usd = result.values, max(least_usd, result.bound)

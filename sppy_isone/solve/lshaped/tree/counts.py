@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
-from sppy_isone.solve.matrices.first_stage import INTEGRALITY
-from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP, widened
+from sppy_isone.solve.matrices.matrix_lp import INTEGRALITY, Indices, MatrixLP, widened
 from sppy_isone.system.case import Case, Floats
 
 _LIKE_SIZE = 0.7

@@ -115,7 +115,7 @@ class NodeLP:
         self._restrict(branches)
         self.solves += 1
         status = self._lp.solve_below(self.cutoff_usd, self.clock)
-        if status == "stopped":
+        if status in ("stopped", "unbounded"):  # A node can seem unbounded only by numerical trouble.
             raise OutOfTimeError
         return self._lp.objective if status == "optimal" else self.cutoff_usd
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.master import Master
 from sppy_isone.solve.lshaped.pool import ScenarioPool
@@ -63,13 +64,14 @@ class Tree:
         self._open.sort()
         while self._open and self._open[-1].bound_usd >= incumbent.needed_bound:
             self._close(self._open.pop().bound_usd)
-        least_usd = min([self._least_closed_usd, *(node.bound_usd for node in self._open[:1])])
-        if math.isfinite(least_usd := min(least_usd, incumbent.objective)):
-            incumbent.raise_bound(least_usd)
+        best_open_usd = self._open[0].bound_usd if self._open else math.inf
+        bound = Bound(best_open_usd, "node", outside_usd=self._least_closed_usd)
+        if math.isfinite(bound.whole_problem_usd):
+            incumbent.raise_bound(bound)
         points = [result.fractional for result in answers if result.fractional is not None]
         for point in points[::_RANKS_A_POINT]:
             if not incumbent.finished:
-                master.add(self._pool.cuts_at(master.first_stage(point)), point)
+                master.add(self._pool.cuts_at(master.first_stage(point), incumbent.clock), point)
 
     def _deal(self) -> tuple[list[list[Node]], list[int | None]]:
         """The best nodes go round the ranks. A rank dives in its turn, or if no node is left for it."""
