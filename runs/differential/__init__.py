@@ -1,0 +1,1 @@
+"""A seeded search for false bounds and false costs: every solver path against the extensive form."""
