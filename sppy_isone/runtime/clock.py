@@ -12,8 +12,8 @@ from sppy_isone.errors import SolveError
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
 _ECHO_S = 1.0
 """One Ctrl-C can arrive twice within this time: from the terminal, and from a launcher that passes it on."""
-_GRACE_S = 2.0
-"""How long the costing of commitments that are already found may go on once a clock has expired."""
+_GRACE_S, _GRACE_SHARE = 2.0, 0.03
+"""Once a clock has expired, work toward an answer may go on for so long, plus this share of the limit."""
 
 _stop_requested = threading.Event()
 
@@ -65,6 +65,7 @@ class Clock:
     def __init__(self, limit_s: float | None = None) -> None:
         self._start = time.monotonic()
         self._limit_s = math.inf if limit_s is None else limit_s
+        self._grace_s = _GRACE_S + _GRACE_SHARE * (limit_s or 0)
         self._expired_at_s: float | None = None
         self.wind_up_s: Callable[[], float] = lambda: 0.0
         """Estimates the work that must follow the search. The clock expires early enough to leave room."""
@@ -75,20 +76,23 @@ class Clock:
 
     @property
     def remaining_s(self) -> float:
-        if self._expired_at_s is not None:
-            return 0.0
-        return max(self._limit_s - self.seconds - max(self.wind_up_s() - _GRACE_S, 0), 0.0)
+        return max(self._spare_s, 0.0) if self._expired_at_s is None else 0.0
 
     @property
     def expired(self) -> bool:
-        if self._expired_at_s is None and (stop_requested() or self.remaining_s == 0):
+        if self._expired_at_s is None and (stop_requested() or self._spare_s <= 0):
             self._expired_at_s = self.seconds
         return self._expired_at_s is not None
 
     @property
     def grace_s(self) -> float:
-        """The time that remains, with a short grace that begins when the clock is first found expired."""
-        if self.expired:
-            assert self._expired_at_s is not None
-            return max(self._expired_at_s + _GRACE_S - self.seconds, 0.0)
-        return self.remaining_s + _GRACE_S
+        """The time that can be spared, and a short grace from when the clock is first found expired."""
+        if not self.expired:
+            return self._spare_s + self._grace_s
+        assert self._expired_at_s is not None
+        since_s = self.seconds - self._expired_at_s
+        return max(self._grace_s - since_s, 0.0 if stop_requested() else self._spare_s, 0.0)
+
+    @property
+    def _spare_s(self) -> float:
+        return self._limit_s - self.seconds - max(self.wind_up_s() - _GRACE_S, 0)

@@ -26,7 +26,7 @@ from sppy_isone.system.case import Commitment
 Method: TypeAlias = Callable[[DayMatrices, Settings, Ranks, Incumbent, Sequence[Commitment]], None]
 """All ranks call a method together. It leaves its best commitment and bound in the root's incumbent."""
 
-_PASSES_TO_COMMIT, _PASSES_TO_CHECK = 1, 2
+_PASSES_TO_COMMIT, _PASSES_TO_CHECK = 1, 1
 """In rounds of every scenario's dispatch LP."""
 
 

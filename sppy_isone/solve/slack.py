@@ -9,6 +9,7 @@ from scipy.sparse import block_array, csr_array, eye_array
 
 from sppy_isone.errors import SolveError
 from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.matrices.hourly_start import HourlyStart
 from sppy_isone.solve.matrices.matrix_lp import MatrixLP
 from sppy_isone.solve.matrices.outage_rows import SecureHighs
 from sppy_isone.system.case import Floats
@@ -39,10 +40,10 @@ def share_slack(matrices: DayMatrices, scenario: int, values: Floats) -> Floats:
     is_free[moving[np.isin(model.column_hour[moving], hours)]] = True
     network = _with_others_fixed(matrices.program(scenario), values, is_free)
     own_mw = _load_and_wind_mw(matrices, scenario, values)[:, :, hours]
-    solver = SecureHighs(
-        _sharing(network, slack[:, :, hours], values, own_mw), matrices.outage_rows(scenario)
-    )
-    if solver.solve(doubt_infeasible=True) != "optimal":
+    sharing = _sharing(network, slack[:, :, hours], values, own_mw)
+    solver = SecureHighs(sharing, matrices.outage_rows(scenario))
+    start = HourlyStart(np.append(model.column_hour, np.resize(hours, len(sharing.cost) - len(values))))
+    if start.solve(solver, sharing, None) != "optimal" and solver.solve(doubt_infeasible=True) != "optimal":
         raise SolveError(f"the shed load or surplus of hour {hours[0] + 1} could not be shared between zones")
     shared = np.where(is_free, solver.values()[: len(values)], values)
     shared[slack] = shared[slack].clip(min=0)

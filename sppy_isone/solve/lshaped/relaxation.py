@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.master import Master, Relaxed
@@ -42,9 +43,13 @@ def tighten_by_merit_order(
     relaxed: Relaxed, master: Master, merit: MeritOrder, incumbent: Incumbent
 ) -> Relaxed:
     for _ in range(_MERIT_ROUNDS):
-        if incumbent.finished or not master.add(merit.cuts(master.first_stage(relaxed.point)), relaxed.point):
+        # Without these rounds, a commitment that is rounded from the relaxation can shed much of the load.
+        clock = Clock(incumbent.clock.grace_s) if incumbent.decisions is None else incumbent.clock
+        if incumbent.converged or not clock.remaining_s:
             break
-        before, relaxed = relaxed, _resolve(master, incumbent, relaxed)
+        if not master.add(merit.cuts(master.first_stage(relaxed.point)), relaxed.point):
+            break
+        before, relaxed = relaxed, _resolve(master, incumbent, relaxed, clock)
         if relaxed.objective - before.objective < _MERIT_PROGRESS * abs(relaxed.objective):
             break
     return relaxed
@@ -119,8 +124,10 @@ def tighten_by_rounding(relaxed: Relaxed, master: Master, pool: ScenarioPool, in
         master.go_back_to(cuts)
 
 
-def _resolve(master: Master, incumbent: Incumbent, previous: Relaxed | None) -> Relaxed:
-    relaxed = master.relax(None if previous is None else incumbent.clock)
+def _resolve(
+    master: Master, incumbent: Incumbent, previous: Relaxed | None, clock: Clock | None = None
+) -> Relaxed:
+    relaxed = master.relax(None if previous is None else clock or incumbent.clock)
     if isinstance(relaxed, Relaxed):
         incumbent.raise_bound(Bound(relaxed.objective, "whole problem"))
         return relaxed

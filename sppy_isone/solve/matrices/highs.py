@@ -40,6 +40,7 @@ _OUTCOMES: dict[Any, SolveStatus] = {
     _Status.kTimeLimit: "stopped",
     _Status.kInterrupt: "stopped",
     _Status.kSolutionLimit: "stopped",
+    _Status.kIterationLimit: "stopped",
 }
 
 WARM_LP: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
@@ -170,8 +171,10 @@ class Highs:
         return basic
 
     def set_basic(self, basic: Mask, at_upper: Mask) -> None:
+        """Any rows beyond those that are given start with their slack in the basis."""
         basis, columns = highspy.HighsBasis(), self._highs.getNumCol()
         statuses = _BASIS_STATUSES[np.where(basic, 2, at_upper)].tolist()
+        statuses += [_Basis.kBasic] * (columns + self._highs.getNumRow() - len(statuses))
         basis.col_status, basis.row_status = statuses[:columns], statuses[columns:]
         basis.valid, basis.alien = True, False
         self._start_from(basis)
@@ -194,6 +197,11 @@ class Highs:
     @property
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue()) * self._cost_unit
+
+    @property
+    def pivots(self) -> int:
+        """How many the last solve took."""
+        return int(self._highs.getInfo().simplex_iteration_count)
 
     def values(self) -> Floats:
         return _floats(self._highs.getSolution().col_value) * self._column_unit

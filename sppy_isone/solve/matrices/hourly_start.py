@@ -1,7 +1,7 @@
-"""A first basis for a large dispatch LP, put together from one small LP for each hour.
+"""A basis for a large dispatch LP, put together from one small LP for each hour.
 
-The hours of a large network are much alike, so each starts from the basis of the one before, and takes a few
-pivots. The whole LP then has only the ramps and the stores left to settle.
+A pivot costs far less in an hour's LP than in the day's. The hours of a large network are also much alike, so
+each starts from the basis of the one before. The day's LP then has only ramps and stores left to settle.
 """
 
 from typing import Any
@@ -9,35 +9,59 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.runtime.clock import Clock
-from sppy_isone.solve.matrices.highs import Highs
-from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP
+from sppy_isone.solve.matrices.highs import Highs, SolveStatus
+from sppy_isone.solve.matrices.matrix_lp import Indices, MatrixLP
 from sppy_isone.solve.matrices.structure import row_labels
 
 _LEAST_ROWS = 20_000
 """A smaller LP is quick from any start."""
+_PIVOTS_A_START = 200
+"""Solving every hour takes about as long as so many pivots in the day's LP."""
 
 
-def hourly_basis(program: MatrixLP, column_hour: Indices, clock: Clock | None) -> tuple[Mask, Mask] | None:
-    """The arguments of `Highs.set_basic`, or None if the LP is small or some hour has no optimum."""
-    rows, columns = program.matrix.shape
-    if rows < _LEAST_ROWS:
-        return None
-    row_hour, is_joint = row_labels(program.matrix, column_hour, 0)
-    # The rows that join hours keep their slack in the basis, which leaves it dual feasible.
-    basic, at_upper = np.ones(columns + rows, dtype=bool), np.zeros(columns + rows, dtype=bool)
-    bases: dict[tuple[int, int], Any] = {}
-    for hour in np.unique(column_hour):
-        own_columns, own_rows = (
-            np.flatnonzero(column_hour == hour),
-            np.flatnonzero((row_hour == hour) & ~is_joint),
-        )
-        part = program.rows(own_rows).columns(own_columns)
-        solver = Highs(part, simplex_dual_edge_weight_strategy=1)
-        if part.matrix.shape in bases:
-            solver.set_basis(bases[part.matrix.shape])
-        if solver.solve(clock) != "optimal":
-            return None
-        bases[part.matrix.shape] = solver.basis()
-        places = np.append(own_columns, columns + own_rows)
-        basic[places], at_upper[places] = solver.basic(), part.nearer_upper(solver.values())
-    return basic, at_upper
+class HourlyStart:
+    """Serves a sequence of LPs that differ only in their bounds and limits."""
+
+    def __init__(self, column_hour: Indices) -> None:
+        self._column_hour = column_hour
+        self._bases: dict[tuple[int, int], Any] = {}
+        self._pivots_after: int | None = None
+        """How many pivots the day's LP took after the last such start."""
+
+    def solve(self, solver: Highs, program: MatrixLP, clock: Clock | None) -> SolveStatus:
+        """Solves `program`, which `solver` holds. Its own basis gets as long as a new start would take."""
+        if len(program.row_lower) < _LEAST_ROWS:
+            return solver.solve(clock)
+        if self._pivots_after is not None:
+            solver.set(simplex_iteration_limit=self._pivots_after + _PIVOTS_A_START)
+            status = solver.solve(clock)
+            solver.set(simplex_iteration_limit=np.iinfo(np.int32).max)
+            if status != "stopped":
+                return status
+        self._start(solver, program, clock)
+        status = solver.solve(clock)
+        self._pivots_after = solver.pivots
+        return status
+
+    def _start(self, solver: Highs, program: MatrixLP, clock: Clock | None) -> None:
+        """It leaves the solver as it is if some hour has no optimum."""
+        rows, columns = program.matrix.shape
+        row_hour, is_joint = row_labels(program.matrix, self._column_hour, 0)
+        # The rows that join hours keep their slack in the basis, which leaves it dual feasible.
+        basic, at_upper = np.ones(columns + rows, dtype=bool), np.zeros(columns + rows, dtype=bool)
+        for hour in np.unique(self._column_hour):
+            own_columns = np.flatnonzero(self._column_hour == hour)
+            own_rows = np.flatnonzero((row_hour == hour) & ~is_joint)
+            if not len(own_rows):
+                basic[own_columns], at_upper[own_columns] = False, program.cost[own_columns] < 0
+                continue
+            part = program.rows(own_rows).columns(own_columns)
+            own = Highs(part, simplex_dual_edge_weight_strategy=1)
+            if part.matrix.shape in self._bases:
+                own.set_basis(self._bases[part.matrix.shape])
+            if own.solve(clock) != "optimal":
+                return
+            self._bases[part.matrix.shape] = own.basis()
+            places = np.append(own_columns, columns + own_rows)
+            basic[places], at_upper[places] = own.basic(), part.nearer_upper(own.values())
+        solver.set_basic(basic, at_upper)

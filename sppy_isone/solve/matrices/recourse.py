@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.matrices.highs import WARM_LP, Highs
-from sppy_isone.solve.matrices.hourly_start import hourly_basis
+from sppy_isone.solve.matrices.hourly_start import HourlyStart
 from sppy_isone.solve.matrices.matrix_lp import Indices, Mask, MatrixLP, column_limits, sum_by
 from sppy_isone.solve.matrices.outage_rows import OutageRows, SecureHighs
 from sppy_isone.solve.matrices.scaling import natural_units
@@ -69,6 +69,7 @@ class Recourse:
         self._bounds = self.second.lower, self.second.upper
         self._bases: dict[int, Any] = {}
         self._last_key: int | None = None
+        self._hourly_start = HourlyStart(self.column_hour)
         self._total_s, self._solves = 0.0, 0
 
     @property
@@ -115,14 +116,15 @@ class Recourse:
         solver.set_row_bounds(np.arange(len(self.linking)), row_lower[self.linking], row_upper[self.linking])
         if key != self._last_key and key in self._bases:
             solver.set_basis(self._bases[key])
-        elif not self._bases and not len(solver.added[1]):
-            bounded = replace(
-                self.second, lower=limits.lower, upper=limits.upper, row_lower=row_lower, row_upper=row_upper
-            )
-            if basis := hourly_basis(bounded.rows(self.linking).relaxed(), self.column_hour, clock):
-                solver.set_basic(*basis)
         self._last_key = key
-        if (status := solver.solve(clock)) != "optimal":
+        held = replace(
+            self._linking_program,
+            lower=limits.lower,
+            upper=limits.upper,
+            row_lower=row_lower[self.linking],
+            row_upper=row_upper[self.linking],
+        )
+        if (status := self._hourly_start.solve(solver, held, clock)) != "optimal":
             self._last_key = None
             if status == "stopped" or not (
                 violation := self._least_violation(row_lower, row_upper, limits, clock)
@@ -170,10 +172,13 @@ class Recourse:
         return False
 
     @cached_property
+    def _linking_program(self) -> MatrixLP:
+        return replace(self.second.rows(self.linking).relaxed(), offset=0.0)
+
+    @cached_property
     def _solver(self) -> SecureHighs:
         # Cuts need no duals of the outage limits, which hold no first-stage column and keep to one hour.
-        program = replace(self.second.rows(self.linking).relaxed(), offset=0.0)
-        return SecureHighs(program, self._outages, self.model.first_stage, **WARM_LP)
+        return SecureHighs(self._linking_program, self._outages, self.model.first_stage, **WARM_LP)
 
     def _least_violation(
         self, row_lower: Floats, row_upper: Floats, limits: ColumnBounds | None, clock: Clock | None
