@@ -37,6 +37,7 @@ def execute(args: argparse.Namespace) -> None:
     for label, lines in (
         ("found", (*describe_case(case).facts[1:], *log.findings)),
         ("assumed", log.assumptions),
+        ("passed over", log.passed_over),
         ("left out", log.left_out),
     ):
         for line in lines:

@@ -4,22 +4,38 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from sppy_isone import limits
 from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.names import free_name, free_names, label
 from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS, DemandBid
-from sppy_isone.tables.spelling import tidy
 
 CHORDS = 2
 """The case's `cost_segments`."""
 _SUPPLIERS = ("generators", "plants", "stores")
+_CAPACITIES = {
+    "generators": ("p_max_mw",),
+    "plants": ("p_min_mw", "p_max_mw"),
+    "stores": ("max_charge_mw", "max_discharge_mw", "max_mwh"),
+    "links": ("min_mw", "max_mw"),
+}
+"""The limits that other tools may leave infinite, and that a case needs a number for."""
+AMPLE_MW = 1e7
+"""Stands for no limit, unless the load is over a hundredth of it."""
+_HUGE = 10
+"""A limit this many times the ample one means none. Left as it is, it would spoil the solver's precision."""
 
 
 class Assembly:
-    """Collects records. A value may be an array by [hour] or by [scenario, hour]."""
+    """Collects the loads, and then the records. A value may be an array by [hour] or by [scenario, hour].
+
+    Zones and lines are referred to by the names that they were given, whatever the case calls them.
+    """
 
     def __init__(
         self, zones: Sequence[str], hours: int, probabilities: dict[str, float], log: ImportLog
@@ -29,29 +45,59 @@ class Assembly:
         self.load_mw = {zone: np.zeros(self.shape) for zone in zones}
         self.records: dict[str, list[Any]] = defaultdict(list)
         self._probabilities = probabilities
+        self._names = defaultdict[str, dict[str, str]](dict, zones=free_names(zones, "zone", log))
+        self._taken: dict[str, set[str]] = defaultdict(set)
         self._shared: dict[HourlyKey, Floats] = {}
         self._uncertain: dict[HourlyKey, Floats] = {}
-        self._supplier_names: set[str] = set()
 
     def add(self, table: str, name: str, envelope: dict[str, float] | None = None, **values: Any) -> str:
-        """Adds a record and returns its name, which changes if another supplier has it.
+        """Adds a record and returns its name in the case.
 
         A column that varies gets its widest value in the record, unless `envelope` gives a wider one.
         """
-        kind, name = KINDS[table], self._free_name(table, tidy(name))
+        kind, given, envelope = KINDS[table], name, dict(envelope or {})
+        if kind.columns["name"].refers_to:
+            name = self._names[kind.columns["name"].refers_to][given]
+        else:
+            taken = self._taken["suppliers" if table in _SUPPLIERS else table]
+            name = self._names[table][given] = free_name(given, kind.noun, taken, self.log)
+        for column in _CAPACITIES.get(table, ()):
+            held_mwh = np.max(values.get("initial_mwh", 0)) + np.max(values.get("min_mwh", 0))
+            finite = partial(self.finite, name, held_mwh=held_mwh if column == "max_mwh" else None)
+            values[column] = finite(values[column])
+            if column in envelope:
+                envelope[column] = max(finite(envelope[column]), float(np.max(values[column])))
         for column, value in values.items():
+            if value is not None and column in kind.columns and kind.columns[column].may_be_unlimited:
+                values[column] = value = _capped(value, self._ample_mw, math.inf)
             if isinstance(value, np.ndarray):
-                values[column] = self._own_value((table, name, column), value, (envelope or {}).get(column))
+                values[column] = self._own_value((table, name, column), value, envelope.get(column))
+            elif column == "fuel":
+                values[column] = label(value)
             elif kind.columns.get(column) and kind.columns[column].refers_to:
-                values[column] = tidy(value) if isinstance(value, str) else tuple(map(tidy, value))
+                names = self._names[kind.columns[column].refers_to]
+                values[column] = names[value] if isinstance(value, str) else tuple(names[v] for v in value)
         self.records[table].append(kind.record(name=name, **values))
         return name
 
-    def values(self, table: str, record: Any, column: str) -> Floats:
-        """What was added, by [scenario, hour]."""
-        key = (table, record.name, column)
-        changes = np.broadcast_to(self._shared.get(key, self._uncertain.get(key, math.nan)), self.shape)
-        return np.where(np.isnan(changes), getattr(record, column), changes)
+    def finite(self, name: str, limit: Any, held_mwh: float | None = None) -> Any:
+        """A limit on power, with an infinite or huge value replaced by one that the system cannot reach.
+
+        Given the energy that a store must hold anyway, `held_mwh`, it is a limit on energy.
+        """
+        ample = self._ample_mw if held_mwh is None else held_mwh + self._ample_mw * self.hours
+        ample, unit = min(ample, limits.MAX_MAGNITUDE), "MW" if held_mwh is None else "MWh"
+        if (capped := _capped(limit, ample, ample)) is not limit:
+            self.log.assumed(f"an unlimited capacity became {ample:,.0f} {unit}", name)
+        return capped
+
+    def shared_no_load(self, name: str, usd_per_h: Floats) -> Floats:
+        """By hour, the expected no-load cost of a unit whose statuses all scenarios share."""
+        by_scenario = np.broadcast_to(usd_per_h, self.shape)
+        if (by_scenario == by_scenario[0]).all():
+            return by_scenario[0]
+        self.log.assumed("a no-load cost that differs between scenarios became its expected value", name)
+        return np.array(list(self._probabilities.values())) @ by_scenario
 
     def add_flexible_load(self, name: str, zone: str, mw: Floats, usd_per_mwh: Floats) -> str:
         """As a plant with negative output, which can hold reserve and differ between scenarios."""
@@ -61,7 +107,7 @@ class Assembly:
 
     def add_bids(self, zone: str, mw: Floats, usd_per_mwh: Floats) -> None:
         self.records["demand_bids"] += [
-            DemandBid(tidy(zone), t + 1, float(mw[t]), float(usd_per_mwh[t]))
+            DemandBid(self._names["zones"][zone], t + 1, float(mw[t]), float(usd_per_mwh[t]))
             for t in np.flatnonzero(mw).tolist()
         ]
 
@@ -75,6 +121,22 @@ class Assembly:
             self.add("interfaces", f"{line} angle", lines=(line,), min_mw=min_mw, max_mw=max_mw)
             self.log.assumed("a limit on the angle across a line became an interface", line)
 
+    def limit_slack_as_egret(self) -> None:
+        """Sheds no more at a zone than it can draw, and allows no more surplus than it can inject."""
+        zones = self._names["zones"]
+        drawn_mw = {zones[bus]: np.maximum(mw, 0) for bus, mw in self.load_mw.items()}
+        injected_mw = {zones[bus]: np.maximum(-mw, 0) for bus, mw in self.load_mw.items()}
+        for table in ("generators", "plants"):
+            for record in self.records[table]:
+                drawn_mw[record.zone] += np.maximum(-self._values(table, record, "p_min_mw"), 0)
+                injected_mw[record.zone] += np.maximum(self._values(table, record, "p_max_mw"), 0)
+        for store in self.records["stores"]:
+            drawn_mw[store.zone] += store.max_charge_mw
+            injected_mw[store.zone] += store.max_discharge_mw
+        for bus, zone in zones.items():
+            shed_mw, surplus_mw = drawn_mw[zone].round(9), injected_mw[zone].round(9)
+            self.add("slack_limits", bus, max_shed_mw=shed_mw, max_surplus_mw=surplus_mw)
+
     def join_zones(self) -> None:
         """Makes a copper plate, by an unlimited line from the first zone to each other one."""
         first, *others = self.load_mw
@@ -85,9 +147,10 @@ class Assembly:
 
     def case(self, base_mva: float, penalty_usd_per_mwh: float) -> Case:
         load_mw = np.array(list(self.load_mw.values()))
+        names = free_names(self._probabilities, "scenario", self.log)
         scenarios = tuple(
             Scenario(
-                name,
+                names[name],
                 probability,
                 load_mw[:, row],
                 np.zeros_like(load_mw[:, row]),
@@ -100,13 +163,13 @@ class Assembly:
             # A reserve's `eligible` holds names and fuels alike, so no fuel may be spelled as a name.
             tables[table] = tuple(
                 replace(record, fuel=f"{record.fuel} (fuel)")
-                if record.fuel in self._supplier_names
+                if record.fuel in self._taken["suppliers"]
                 else record
                 for record in tables[table]
             )
         return Case(
             name="",
-            zones=tuple(map(tidy, self.load_mw)),
+            zones=tuple(self._names["zones"].values()),
             hours_per_day=self.hours,
             base_mva=base_mva,
             penalty_usd_per_mwh=penalty_usd_per_mwh,
@@ -118,16 +181,15 @@ class Assembly:
             **tables,
         )
 
-    def _free_name(self, table: str, name: str) -> str:
-        if table not in _SUPPLIERS:
-            return name
-        given = name
-        while name in self._supplier_names:
-            name = f"{name} ({KINDS[table].noun})"
-        if name != given:
-            self.log.assumed("a name that was taken has the kind of equipment added to it", name)
-        self._supplier_names.add(name)
-        return name
+    @cached_property
+    def _ample_mw(self) -> float:
+        return max(AMPLE_MW, 100 * float(np.abs(list(self.load_mw.values())).sum(axis=0).max()))
+
+    def _values(self, table: str, record: Any, column: str) -> Floats:
+        """What was added, by [scenario, hour]."""
+        key = (table, record.name, column)
+        changes = np.broadcast_to(self._shared.get(key, self._uncertain.get(key, math.nan)), self.shape)
+        return np.where(np.isnan(changes), getattr(record, column), changes)
 
     def _own_value(self, key: HourlyKey, given: Floats, widest: float | None) -> Any:
         """The record's own value. Whatever hours differ from it are stored."""
@@ -139,8 +201,10 @@ class Assembly:
             values, is_certain = values[:1], True
         if np.isnan(values).any():
             own = math.nan
+        elif widest is None:
+            own = float(values.min() if "min" in column_name else values.max())
         else:
-            own = float(values.min() if "min" in column_name else values.max()) if widest is None else widest
+            own = widest
         changes = np.where(values == own, math.nan, values)
         if not np.isnan(changes).all():
             if not column.varies_by:
@@ -150,3 +214,12 @@ class Assembly:
             else:
                 self._uncertain[key] = changes
         return None if math.isnan(own) else column.type(own)
+
+
+def _capped(limit: Any, ample: float, cap: float) -> Any:
+    """The limit with `cap` in place of its huge values. If it has none, it is returned itself."""
+    is_huge = np.abs(limit) >= min(_HUGE * ample, limits.MAX_MAGNITUDE)
+    if not is_huge.any():
+        return limit
+    capped = np.where(is_huge, np.copysign(cap, limit), limit)
+    return capped if capped.ndim else float(capped)

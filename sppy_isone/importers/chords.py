@@ -7,27 +7,67 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.importers.log import ImportLog
-from sppy_isone.system.case import Case
+from sppy_isone.system.case import Case, Hourly, Scenario
 
 _PRICES_USD_PER_MWH = (-1e6, 1e6)
 
 
 def with_enough_chords(case: Case, tolerance: float, log: ImportLog) -> Case:
     """With every unit midway along a chord, the excess is at most `tolerance` of the likely cost."""
-    spans_mw = np.array([unit.p_max_mw - unit.p_min_mw for unit in case.generators])
-    curvature = max(
-        float((case.values("generators", "b_usd_per_mw2h", scenario).sum(axis=1) * spans_mw**2).sum())
-        for scenario in case.scenarios
-    )
+    curvature = _curvature(case)
     if not 0 < curvature < math.inf:
         return case
     allowed_usd = max(tolerance * abs(_merit_order_usd(case.expected())), 1e-9)
-    count = min(math.ceil(math.sqrt(curvature / 4 / allowed_usd)), limits.MAX_COST_SEGMENTS)
+    if curvature / 4 / allowed_usd > limits.MAX_COST_SEGMENTS**2:
+        case = _within_reach(case, log)
+        curvature = _curvature(case)
+    count = min(math.ceil(math.sqrt(curvature / 4 / allowed_usd)) or 1, limits.MAX_COST_SEGMENTS)
     excess_usd = curvature / 4 / count**2
     log.assumed(
         f"each quadratic cost became {count} chords, which add at most ${excess_usd:,.2f} to the total"
     )
     return replace(case, cost_segments=count)
+
+
+def _curvature(case: Case) -> float:
+    """The sum over units and hours of the quadratic term across the unit's range, in the worst scenario."""
+    spans_mw = np.array([unit.p_max_mw - unit.p_min_mw for unit in case.generators])
+    return max(
+        float((case.values("generators", "b_usd_per_mw2h", scenario).sum(axis=1) * spans_mw**2).sum())
+        for scenario in case.scenarios
+    )
+
+
+def _within_reach(case: Case, log: ImportLog) -> Case:
+    """Lowers the ratings of units with quadratic costs to the most that a hard balance lets them give."""
+
+    def taken_mw(scenario: Scenario) -> float:
+        def values(table: str, column: str) -> np.ndarray:
+            return case.values(table, column, scenario)
+
+        losses = [(1 - values("links", "efficiency")) * values("links", end) for end in ("min_mw", "max_mw")]
+        sinks = (scenario.load_mw, -values("plants", "p_min_mw"), values("stores", "max_charge_mw"), *losses)
+        return float(np.vstack(sinks).clip(min=0).sum(axis=0).max())
+
+    reach_mw, ratings = max(map(taken_mw, case.scenarios)), {}
+    for unit, lows_mw in zip(case.generators, case.values("generators", "p_min_mw"), strict=True):
+        rating_mw = max(reach_mw, float(lows_mw.max()), unit.initial_mw or 0)
+        if unit.b_usd_per_mw2h and rating_mw < unit.p_max_mw:
+            ratings["generators", unit.name, "p_max_mw"] = rating_mw
+            log.assumed("a capacity far above what the system can take was lowered to that", unit.name)
+
+    def lowered(hourly: Hourly) -> Hourly:
+        return {key: np.minimum(values, ratings.get(key, math.inf)) for key, values in hourly.items()}
+
+    return replace(
+        case,
+        generators=tuple(
+            replace(unit, p_max_mw=ratings.get(("generators", unit.name, "p_max_mw"), unit.p_max_mw))
+            for unit in case.generators
+        ),
+        hourly=lowered(case.hourly),
+        scenarios=tuple(replace(scenario, hourly=lowered(scenario.hourly)) for scenario in case.scenarios),
+    )
 
 
 def _merit_order_usd(case: Case) -> float:

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Protocol, cast
 
 from sppy_isone.errors import InputError
+from sppy_isone.importers.files import plain_name, readable
 from sppy_isone.importers.json_fields import is_json, read_json
 from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.names import label
 from sppy_isone.notices import InputWarning, warn_input
 from sppy_isone.system.case import Case
 from sppy_isone.system.rules import CaseFault
@@ -46,9 +48,9 @@ class Imported:
 
 
 def import_case(path: FilePath, *, drop_unsupported: bool = False) -> Case:
-    """Another tool's file or folder as a case. Whatever was assumed or left out is an `InputWarning`."""
+    """Another tool's file or folder as a case. Each note of the import is an `InputWarning`."""
     imported = read_foreign(Path(path), drop_unsupported=drop_unsupported)
-    for text in (*imported.log.assumptions, *(f"left out: {what}" for what in imported.log.left_out)):
+    for text in (*imported.log.notes, *(f"left out: {what}" for what in imported.log.left_out)):
         warn_input(f"{path}: {text}")
     return imported.case
 
@@ -76,12 +78,14 @@ def read_foreign(path: Path, title: str | None = None, *, drop_unsupported: bool
 def format_of(path: Path) -> str | None:
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder")
+    if path.is_file() and plain_name(path).lower().endswith((".json", ".m", ".nc", ".dat")):
+        readable(path)
     with warnings.catch_warnings():
         # The importer reads the file again, and warns of its encoding then.
         warnings.simplefilter("ignore", InputWarning)
         title = next((title for title in FORMATS if _importer(title).looks_like(path)), None)
         if title is None and is_json(path):
-            read_json(path)  # Raises if the file is damaged, which may be why no format matched.
+            read_json(path, ImportLog())  # Raises if the file is damaged, which may be why no format matched.
     return title
 
 
@@ -90,13 +94,9 @@ def _importer(title: str) -> Importer:
 
 
 def _labelled(case: Case, path: Path, title: str, log: ImportLog) -> Case:
-    stem = (
-        path.name
-        if path.is_dir()
-        else re.sub(r"(\.(json|m|nc|dat|tar))?(\.(gz|xz|bz2))?$", "", path.name, flags=re.I)
-    )
+    stem = path.name if path.is_dir() else re.sub(r"\.(json|m|nc|dat|tar)$", "", plain_name(path), flags=re.I)
     kind = "folder" if path.is_dir() else "file"
     description = case.description or f"Imported from the {title} {kind} {path.name}"
     if log.left_out:
         description += f". Left out: {'; '.join(log.left_out)}"
-    return replace(case, name=case.name or stem.strip() or title, description=description)
+    return replace(case, name=case.name or label(stem) or title, description=description)

@@ -15,7 +15,7 @@ _NOISE = 1e-9
 def add_unit(
     assembly: Assembly,
     name: str,
-    curves: Sequence[Points],
+    curves: list[Points],
     *,
     p_min_mw: Floats,
     p_max_mw: Floats,
@@ -40,6 +40,9 @@ def add_unit(
     ranges = list(zip(p_min_mw.ravel().tolist(), p_max_mw.ravel().tolist(), strict=True))
     hours = list(zip(curves, ranges, strict=True))
     base = _cut(max(hours, key=lambda hour: hour[1][1] - hour[1][0])[0], low_mw, high_mw)
+    if curves != curves[: assembly.hours] * assembly.shape[0]:
+        # Scenarios share the cost at minimum output, so a scenario's factor must not touch it.
+        base = tuple((mw, usd - float(_cost_at(base, [p_min_mw.min()])[0])) for mw, usd in base)
     costs = _scaled(base, hours) or _quadratic(hours, low_mw, high_mw)
     if costs is None:
         assembly.log.unsupported("a cost curve whose shape changes between hours or scenarios", name)
@@ -48,6 +51,8 @@ def add_unit(
         column: np.reshape(values, p_min_mw.shape).round(10) if isinstance(values, list) else values
         for column, values in costs.items()
     }
+    if "no_load_usd_per_h" in costs:
+        costs["no_load_usd_per_h"] = assembly.shared_no_load(name, costs["no_load_usd_per_h"])
     ramps = {"startup_ramp_mw": startup_ramp_mw, "shutdown_ramp_mw": shutdown_ramp_mw}
     return assembly.add(
         "generators",

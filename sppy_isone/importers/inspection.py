@@ -40,5 +40,5 @@ def _describe_foreign(path: Path, title: str | None) -> Finding:
     )
     refusals = (f"'import' refuses, unless told to drop it: {what}" for what in log.left_out)
     return replace(
-        finding, facts=(*finding.facts, *log.findings), notes=(*refusals, *log.assumptions, *finding.notes)
+        finding, facts=(*finding.facts, *log.findings), notes=(*refusals, *log.notes, *finding.notes)
     )

@@ -4,9 +4,9 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,8 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.notices import quoted, suggestion, warn_input
+from sppy_isone.importers.log import ImportLog
+from sppy_isone.notices import quoted, suggestion
 from sppy_isone.system.case import Floats
 from sppy_isone.tables.decoding import FilePath, read_bytes, read_text
 
@@ -28,18 +29,29 @@ class Fields:
     source: str
     trail: str
     content: Mapping[str, Any]
+    log: ImportLog
+    _asked: set[str] = field(default_factory=set)
+    """Every key that was looked up anywhere in the file."""
+    _opened: dict[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The objects of the file that were read, by their trails."""
 
     def __contains__(self, key: str) -> bool:
         """A null counts as left out."""
-        return self.content.get(key) is not None
+        return self.raw(key) is not None
+
+    def raw(self, key: str) -> Any:
+        """The value as the file has it, or None."""
+        self._asked.add(key)
+        return self.content.get(key)
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.source}, key {self.trail}{key}: {cause}")
 
-    def warn_of_unknown(self, known: Sequence[str]) -> None:
-        for key in self.content:
-            if key not in known:
-                warn_input(f"{self.source}: the unknown key {quoted(key)} is ignored{suggestion(key, known)}")
+    def note_spare_keys(self, *expected: str) -> None:
+        """Names the file's keys that nothing has looked up, apart from those `expected`."""
+        given = dict.fromkeys(key for content in (self.content, *self._opened.values()) for key in content)
+        spare = [key for key in given if key not in self._asked and key not in expected]
+        self.log.spare("keys", spare, self._asked - given.keys())
 
     def number(self, key: str, least: float = 0.0, default: float | None = None) -> float:
         if default is not None and key not in self:
@@ -48,7 +60,7 @@ class Fields:
 
     def limit(self, key: str, default: float | None = math.inf) -> float:
         """A number from 0, for which a huge one stands for no limit."""
-        return math.inf if _is_huge(self.content.get(key)) else self.number(key, default=default)
+        return math.inf if _is_huge(self.raw(key)) else self.number(key, default=default)
 
     def text(self, key: str, default: str | None = None) -> str:
         if default is not None and key not in self:
@@ -61,7 +73,7 @@ class Fields:
 
     def names(self, key: str, known: Collection[str], noun: str) -> list[str]:
         """A list of such names, or one, or none."""
-        given = self.content.get(key)
+        given = self.raw(key)
         values = given if isinstance(given, list) else [] if given is None else [given]
         return [self._known(key, self._text(key, value), known, noun) for value in values]
 
@@ -86,21 +98,18 @@ class Fields:
         return np.array([self._number(f"{key}, hour {t}", v, -math.inf) for t, v in enumerate(values, 1)])
 
     def hourly(self, key: str, hours: int, default: float | None = None, least: float = -math.inf) -> Floats:
-        """One number for all hours, or one for each. An infinite default also stands for huge numbers."""
+        """One number for all hours, or one for each."""
+        return self._hourly(key, hours, default, least, is_limit=False)
 
-        def read(label: str, value: object) -> float:
-            if default is not None and (value is None or (math.isinf(default) and _is_huge(value, default))):
-                return default
-            return self._number(label, value, least)
-
-        if default is None:
-            self._get(key)
-        values = self.by_hour(key, hours)
-        return np.broadcast_to([read(label, value) for label, value in values.items()], hours).astype(float)
+    def hourly_limit(
+        self, key: str, hours: int, default: float | None = None, least: float = -math.inf
+    ) -> Floats:
+        """As `hourly`, with infinity for a huge number."""
+        return self._hourly(key, hours, default, least, is_limit=True)
 
     def switches(self, key: str, hours: int, default: float = math.nan) -> Floats:
         """As `hourly`, for true and false, which become 1 and 0."""
-        values = Fields(self.source, self.trail, self.by_hour(key, hours))
+        values = replace(self, content=self.by_hour(key, hours))
         flags = [values.flag(label) if label in values else default for label in values.content]
         return np.broadcast_to(flags, hours).astype(float)
 
@@ -109,19 +118,23 @@ class Fields:
 
         A series is a list, or a list under `values` in an object of the type `time_series`.
         """
-        given = self.content.get(key)
-        if isinstance(given, dict) and given.get("data_type") == "time_series":
+        given = self.raw(key)
+        if isinstance(given, dict) and self.child(key).raw("data_type") == "time_series":
             given = self.child(key)._list("values")
         if not isinstance(given, list):
             return {key: given}
-        if len(given) != hours:
+        if len(given) < hours:
             raise self.error(key, f"it has {len(given)} values for {hours} hours")
-        return {f"{key}, hour {t}": value for t, value in enumerate(given, 1)}
+        if len(given) > hours:
+            self.log.spare(f"the values after hour {hours} of", [self.trail + key])
+        return {f"{key}, hour {t}": value for t, value in enumerate(given[:hours], 1)}
 
     def entries(self, key: str) -> "Fields":
         """A list, as an object whose keys are the places in it."""
         values = self._list(key)
-        return Fields(self.source, f"{self.trail}{key}", {f"[{n}]": value for n, value in enumerate(values)})
+        return replace(
+            self, trail=self.trail + key, content={f"[{n}]": value for n, value in enumerate(values)}
+        )
 
     def numbers(self, key: str, least: float = 0.0) -> list[float]:
         entries = self.entries(key)
@@ -149,12 +162,26 @@ class Fields:
     def members(self, key: str) -> dict[str, "Fields"]:
         """An object of objects."""
         parent = self.child(key)
+        del self._opened[parent.trail]  # Its keys are names.
         return {name: parent._child(name, item) for name, item in parent.content.items()}
+
+    def _hourly(self, key: str, hours: int, default: float | None, least: float, is_limit: bool) -> Floats:
+        def read(label: str, value: Any) -> float:
+            if value is None and default is not None:
+                return default
+            if is_limit and (_is_huge(value) or (least == -math.inf and _is_huge(value, -1))):
+                return math.copysign(math.inf, float(value))
+            return self._number(label, value, least)
+
+        if default is None:
+            self._get(key)
+        values = self.by_hour(key, hours)
+        return np.broadcast_to([read(label, value) for label, value in values.items()], hours).astype(float)
 
     def _get(self, key: str) -> Any:
         if key not in self.content:
             raise self.error(key, "it is missing")
-        return self.content[key]
+        return self.raw(key)
 
     def _list(self, key: str) -> list[Any]:
         if not isinstance(values := self._get(key), list):
@@ -164,7 +191,8 @@ class Fields:
     def _child(self, key: str, value: object) -> "Fields":
         if not isinstance(value, dict):
             raise self.error(key, f"{quoted(value)} is not an object")
-        return Fields(self.source, f"{self.trail}{key}.", value)
+        self._opened[f"{self.trail}{key}."] = value
+        return replace(self, trail=f"{self.trail}{key}.", content=value)
 
     def _text(self, key: str, value: object) -> str:
         if isinstance(value, float) and value.is_integer():
@@ -191,8 +219,10 @@ class Fields:
         return value
 
 
-def _is_huge(value: object, sign: float = 1.0) -> bool:
-    return isinstance(value, float) and value * math.copysign(1, sign) >= limits.MAX_MAGNITUDE
+def _is_huge(value: Any, sign: int = 1) -> bool:
+    with suppress(TypeError, ValueError):
+        return sign * float(value) >= limits.MAX_MAGNITUDE
+    return False
 
 
 def is_json(path: Path) -> bool:
@@ -208,7 +238,7 @@ def has_keys(path: Path, *keys: str) -> bool:
     return all(re.search(rf'"{re.escape(key)}"\s*:', text) for key in keys)
 
 
-def read_json(path: FilePath) -> Fields:
+def read_json(path: FilePath, log: ImportLog) -> Fields:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         content = dict(pairs)
         if len(content) < len(pairs):
@@ -222,4 +252,4 @@ def read_json(path: FilePath) -> Fields:
         raise InputError(f"{path}: not valid JSON: {error}") from None
     if not isinstance(content, dict):
         raise InputError(f"{path}: the file must hold one JSON object")
-    return Fields(str(path), "", content)
+    return Fields(str(path), "", content, log)

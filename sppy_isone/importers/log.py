@@ -1,6 +1,10 @@
-"""What an import found, what it assumed, and what it could not carry."""
+"""What an import found, what it assumed, what it passed over, and what it could not carry."""
 
-from sppy_isone.notices import listing
+from collections.abc import Collection, Iterable
+
+from sppy_isone.notices import listing, quoted, suggestion
+
+_MOST_SPARE_NAMES = 60
 
 
 class ImportLog:
@@ -13,6 +17,7 @@ class ImportLog:
     def __init__(self) -> None:
         self.findings: list[str] = []
         self._assumed: dict[str, dict[str, None]] = {}
+        self._spare: dict[str, dict[str, str]] = {}
         self._unsupported: dict[str, dict[str, None]] = {}
 
     def found(self, text: str) -> None:
@@ -21,6 +26,14 @@ class ImportLog:
     def assumed(self, text: str, name: str = "") -> None:
         self._assumed.setdefault(text, {})[name] = None
 
+    def spare(self, what: str, names: Iterable[str], wanted: Collection[str] = ()) -> None:
+        """Names files, columns, keys or rows that the import passes over, as the other tool does.
+
+        A name that is close to one of those `wanted` may be a misspelling, and gets a hint.
+        """
+        for name in names:
+            self._spare.setdefault(what, {})[name] = suggestion(name, wanted, cutoff=0.8)
+
     def unsupported(self, what: str, name: str = "") -> None:
         """Something that would change the result, and that the importer leaves out of its case."""
         self._unsupported.setdefault(what, {})[name] = None
@@ -28,6 +41,18 @@ class ImportLog:
     @property
     def assumptions(self) -> list[str]:
         return _lines(self._assumed)
+
+    @property
+    def passed_over(self) -> list[str]:
+        return [
+            f"{what}: {listing((quoted(name) + hint for name, hint in hints.items()), _MOST_SPARE_NAMES)}"
+            for what, hints in self._spare.items()
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed and what was passed over."""
+        return [*self.assumptions, *(f"passed over: {text}" for text in self.passed_over)]
 
     @property
     def left_out(self) -> list[str]:

@@ -9,10 +9,10 @@ import numpy as np
 from sppy_isone import limits
 from sppy_isone.importers.json_fields import Fields, has_keys, read_json
 from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.names import free_names
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
 from sppy_isone.system.equipment.cost_curves import Points, lower_hull
-from sppy_isone.tables.spelling import tidy
 
 ZONE = "system"
 _PENALTY_USD_PER_MWH = 10_000.0
@@ -24,7 +24,6 @@ _EARLY_RESTART = (
     "a unit that starts off, runs, stops and restarts early pays for a hot start, "
     "where pglib-uc's own model charges a cold one"
 )
-_KEYS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
 
 
 def looks_like(path: Path) -> bool:
@@ -32,11 +31,11 @@ def looks_like(path: Path) -> bool:
 
 
 def convert(path: Path, log: ImportLog) -> Case:
-    file = read_json(path)
-    file.warn_of_unknown(_KEYS)
+    file = read_json(path, log)
     hours = file.count("time_periods", limits.MAX_HOURS)
     thermal = file.members("thermal_generators")
     limits.require_at_most(len(thermal), limits.MAX_UNITS, "units", path)
+    names = free_names(thermal, "unit", log)
     adjusted: dict[str, list[str]] = {}
     reserves_mw = file.series("reserves", hours) if "reserves" in file else np.zeros(hours)
     case = Case(
@@ -46,20 +45,21 @@ def convert(path: Path, log: ImportLog) -> Case:
         base_mva=100.0,
         penalty_usd_per_mwh=_PENALTY_USD_PER_MWH,
         cost_segments=1,
-        generators=tuple(_generator(name, unit, adjusted) for name, unit in thermal.items()),
+        generators=tuple(_generator(names[name], unit, adjusted) for name, unit in thermal.items()),
         lines=(),
         scenarios=(_scenario(file, hours),),
         hard_balance=True,
         free_units_on=False,
         spinning_reserve_mw=tuple(reserves_mw.tolist()) if reserves_mw.any() else (),
     )
-    for change, names in adjusted.items():
+    for change, units in adjusted.items():
         if change != _RESERVE_BEFORE_STOP or case.spinning_reserve_mw:
-            for name in names:
+            for name in units:
                 log.assumed(change, name)
     for unit in case.generators:
         if _may_restart_early(unit, hours):
             log.assumed(_EARLY_RESTART, unit.name)
+    file.note_spare_keys("name", "time_up_t0", "time_down_t0")
     return case
 
 
@@ -97,7 +97,7 @@ def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Gener
     for change in changes:
         adjusted.setdefault(change, []).append(name)
     return Generator(
-        name=tidy(name),
+        name=name,
         zone=ZONE,
         fuel="thermal",
         p_min_mw=p_min_mw,

@@ -1,10 +1,13 @@
 """Random systems in Egret's format, and their optima by Egret's own model."""
 
 import copy
+import math
 import random
 
 import numpy as np
 import pyomo.environ as pyo
+
+from tests.importers.json_support import odd_names
 
 BUSES = "ABCD"
 BRANCHES = ("AB", "BC", "CD", "DA", "AC")
@@ -86,6 +89,67 @@ def random_system(seed, hours=6):
         "contingency": {name: {"branch_contingency": name} for name in BRANCHES if is_secure},
     }
     return {"system": system | sometimes(reserve_shortfall_cost=15.0), "elements": elements}
+
+
+def edge_system(seed):
+    """A random system with some of: one bus, odd names, huge limits, a scale, and odd initial states."""
+    rng = random.Random(f"edge {seed}")
+    content = random_system(seed, hours=rng.choice([2, 3, 5]))
+    system, elements = content["system"], content["elements"]
+    del elements["contingency"]
+    system["load_mismatch_cost"] = rng.choice([2000.0, 2000.0, 45.0])
+    price = rng.choice([None, 30.0, 300.0])
+    elements["load"]["bid"] = {
+        "bus": rng.choice(BUSES),
+        "p_load": rng.choice([30.0, 500.0]),
+        "p_price": price,
+    }
+    elements["load"]["bid"]["in_service"] = rng.choice([True, None, False]) if price is None else True
+    for name, unit in elements["generator"].items():
+        unit.pop("fixed_commitment", None)
+        if name != "W" and not isinstance(unit["p_max"], dict) and rng.random() < 0.4:
+            unit["initial_status"] = rng.choice([0.3, 1.5, 1e6, -0.6, -1e6])
+            if unit.get("p_cost", {}).get("data_type") != "time_series":
+                lowest = max(unit["p_min"] - unit["ramp_up_60min"] + 1, 0)
+                unit["initial_p_output"] = rng.choice([lowest, unit["p_max"] + unit["ramp_down_60min"] - 1])
+        if name != "W" and rng.random() < 0.2:
+            unit[rng.choice(["ramp_up_60min", "ramp_down_60min"])] = rng.choice([1e9, 1e30, math.inf])
+    for kind, key in (("branch", "rating_long_term"), ("dc_branch", "rating_long_term")):
+        for element in elements[kind].values():
+            element[key] = rng.choice([element[key], element[key], 1e9, 1e30])
+    if rng.random() < 0.3:
+        elements["generator"]["W"] |= {"p_max": rng.choice([1e9, 1e15]), "p_cost": 35.0}
+    if rng.random() < 0.3:
+        elements["generator"]["export"] = {"generator_type": "virtual", "bus": "B", "p_cost": 12.0}
+        elements["generator"]["export"] |= {"p_min": rng.choice([-40.0, -1e9, -1e15]), "p_max": 0.0}
+    if rng.random() < 0.3:
+        system["baseMVA"] = base = rng.choice([1.0, 1000.0])
+        for branch in elements["branch"].values():
+            branch["reactance"] *= base / 100
+    if rng.random() < 0.2:
+        system["time_keys"].pop()
+    buses = dict.fromkeys(BUSES, "A") if rng.random() < 0.4 else dict(zip(BUSES, BUSES, strict=True))
+    if rng.random() < 0.5:
+        names = odd_names(rng, BUSES)
+        buses = {bus: names[own] for bus, own in buses.items()}
+        for kind in ("generator", "storage", "branch"):
+            names = odd_names(rng, list(elements[kind]))
+            elements[kind] = {names[name]: element for name, element in elements[kind].items()}
+        for interface in elements["interface"].values():
+            interface["lines"] = [names[line] for line in interface["lines"]]
+    _rename_buses(content, buses)
+    return content
+
+
+def _rename_buses(content, buses):
+    elements = content["elements"]
+    content["system"]["reference_bus"] = buses[content["system"]["reference_bus"]]
+    elements["bus"] = {buses[name]: bus for name, bus in elements["bus"].items()}
+    elements["load"].pop("spread", None)
+    if len(elements["bus"]) == 1:
+        elements |= {"branch": {}, "dc_branch": {}, "interface": {}}
+    for element in (element for kind in elements.values() for element in kind.values()):
+        element |= {key: buses[element[key]] for key in ("bus", "from_bus", "to_bus") if key in element}
 
 
 def _thermal(rng, hours):

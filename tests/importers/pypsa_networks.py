@@ -1,6 +1,10 @@
 """Small random PyPSA networks, and PyPSA's own optimum for them."""
 
+import random
+
 import numpy as np
+
+from tests.importers.json_support import odd_names
 
 
 def random_network(pypsa, seed, hours=6):
@@ -119,16 +123,116 @@ def random_network(pypsa, seed, hours=6):
     return n
 
 
-def optimum(network):
-    status, condition = network.optimize(
-        solver_name="highs",
-        include_objective_constant=False,
-        io_api="direct",
-        mip_rel_gap=1e-8,
-        output_flag=False,
+def edge_network(pypsa, seed, hours=3):
+    """A network with some of: one bus, odd names and carriers, no impedance, infinite or scaled values."""
+    rng = random.Random(seed)
+    pick, inf = lambda *options: rng.choice(options), np.inf
+
+    def series(low, high):
+        return [round(rng.uniform(low, high), 2) for _ in range(hours)]
+
+    def names(count, prefix):
+        plain = [f"{prefix}{number}" for number in range(count)]
+        return list(odd_names(rng, plain).values()) if is_odd else plain
+
+    is_odd, scale = rng.random() < 0.4, pick(1, 1, 1, 1e3, 1e-2)
+    n = pypsa.Network()
+    n.set_snapshots(range(hours))
+    n.snapshot_weightings["objective"] = pick(1.0, 1.0, series(0.5, 3))
+    n.snapshot_weightings["stores"] = pick(1.0, 1.0, 0.5)
+    buses = names(pick(1, 3, 4), "bus")
+    for bus, load, slack, dump in zip(buses, *(names(len(buses), own) for own in "LSD"), strict=True):
+        n.add("Bus", bus, v_nom=pick(20, 380), carrier=pick("AC", "AC", "AC", "DC", "low voltage"))
+        n.add("Load", load, bus=bus, p_set=np.multiply(series(-10, 90), scale))
+        sign = pick(1, 1e-3)
+        n.add(
+            "Generator",
+            f"S{slack}",
+            bus=bus,
+            p_nom=pick(inf, 1e9 * scale),
+            sign=sign,
+            marginal_cost=400 * sign,
+        )
+        n.add("Generator", f"D{dump}", bus=bus, p_nom=pick(inf, 1e13, 900 * scale), sign=-1, marginal_cost=90)
+    for name in names(pick(2, 4, 5), "line") if len(buses) > 1 else ():
+        ends = dict(zip(("bus0", "bus1"), rng.sample(buses, 2), strict=True))
+        impedance = {"x": pick(0, 1, 3, 8), "r": pick(0, 0, 0.5, 2), "active": pick(True, True, True, False)}
+        if rng.random() < 0.2:
+            n.add("Transformer", name, **ends, x=0.1, r=0.01, s_nom=40 * scale)
+        else:
+            n.add("Line", name, **ends, **impedance, s_nom=pick(15 * scale, 40 * scale, inf, 1e15))
+    if len(buses) > 1:
+        limits = {
+            "p_nom": pick(20 * scale, inf),
+            "p_max_pu": pick(1, [0, 1, 0.5]),
+            "efficiency": pick(1, 0.9),
+        }
+        n.add("Link", "cable", bus0=buses[0], bus1=buses[-1], marginal_cost=1, **limits)
+    for name in names(3, "unit"):
+        sign, p_nom = pick(1, 1, 1e-3, 2), rng.randint(40, 120) * scale
+        ramps = {
+            f"ramp_limit_{way}": pick(np.nan, 0.5, 0.8, 5) for way in ("up", "down", "start_up", "shut_down")
+        }
+        n.add(
+            "Generator",
+            name,
+            bus=pick(*buses),
+            carrier=pick("", "gas", "gas "),
+            committable=pick(True, True, False),
+            sign=sign,
+            p_nom=p_nom / sign,
+            p_min_pu=pick(0, 0.3),
+            marginal_cost=rng.randint(10, 70) * sign,
+            stand_by_cost=pick(0, 200 * scale),
+            start_up_cost=pick(0, 500 * scale),
+            min_up_time=pick(0, 2, 50),
+            min_down_time=pick(0, 2, 50),
+            up_time_before=pick(0, 1, 1000),
+            down_time_before=pick(0, 0, 1, 1000),
+            p_init=pick(np.nan, 0, 0.1, 0.6, 1.2) * p_nom / sign,
+            **ramps,
+        )
+    imports = {"p_max_pu": pick(1, [1, 0, 0.5]), "ramp_limit_up": pick(np.nan, 0.5)}
+    n.add(
+        "Generator",
+        "imports",
+        bus=pick(*buses),
+        p_nom=pick(inf, 9 * scale),
+        marginal_cost=series(30, 99),
+        **imports,
     )
+    n.add(
+        "StorageUnit",
+        names(1, "cavern")[0],
+        bus=pick(*buses),
+        p_nom=pick(20 * scale, 2000 * scale, inf),
+        max_hours=pick(2, 999_999_999, inf),
+        efficiency_store=0.9,
+        state_of_charge_initial=pick(0, 30, 50) * scale,
+        cyclic_state_of_charge=pick(True, False),
+        standing_loss=pick(0, 0.05),
+    )
+    level = {"e_nom": pick(30 * scale, 1e9, inf), "e_initial": pick(0, 20, 45) * scale}
+    n.add(
+        "Store", names(1, "tank")[0], bus=pick(*buses), e_cyclic=pick(True, False), standing_loss=0.1, **level
+    )
+    return n
+
+
+def without_huge_limits(network):
+    """The network with infinity for each huge limit, which can make HiGHS miss PyPSA's optimum."""
+    for table in (network.generators, network.lines, network.stores, network.storage_units):
+        for column in {"p_nom", "s_nom", "e_nom", "max_hours"} & set(table.columns):
+            table.loc[table[column] >= 9e8, column] = np.inf
+    return network
+
+
+def optimum(network):
+    """It skips PyPSA's step after the solve, which is slow and fails where a line has no reactance."""
+    model = network.optimize.create_model(include_objective_constant=False)
+    status, condition = model.solve("highs", io_api="direct", mip_rel_gap=1e-8, output_flag=False)
     assert status == "ok", condition
-    return network.objective
+    return model.objective.value
 
 
 if __name__ == "__main__":

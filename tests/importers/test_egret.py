@@ -8,8 +8,15 @@ import pytest
 from sppy_isone import InputError, read_case
 from sppy_isone.cli.main import main
 from sppy_isone.importers.formats import read_foreign
-from tests.importers.egret_systems import egret_optimum, piecewise, polynomial, random_system, series
-from tests.importers.json_support import WRONG_VALUES, changed, imported, optimum, paths_in
+from tests.importers.egret_systems import (
+    edge_system,
+    egret_optimum,
+    piecewise,
+    polynomial,
+    random_system,
+    series,
+)
+from tests.importers.json_support import WRONG_VALUES, changed, imported, optimum, paths_in, saved
 from tests.support import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.notices.InputWarning")
@@ -51,6 +58,22 @@ def test_random_systems_against_egret(seed, tmp_path):
     pytest.importorskip("egret")
     system = random_system(seed)
     assert optimum(imported(tmp_path, system).case) == pytest.approx(egret_optimum(system), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", [3, 16, 17, 22, 191, 289])
+def test_systems_at_the_edges_against_egret(seed, tmp_path):
+    pytest.importorskip("egret")
+    system = edge_system(seed)
+    case = saved(imported(tmp_path, system).case, tmp_path)
+    assert optimum(case) == pytest.approx(egret_optimum(system), rel=1e-6)
+
+
+def test_spare_keys_and_values_are_named(tmp_path):
+    changes = {G + "min_up_tme": 3, G + "p_max": series([100, 100, 5]), "elements/substation/S": {}}
+    assert imported(tmp_path, changed(TINY, changes)).log.passed_over == [
+        "the values after hour 2 of: 'elements.generator.G.p_max'",
+        "keys: 'substation', 'min_up_tme' (did you mean 'min_up_time'?)",
+    ]
 
 
 def test_no_more_is_shed_at_a_bus_than_it_draws(tmp_path):
@@ -105,6 +128,8 @@ def test_what_cannot_be_carried_is_refused_by_name_or_dropped_and_listed(changes
         {G + "fuel_supply": "F", G + "startup_curve": [5]},
         {"elements/storage/S": STORE | {"min_charge_rate": 1, "in_service": False}},
         {"system/contingency_flow_violation_cost": 5},
+        {"elements/load/M": {"bus": "A", "p_load": 9, "in_service": None}},
+        {G + "p_max": 1e30, G + "startup_capacity": "inf"},
     ],
 )
 def test_fields_without_effect_are_no_reason_to_refuse(changes, tmp_path):

@@ -75,6 +75,11 @@ def test_a_unit_that_can_restart_before_its_cold_lag_is_named(file):
     import_case(file(day, startup=[{"lag": 1, "cost": 5}, {"lag": 3, "cost": 9}], **quick))
 
 
+def test_a_spare_key_is_named(file):
+    with pytest.warns(InputWarning, match="passed over: keys: 'fuel'"):
+        import_case(file(fuel="gas"))
+
+
 def test_numbers_in_quotes_are_numbers(file):
     assert import_case(file(must_run="0", ramp_up_limit="15")).generators == import_case(file()).generators
 

@@ -11,7 +11,7 @@ from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.importers.formats import read_foreign
 from tests.importers import pypsa_networks
-from tests.importers.json_support import optimum
+from tests.importers.json_support import optimum, saved
 from tests.support import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -23,6 +23,7 @@ PYPSA_OPTIMA = (
     64919.8881, 22871.3998, 71120.7711, 127265.2045, 18166.6882, 156533.4828, 29856.3894,
     31669.446, 315378.1928, 45627.628, 21597.5304, 59278.2268, 37173.8249,
 )  # fmt: skip
+EDGE_OPTIMA = {18: 10634605.51}
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +54,12 @@ def two_buses(pypsa):
 def test_random_systems_have_the_optimum_of_pypsa(pypsa, seed, tmp_path):
     case = imported(pypsa_networks.random_network(pypsa, seed), tmp_path, as_netcdf=seed % 5 == 0).case
     assert optimum(case, ("lshaped", "ef", "ph")[seed % 3]) == pytest.approx(PYPSA_OPTIMA[seed], rel=1e-5)
+
+
+@pytest.mark.parametrize(("seed", "usd"), EDGE_OPTIMA.items())
+def test_systems_at_the_edges_have_the_optimum_of_pypsa(pypsa, seed, usd, tmp_path):
+    case = imported(pypsa_networks.edge_network(pypsa, seed), tmp_path, as_netcdf=True).case
+    assert optimum(saved(case, tmp_path)) == pytest.approx(usd, rel=1e-5)
 
 
 def test_the_recorded_optima_are_those_of_the_installed_pypsa(pypsa):
@@ -170,11 +177,13 @@ def test_the_missing_extra_is_named(monkeypatch):
         ("loads-p_set.csv", lambda text: text[: text.index("\n5,") + 1], "5 rows for 12 snapshots"),
         (
             "loads-p_set.csv",
-            lambda text: text.replace(",A,", ",Z,"),
-            "a series for 'Z', but no such component",
+            lambda text: text.replace(",A,", ",a ,"),
+            "would not take the series 'a ' for 'A'",
         ),
         ("loads.csv", lambda text: text.replace("A,A", "A,Z"), "loads, 'A': bus is 'Z', which is not among"),
-        ("links.csv", lambda text: text.replace("-1.0", "much"), "much"),
+        ("links.csv", lambda text: text.replace("-1.0", "much"), "links.csv, row 2, column p_min_pu: 'much'"),
+        ("generators.csv", lambda text: text.replace("False", "no"), "row 9, column committable: 'no'"),
+        ("buses.csv", lambda text: text.replace("A,", "NA,"), "buses.csv, row 2, column name: .* 'NA'"),
         ("links.csv", lambda text: "", "links.csv: the file is empty"),
     ],
 )

@@ -52,6 +52,15 @@ def written(folder, files=FILES, **additions):
         ({"Root": "param ReserveRequirement := 1 30 ;"}, COST + 0.25 * 10 * (500 - 20)),
         ({"Root": "param ReserveFactor := 0.5 ; param ReserveShortfallPenalty := 8 ;"}, COST + 0.25 * 20 * 8),
         ({"High": "param FuelCost := G 3 ;"}, COST + 0.25 * 800),
+        ({"Root": "param Emissions := G 1 ; param GeneratorForcedOutage := G 1 1 ;"}, COST),
+        ({"Root": "param NominalRampDownLimit := G Infinity ; param StartupRampLimit := G 1e30 ;"}, COST),
+        (
+            {
+                "Root": "param ProductionCostA0 := G 40 ; param ProductionCostA1 := G 10 ;",
+                "High": "param FuelCost := G 3 ;",
+            },
+            COST + 0.25 * 800 + 40 * (0.75 * 2 + 0.25 * 3),
+        ),
         ({"Root": "set Storage := ; param FailureProbability := G 0.1 ;"}, COST),
         (
             {
@@ -86,6 +95,17 @@ def random_system(seed):
         "param MaxNondispatchablePower := " + " ".join(f"W {t} {rng.integers(0, 60)}" for t in hours),
         "param ReserveRequirement := " + " ".join(f"{t} {rng.integers(0, 50)}" for t in hours),
     ]  # fmt: skip
+    if seed >= 2:
+        # Shedding at A, which draws nothing, would relieve AC. The bounds on angles bind in some hours.
+        lines[2] = "set Buses := B C A"
+        lines[4] = "set ThermalGeneratorsAtBus[C] := G0 G1 G2 G3"
+        lines += [
+            "set ThermalGeneratorsAtBus[A] :=", "set ThermalGeneratorsAtBus[B] :=",
+            "set TransmissionLines := AB AC BC", "param LoadCoefficient := C 1",
+            "param DemandPerZone := SingleZone 2 30 SingleZone 3 20",
+            "param: BusFrom BusTo Impedence ThermalLimit := "
+            f"AB A B 0.02 999 AC A C {rng.choice([0.02, 0.09])} 45 BC B C 0.03 999",
+        ]  # fmt: skip
     for unit in ("G0", "G1", "G2", "G3"):
         low, high, down_h = rng.integers(10, 40), rng.integers(70, 130), rng.integers(1, 4)
         state_h = rng.choice([-6, -1, 1, 5])
@@ -167,7 +187,7 @@ def test_archives_are_read_within_the_limits(packing, tmp_path, monkeypatch):
         ({"Root": "param NumTimePeriods := 1e9 ;"}, "from 1 to 100,000"),
         ({"Root": "set Storage := S ;"}, r"cannot be carried over: storage \('S'\)"),
         ({"Root": "param TimePeriodLengthMinutes := 15 ;"}, "not an hour long"),
-        ({"Root": "param Emissions := G 1 ;"}, r"does not have \('Emissions'\)"),
+        ({"Root": "param HotStartCost := G 1 ;"}, r"another model .*\('HotStartCost'\)"),
         ({"High": "param MaximumPowerOutput := G 90 ;"}, r"differs between scenarios.*MaximumPowerOutput"),
         ({"ScenarioStructure": "param ConditionalProbability := Low 0.5 ;"}, "sum to 0.75, not 1"),
         ({"ScenarioStructure": "set Children[Low] := Root ;"}, "loop"),

@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import re
 
 import numpy as np
 import pytest
@@ -100,10 +101,12 @@ def test_the_history_of_a_made_up_folder(tmp_path):
         ("gen.csv", "4,0.5,12", "4,,12", "gen.csv, row 2, column Ramp Rate MW/Min: .* needs a number"),
         ("gen.csv", "8000,9000", "9000,8000", "not convex .*'Coal'"),
         ("gen.csv", "300,200,100", "100,200,300", "a colder start that costs less.*'Coal'"),
-        ("gen.csv", "WIND,Wind", "CSP,CSP", "row 3, column Unit Type: .* needs its volume"),
         ("branch.csv", "0.2,70", "0,70", "branch.csv, row 3, column X"),
         ("status.csv", "35", "135", "initial_status.csv, row 3, column Coal: .* outside 20 to 100"),
-        ("reserves.csv", "_RN", "_RW", "reserves.csv, row 2.* 'W'"),
+        ("pointers.csv", "AHEAD,Area,N", "AHEAD,Area,n", "DAY_AHEAD series to go with this"),
+        ("pointers.csv", "Reserve,Flex_Down,Requirement", "Generator,COAL,PMax MW", "PMax MW .*'COAL'"),
+        ("pointers.csv", "Reserve,Flex_Down,Requirement", "Generator,Coal,PMin MW", "PMin MW .*'Coal'"),
+        ("pointers.csv", "Reserve,Flex_Down,Requirement", "Zone,S,MW Load", "MW Load for a Zone .*'S'"),
         ("objects.csv", "1800", "1000", "row 2, column REAL_TIME: .* does not divide an hour"),
         ("objects.csv", "1800", "3600", "wind.csv.gz, row 26, column Period: period 25 is not among the 24"),
         ("pointers.csv", "flex.csv", "flux.csv", "row 4, column Data File: there is no file flux.csv"),
@@ -125,8 +128,45 @@ def test_a_broken_or_unsupported_folder_gets_one_clear_message(tmp_path, file, o
         import_case(made_up(tmp_path, file, old, new))
 
 
+@pytest.mark.parametrize(
+    ("file", "old", "new", "note"),
+    [
+        ("gen.csv", "Wind,3,WIND", "Tower,3,CSP,CSP,5\nWind,3,WIND", "left out, as in Prescient ('Tower')"),
+        ("gen.csv", "Wind,3,WIND", "#Sun,3,PV,Sun,5\nWind,3,WIND", "begins with # counts, as in Prescient"),
+        ("branch.csv", "0.1,0,0", "0.1,NA,0", "no Cont Rating has no limit ('L1')"),
+        ("status.csv", "Coal\n5\n35", "Coal,Old\n5,1\n35,1", "initial_status.csv: 'Old'"),
+        ("reserves.csv", "_RN", "_RW", "not in bus.csv: 'Spin_Up_RW'"),
+        ("reserves.csv", "Spin_Up_RN", "#Spin_Up_RN", "reserves.csv that # switches off: '2'"),
+        ("pointers.csv", "Reserve,Flex_Down,Requirement", "Generator,Old,PMax MW", "nothing uses: 'Old'"),
+        ("pointers.csv", "DAY_AHEAD,Reserve", "WEEK_AHEAD,Reserve", "other simulations: 'WEEK_AHEAD'"),
+    ],
+)
+def test_what_prescient_passes_over_gets_a_note(tmp_path, file, old, new, note):
+    assert any(note in line for line in read_foreign(made_up(tmp_path, file, old, new)).log.notes)
+
+
+@pytest.mark.parametrize(
+    ("initial_mw", "ends"), [(5, [(5, 240), (100, 1820)]), (110, [(20, 480), (110, 2000)])]
+)
+def test_an_initial_output_out_of_range_is_kept(tmp_path, initial_mw, ends):
+    day = import_case(made_up(tmp_path, "status.csv", "35", str(initial_mw))).forecast_for("2021-05-02")
+    (coal,) = day.generators
+    assert (coal.initial_mw, coal.cost_points[0], coal.cost_points[-1]) == (initial_mw, *ends)
+    limits_mw = [set(day.values("generators", column).ravel()) for column in ("p_min_mw", "p_max_mw")]
+    assert limits_mw == [{20}, {100}]
+
+
 def test_rts_gmlc_is_carried_whole():
-    case = import_case(shared("data/systems/rts-gmlc"))
+    imported = read_foreign(shared("data/systems/rts-gmlc"))
+    case, dropped = imported.case, "\n".join(imported.log.passed_over)
+    for data, column in (
+        ("emission rates", "Emissions CO2"),
+        ("outage rates", "'FOR'"),
+        ("repair times", "MTTR"),
+    ):
+        assert re.search(f"^{data} in gen.csv: .*{column}", dropped, re.M)
+    prices = {product.name[:3]: product.shortfall_usd_per_mwh for product in case.reserve_products}
+    assert prices == {"Reg": 2500, "Spi": 2000, "Fle": 1100}
     sizes = [
         len(case.names(table)) for table in ("zones", "lines", "links", "generators", "plants", "stores")
     ]

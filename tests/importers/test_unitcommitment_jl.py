@@ -77,6 +77,8 @@ def test_a_file_with_no_initial_state_says_what_was_assumed():
         ({"Reserves/f": {"Type": "flexiramp", "Amount (MW)": 0}}, 2000),
         ({"Price-sensitive loads/p": {"Bus": "A", "Demand (MW)": 10, "Revenue ($/MW)": [30, 5]}}, 1900),
         ({LOAD: [50, 110], "Storage units/S": STORE}, 1400 + 2000 + 20 * 1 + 10 * 2),
+        ({LOAD: [50, -5]}, 1000 + 5 * 1000),
+        ({"Notes": {"By": "someone"}, "Generators/W": WIND | {"Maximum power (MW)": 1e20}}, 100),
         (TWO_BUSES, 2000),
         (TWO_LINES, 2000),
         (TWO_LINES | {"Contingencies/c/Affected lines": ["1"]}, 2 * (800 + 10 * 1000)),
@@ -84,6 +86,28 @@ def test_a_file_with_no_initial_state_says_what_was_assumed():
 )
 def test_costs_worked_by_hand(changes, usd, tmp_path):
     assert optimum(imported(tmp_path, changed(TINY, changes)).case) == pytest.approx(usd)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"Branches/1": LINE}, r"after version 0.4 \('Branches'\)"),
+        (
+            {"Parameters/Time horizon (h)": 4, G + MW: [[10, 10, 20, 20], 100], G + "Ramp up limit (MW)": 15},
+            "between hours in startup_ramp_mw",
+        ),
+    ],
+)
+def test_what_a_case_cannot_state_is_refused(changes, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        imported(tmp_path, changed(TINY, changes))
+
+
+def test_a_versioned_file_with_the_old_reserves_counts_only_units_that_say_so(tmp_path):
+    changes = {"Reserves/Spinning (MW)": 9, "Generators/H": UNIT | {"Provides spinning reserves?": True}}
+    for version, eligible in ((None, ()), ("0.2", ("H",))):
+        case = imported(tmp_path, changed(TINY, changes | {"Parameters/Version": version})).case
+        assert case.reserve_products[0].eligible == eligible
 
 
 def scenario_folder(folder, *changes):
@@ -102,7 +126,18 @@ def test_a_folder_is_a_set_of_weighted_scenarios(method, tmp_path):
         ("s1", 0.75),
         ("s2", 0.25),
     ]
-    assert optimum(case, method) == pytest.approx(0.75 * (30 + 400 + 1000) + 0.25 * (6000 + 10 * 1000))
+    # Both pay the first scenario's 200 $/h at minimum output.
+    calm_usd = 2 * 200 + (40 + 90) * 40 + 10 * 1000
+    assert optimum(case, method) == pytest.approx(0.75 * (30 + 400 + 1000) + 0.25 * calm_usd)
+
+
+def test_the_first_scenario_gives_what_is_decided_ahead_and_other_files_are_spare(tmp_path):
+    starts = [OFF | {G + "Startup costs ($)": [usd], G + MW: [[10, 20], 100]} for usd in (7, 9)]
+    cheap, dear = {G + USD: [[200, 400], 2000]}, {G + USD: [[400, 800], 4000]}
+    (tmp_path / "solution.json").write_text('{"Is on": {}}')
+    result = read_foreign(scenario_folder(tmp_path, starts[0] | cheap, starts[1] | dear))
+    assert optimum(result.case) == pytest.approx(7 + 200 + 400 + (40 + 30) * (20 + 40) / 2)
+    assert result.log.passed_over == ["files that are no scenario: 'solution.json'"]
 
 
 @pytest.mark.parametrize(

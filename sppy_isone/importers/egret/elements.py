@@ -15,9 +15,10 @@ class Elements:
     def in_service(self, element_type: str) -> dict[str, Fields]:
         kept = {}
         for name, element in self._elements.section(element_type).items():
-            if isinstance(element.content.get("in_service"), dict):
+            if isinstance(element.raw("in_service"), dict):
                 self._log.assumed("in_service is a series, which Egret takes for true in every hour", name)
-            elif not element.flag("in_service", default=True):
+            elif not element.flag("in_service", default="in_service" not in element.content):
+                # Egret takes a null for false.
                 self._log.assumed(f"each {element_type} that is out of service is left out", name)
                 continue
             kept[name] = element

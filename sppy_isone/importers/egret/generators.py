@@ -1,6 +1,7 @@
 """Egret's thermal, renewable and virtual generators."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,10 +12,8 @@ from sppy_isone.importers.egret.elements import Elements
 from sppy_isone.importers.hourly_units import add_unit
 from sppy_isone.importers.json_fields import Fields
 from sppy_isone.importers.log import ImportLog
-from sppy_isone.notices import quoted
 from sppy_isone.system.case import Floats
 from sppy_isone.system.equipment.cost_curves import Points
-from sppy_isone.tables.spelling import tidy
 
 _ANY = -math.inf
 
@@ -29,9 +28,7 @@ def add_generators(assembly: Assembly, elements: Elements) -> None:
         elif generator_type in ("renewable", "virtual"):
             _add_plant(assembly, name, generator)
         else:
-            raise generator.error(
-                "generator_type", f"{quoted(generator_type)} is not thermal, renewable or virtual"
-            )
+            assembly.log.spare("generators that are not thermal, renewable or virtual", [name])
 
 
 def _add_plant(assembly: Assembly, name: str, plant: Fields) -> None:
@@ -40,7 +37,7 @@ def _add_plant(assembly: Assembly, name: str, plant: Fields) -> None:
         "plants",
         name,
         zone=plant.name("bus", assembly.load_mw, "bus"),
-        fuel=tidy(plant.text("fuel", plant.text("generator_type"))),
+        fuel=plant.text("fuel", plant.text("generator_type")),
         p_min_mw=p_min_mw,
         p_max_mw=p_max_mw,
         usd_per_mwh=plant.hourly("p_cost", assembly.hours, default=0),
@@ -50,11 +47,12 @@ def _add_plant(assembly: Assembly, name: str, plant: Fields) -> None:
 def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
     hours, log = assembly.hours, assembly.log
     p_min_mw, p_max_mw = _output_limits(unit, hours, least=0)
+    p_max_mw = assembly.finite(name, p_max_mw)
     ramp_up_mw, ramp_down_mw = unit.limit("ramp_up_60min", None), unit.limit("ramp_down_60min", None)
 
     def capacity_mw(key: str, ramp_mw: float) -> Floats:
         if key in unit:
-            return unit.hourly(key, hours, default=math.inf, least=0)
+            return unit.hourly_limit(key, hours, default=math.inf, least=0)
         log.assumed(f"{key} is Egret's default, the minimum output plus half an hour's ramp", name)
         return p_min_mw + ramp_mw / 2
 
@@ -64,14 +62,14 @@ def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
     first_ramp_mw = unit.limit("initial_shutdown_capacity", shutdown_ramp_mw[0])
     if (initial_mw <= first_ramp_mw) != (initial_mw <= shutdown_ramp_mw[0]):
         log.unsupported("an initial_shutdown_capacity that decides whether the unit may stop in hour 1", name)
-    if unit.content.get("must_run") in (1, True):
+    if unit.raw("must_run") in (1, True):
         log.assumed("must_run is ignored, as in Egret, which reads fixed_commitment", name)
     add_unit(
         assembly,
         name,
         _cost_curves(unit, p_min_mw, p_max_mw, name, log),
         zone=unit.name("bus", assembly.load_mw, "bus"),
-        fuel=tidy(unit.text("fuel", "thermal")),
+        fuel=unit.text("fuel", "thermal"),
         p_min_mw=p_min_mw,
         p_max_mw=p_max_mw,
         min_up_h=unit.number("min_up_time", default=0),
@@ -103,9 +101,9 @@ def _refuse_extras(log: ImportLog, name: str, unit: Fields, has_fuel_supplies: b
 
 
 def _output_limits(generator: Fields, hours: int, least: float) -> tuple[Floats, Floats]:
-    p_min_mw = generator.hourly("p_min", hours, default=0, least=least)
-    p_max_mw = generator.hourly("p_max", hours, least=least)
-    if (flaws := p_min_mw > p_max_mw).any():
+    p_min_mw = generator.hourly_limit("p_min", hours, default=0, least=least)
+    p_max_mw = generator.hourly_limit("p_max", hours, least=least)
+    if (flaws := (p_min_mw > p_max_mw) | (p_min_mw == math.inf)).any():
         raise generator.error("p_min", f"in hour {flaws.argmax() + 1} it is above p_max")
     return p_min_mw, p_max_mw
 
@@ -121,7 +119,7 @@ def _cost_curves(unit: Fields, p_min_mw: Floats, p_max_mw: Floats, name: str, lo
         return [((0.0, usd),) for usd in no_load_usd.tolist()]
     if isinstance(unit.content[key], list):
         raise unit.error(key, "it is a list, not a curve or a time series of curves")
-    given = Fields(unit.source, unit.trail, unit.by_hour(key, hours))
+    given = replace(unit, content=unit.by_hour(key, hours))
     labels = list(given.content) * (hours // len(given.content))
     read: dict[tuple[str, float, float], Points] = {}
     curves = []
@@ -161,13 +159,15 @@ def _points(curve: Fields, low_mw: float, high_mw: float, name: str, log: Import
 def _start_costs(unit: Fields, hours: int, initially_off_h: float, name: str, log: ImportLog) -> Points:
     """`startup_cost` overrides `startup_fuel`."""
     key = "startup_cost" if "startup_cost" in unit or "startup_fuel" not in unit else "startup_fuel"
-    is_stepped = isinstance(unit.content.get(key), list)
+    is_stepped = isinstance(unit.raw(key), list)
     steps = unit.pairs(key) if is_stepped else [(0.0, unit.number(key, default=0))]
     if not steps or any(b[0] <= a[0] or b[1] < a[1] for a, b in pairwise(steps)):
         raise unit.error(key, "it needs steps whose hours rise and whose costs do not fall")
     prices = unit.hourly("fuel_cost", hours) if key == "startup_fuel" else np.ones(1)
     if np.ptp(prices) and any(fuel for _, fuel in steps):
         log.unsupported("startup_fuel at a fuel_cost that varies by hour", name)
+    if 0 < initially_off_h <= 0.5 and len(steps) > 1:
+        log.assumed("a unit off for half an hour or less starts hot, where Egret charges a cold start", name)
     fixed_usd = unit.number("non_fuel_startup_cost", default=0)
     # Egret rounds the steps' hours, and the hours that a unit has initially been off. Where it rounds
     # those up, the steps come earlier by as much.

@@ -28,12 +28,13 @@ def add_network(assembly: Assembly, elements: Elements, system: Fields, penalty:
     for name, branch in branches.items():
         security = {
             "contingency": name in lost,
-            "emergency_limit_mw": branch.hourly("rating_emergency", assembly.hours, math.inf, least=0),
+            "emergency_limit_mw": branch.hourly_limit("rating_emergency", assembly.hours, math.inf, least=0),
             "emergency_overload_usd_per_mwh": outage_price,
         }
         _add_branch(assembly, name, branch, security if lost else {})
     for name, link in elements.in_service("dc_branch").items():
-        limit_mw = link.hourly("rating_long_term", assembly.hours, least=0) * _in_service(assembly, link)
+        limit_mw = link.hourly_limit("rating_long_term", assembly.hours, least=0)
+        limit_mw = np.where(_in_service(assembly, link), limit_mw, 0.0)
         assembly.add("links", name, **_ends(assembly, link), min_mw=0 - limit_mw, max_mw=limit_mw)
     for name, interface in elements.in_service("interface").items():
         _add_interface(assembly, name, interface, known, branches)
@@ -57,7 +58,7 @@ def _add_branch(assembly: Assembly, name: str, branch: Fields, security: dict[st
         name,
         **_ends(assembly, branch),
         reactance_pu=branch.number("reactance", _ANY),
-        limit_mw=branch.hourly("rating_long_term", assembly.hours, math.inf, least=0),
+        limit_mw=branch.hourly_limit("rating_long_term", assembly.hours, math.inf, least=0),
         in_service=_in_service(assembly, branch),
         tap_ratio=branch.number("transformer_tap_ratio", default=1) if is_transformer else 1.0,
         phase_shift_deg=branch.number("transformer_phase_shift", _ANY, default=0) if is_transformer else 0.0,
@@ -81,8 +82,8 @@ def _add_interface(
         name,
         lines=[line for line, sign in sign_of.items() if sign > 0],
         reversed_lines=[line for line, sign in sign_of.items() if sign < 0],
-        min_mw=interface.hourly("minimum_limit", assembly.hours, -math.inf),
-        max_mw=interface.hourly("maximum_limit", assembly.hours, math.inf),
+        min_mw=interface.hourly_limit("minimum_limit", assembly.hours, -math.inf),
+        max_mw=interface.hourly_limit("maximum_limit", assembly.hours, math.inf),
         overload_usd_per_mwh=_violation_price(interface),
     )
 

@@ -18,7 +18,7 @@ def add_storage(assembly: Assembly, elements: Elements) -> None:
             if store.number(f"min_{side}_rate", default=0):
                 assembly.log.unsupported(f"storage with a min_{side}_rate", name)
             for key in (f"ramp_up_{ramp}_60min", f"ramp_down_{ramp}_60min"):
-                if store.limit(key) < store.number(f"max_{side}_rate", default=0):
+                if store.limit(key) < store.limit(f"max_{side}_rate", default=0):
                     assembly.log.unsupported(f"storage with a {key} below its max_{side}_rate", name)
 
 
@@ -48,8 +48,8 @@ def _add_store(assembly: Assembly, name: str, store: Fields) -> None:
         name,
         zone=store.name("bus", assembly.load_mw, "bus"),
         fuel="storage",
-        max_charge_mw=store.number("max_charge_rate", default=0),
-        max_discharge_mw=store.number("max_discharge_rate", default=0),
+        max_charge_mw=store.limit("max_charge_rate", default=0),
+        max_discharge_mw=store.limit("max_discharge_rate", default=0),
         max_mwh=capacity_mwh,
         min_mwh=capacity_mwh * share("minimum_state_of_charge", 0),
         initial_mwh=capacity_mwh * initial,

@@ -14,7 +14,6 @@ from sppy_isone.importers.egret.storage import add_storage
 from sppy_isone.importers.json_fields import Fields, read_json
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.system.case import Case, Floats
-from sppy_isone.tables.spelling import tidy
 
 _MISMATCH_USD_PER_MWH = 1e6
 _SHORTFALL_SHARE = 0.1
@@ -31,7 +30,7 @@ _SERVICES = (
 
 
 def convert(path: Path, log: ImportLog) -> Case:
-    file = read_json(path)
+    file = read_json(path, log)
     system, elements = file.child("system"), Elements(file.child("elements"), log)
     hours = _hours(file, log)
     buses = list(elements.in_service("bus"))
@@ -43,12 +42,13 @@ def convert(path: Path, log: ImportLog) -> Case:
         log.assumed(f"load_mismatch_cost is Egret's default, {_MISMATCH_USD_PER_MWH:,.0f} $/MWh")
     penalty = system.number("load_mismatch_cost", default=_MISMATCH_USD_PER_MWH)
 
+    has_bids = _add_fixed_loads(assembly, elements)
     add_generators(assembly, elements)
     add_storage(assembly, elements)
     add_network(assembly, elements, system, penalty)
-    _add_fixed_loads(assembly, elements)
-    if len(buses) > 1:  # Only congestion makes slack beyond these limits pay.
-        _limit_slack(assembly)
+    # On one bus, slack beyond Egret's limits can only serve demand other than the fixed load.
+    if len(buses) > 1 or has_bids or elements.in_service("shunt"):
+        assembly.limit_slack_as_egret()
     shunt_mw = _add_shunts(assembly, elements)
     # Egret holds available power against the fixed load alone, so any other demand counts as reserve.
     reserve_mw = system.hourly("reserve_requirement", hours, default=0, least=0)
@@ -60,7 +60,9 @@ def convert(path: Path, log: ImportLog) -> Case:
     _refuse_other_services(assembly, elements, system)
     for name in elements.in_service("security_constraint"):
         log.unsupported("security constraints on generators' output", name)
-    return assembly.case(system.number("baseMVA"), penalty)
+    case = assembly.case(system.number("baseMVA"), penalty)
+    file.note_spare_keys("name", "data_type")
+    return case
 
 
 def _hours(file: Fields, log: ImportLog) -> int:
@@ -70,7 +72,7 @@ def _hours(file: Fields, log: ImportLog) -> int:
     hours = len(system.entries("time_keys").content)
     if not 1 <= hours <= limits.MAX_HOURS:
         raise system.error("time_keys", f"it has {hours:,} periods, but needs 1 to {limits.MAX_HOURS:,}")
-    count = sum(len(elements.section(element_type)) for element_type in elements.content)
+    count = sum(len(members) for members in elements.content.values() if isinstance(members, dict))
     limits.require_at_most(count * hours, limits.MAX_CELLS, "hours of elements", file.source)
     for element_type, most in (
         ("bus", limits.MAX_ZONES),
@@ -83,12 +85,14 @@ def _hours(file: Fields, log: ImportLog) -> int:
     return hours
 
 
-def _add_fixed_loads(assembly: Assembly, elements: Elements) -> None:
-    for load in elements.in_service("load").values():
+def _add_fixed_loads(assembly: Assembly, elements: Elements) -> bool:
+    """Returns whether any other load has a price."""
+    loads = elements.in_service("load").values()
+    for load in loads:
         if "p_price" in load:
             continue
         load_mw = load.hourly("p_load", assembly.hours)
-        if not isinstance(load.content.get("bus"), dict):
+        if not isinstance(load.raw("bus"), dict):
             assembly.load_mw[load.name("bus", assembly.load_mw, "bus")] += load_mw
             continue
         shares = load.child("bus").child("values")
@@ -96,24 +100,7 @@ def _add_fixed_loads(assembly: Assembly, elements: Elements) -> None:
             if bus not in assembly.load_mw:
                 raise shares.error(bus, "there is no such bus")
             assembly.load_mw[bus] += shares.number(bus, -math.inf) * load_mw
-
-
-def _limit_slack(assembly: Assembly) -> None:
-    """Egret sheds no more than a bus can draw, and its surplus is at most what the bus can inject."""
-    drawn_mw = {bus: np.maximum(mw, 0) for bus, mw in assembly.load_mw.items()}
-    injected_mw = {bus: np.maximum(-mw, 0) for bus, mw in assembly.load_mw.items()}
-    buses = {tidy(bus): bus for bus in assembly.load_mw}
-    for table in ("generators", "plants"):
-        for record in assembly.records[table]:
-            drawn_mw[buses[record.zone]] += np.maximum(-assembly.values(table, record, "p_min_mw"), 0)
-            injected_mw[buses[record.zone]] += np.maximum(assembly.values(table, record, "p_max_mw"), 0)
-    for store in assembly.records["stores"]:
-        drawn_mw[buses[store.zone]] += store.max_charge_mw
-        injected_mw[buses[store.zone]] += store.max_discharge_mw
-    for bus in assembly.load_mw:
-        assembly.add(
-            "slack_limits", bus, max_shed_mw=drawn_mw[bus].round(9), max_surplus_mw=injected_mw[bus].round(9)
-        )
+    return any("p_price" in load for load in loads)
 
 
 def _add_shunts(assembly: Assembly, elements: Elements) -> float:

@@ -36,7 +36,7 @@ def convert(path: Path, log: ImportLog) -> Case:
     for line in file.code_lines:
         log.unsupported("MATLAB statements, which are never run", f"line {line}")
     for field, meaning in _EXTENSIONS.items():
-        if file.has(field):
+        if file.struct and file.has(field):
             log.unsupported(f"{meaning} (mpc.{field})")
     base_mva, buses = file.number("baseMVA"), read_buses(file, log)
     assembly = Assembly(list(buses.load_mw), 1, {"base": 1.0}, log)
@@ -45,6 +45,7 @@ def convert(path: Path, log: ImportLog) -> Case:
     add_generators(file, buses, assembly, log)
     add_branches(file, buses, base_mva, assembly, log)
     add_dc_lines(file, buses, assembly, log)
+    log.spare("variables", file.spare)
     log.assumed("this is one hour of MATPOWER's DC optimal power flow, with every unit in service on")
     case = replace(assembly.case(base_mva, _PENALTY_USD_PER_MWH), hard_balance=True)
     return with_enough_chords(case, _CHORD_TOLERANCE, log)

@@ -40,10 +40,12 @@ def add_generators(file: CaseFile, buses: Buses, assembly: Assembly, log: Import
         if row.value(GEN_STATUS) <= 0 or bus is None:
             log.assumed("a generator out of service is left out", name)
             continue
-        low_mw, high_mw = row.value(PMIN), row.value(PMAX)
+        low_mw, high_mw = (
+            assembly.finite(name, row.value(end, may_be_infinite=True)) for end in (PMIN, PMAX)
+        )
         if low_mw > high_mw:
             raise row.error(f"Pmin ({low_mw:g}) is above Pmax ({high_mw:g})")
-        place: dict[str, Any] = {"zone": bus, "fuel": next(iter(fuel + labels[2:]), "").strip()}
+        place: dict[str, Any] = {"zone": bus, "fuel": next(iter(fuel + labels[2:]), "")}
         (constant, linear, square), points = _cost(cost, name, low_mw, high_mw, log)
         if low_mw < 0 and not (constant or square or points):
             assembly.add("plants", name, **place, p_min_mw=low_mw, p_max_mw=high_mw, usd_per_mwh=linear)

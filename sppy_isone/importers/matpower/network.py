@@ -56,20 +56,24 @@ def read_buses(file: CaseFile, log: ImportLog) -> Buses:
 
 
 def add_branches(file: CaseFile, buses: Buses, base_mva: float, assembly: Assembly, log: ImportLog) -> None:
-    islands = DisjointSet(buses.load_mw)
+    islands, is_version_1 = DisjointSet(buses.load_mw), file.is_version_1
     for row in file.rows("branch", limits.MAX_LINES):
         start, end = buses.at(row, F_BUS), buses.at(row, T_BUS)
         if not row.value(BR_STATUS) or start is None or end is None:
             log.assumed("a branch out of service is left out", f"L{row.number}")
+            continue
+        if start == end:
+            log.assumed("a branch from a bus to itself is left out", f"L{row.number}")
             continue
         if row.value(BR_X) == 0:
             raise row.error("the reactance is 0, so the branch has no DC model")
         islands.merge(start, end)
         rating_mw, tap = row.value(RATE_A, may_be_infinite=True), row.value(TAP) or 1.0
         limit_mw = rating_mw if rating_mw != 0 and rating_mw < _NO_LIMIT_MW else math.inf
-        name = assembly.add(
+        name = f"L{row.number}"
+        assembly.add(
             "lines",
-            f"L{row.number}",
+            name,
             from_zone=start,
             to_zone=end,
             reactance_pu=row.value(BR_X),
@@ -77,6 +81,10 @@ def add_branches(file: CaseFile, buses: Buses, base_mva: float, assembly: Assemb
             tap_ratio=tap,
             phase_shift_deg=row.value(SHIFT),
         )
+        if is_version_1:
+            if len(row.cells) > BR_STATUS:
+                log.assumed("the file is in version 1, whose branches have stored flows and no angle limits")
+            continue
         low_deg, high_deg = (row.value(column, True, default=0.0) for column in (ANGMIN, ANGMAX))
         if low_deg or high_deg:
             span_deg = (low_deg if low_deg > -360 else -math.inf, high_deg if high_deg < 360 else math.inf)
@@ -95,7 +103,17 @@ def add_dc_lines(file: CaseFile, buses: Buses, assembly: Assembly, log: ImportLo
     for row in file.rows("dcline", limits.MAX_UNITS):
         start, end, name = buses.at(row, F_BUS), buses.at(row, T_BUS), f"DC{row.number}"
         if row.value(DC_STATUS) <= 0 or start is None or end is None:
+            log.assumed("a DC line out of service is left out", name)
             continue
+        if (efficiency := 1 - row.value(LOSS1)) <= 0:
+            raise row.error(f"LOSS1 is {row.value(LOSS1):g}, but must be below 1")
+        # MATPOWER applies a negative limit at the "to" end, and a link's flow is that at the "from" end.
+        min_mw, max_mw = (
+            mw
+            if (mw := row.value(column, may_be_infinite=True)) >= 0
+            else (mw + row.value(LOSS0)) / efficiency
+            for column in (DC_PMIN, DC_PMAX)
+        )
         usd_per_mwh = 0.0
         if row.number <= len(costs):
             cost = costs[row.number - 1]
@@ -110,9 +128,9 @@ def add_dc_lines(file: CaseFile, buses: Buses, assembly: Assembly, log: ImportLo
             name,
             from_zone=start,
             to_zone=end,
-            min_mw=row.value(DC_PMIN),
-            max_mw=row.value(DC_PMAX),
-            efficiency=1 - row.value(LOSS1),
+            min_mw=min_mw,
+            max_mw=max_mw,
+            efficiency=efficiency,
             usd_per_mwh=usd_per_mwh,
         )
         log.assumed(

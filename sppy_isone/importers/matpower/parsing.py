@@ -21,6 +21,12 @@ _LITERAL = re.compile(
     rf"(\[[^\]\[=]*+\]|\{{(?:{_TEXT}|[^}}'\"=])*+\}}|{_TEXT}|[-+.\w]++)[ \t]*(?=[;,\n]|$)",
 )
 _FRAME = re.compile(r"function\b[^\n]*|(end|endfunction|return)\b[ \t]*(?=[;\n]|$)")
+_WITHOUT_EFFECT = re.compile(
+    rf"(define_constants|\[(?:[\w\s,~]|\.\.\.)*+\][ \t]*=[ \t]*idx_\w+|(disp|fprintf|warning)\(({_TEXT})\))"
+    r"[ \t]*(?=[;\n]|$)"
+)
+_RESULT = re.compile(r"^[ \t]*function[ \t]*\[?[ \t]*(\w+)[ \t]*\]?[ \t]*=", re.M)
+_OWNER = re.compile(r"\b(\w+)\.baseMVA[ \t]*=")
 _GAP = re.compile(r"[\s;,]*")
 _STATEMENT = re.compile(r"(?:\.\.\.\n|[^\n])*+")
 
@@ -59,10 +65,26 @@ class CaseFile:
         """Where a statement does more than assign a literal."""
         self._fields: dict[str, tuple[int, str]] = {}
         text = "\n".join(_without_comments(read_text(path)))
+        owner = _RESULT.search(text) or _OWNER.search(text)
+        self.struct = owner[1] if owner else None
+        """The variable that holds the case. Version 1 has none, and returns each table by itself."""
+        self._spare = dict[str, None]()
         position, counted, line = 0, 0, 1
         while (position := _end(_GAP, text, position)) < len(text):
             line, counted = line + text.count("\n", counted, position), position
             position = self._read_statement(text, position, line)
+
+    @property
+    def is_version_1(self) -> bool:
+        """Whether MATPOWER reads it as version 1. With no version given, the width of `gen` decides."""
+        if self.struct is None or not self.has("version"):
+            return self.struct is None or len(self.rows("gen", limits.MAX_UNITS)[0].cells) < 21
+        return self._text("version").strip("'\"") == "1"
+
+    @property
+    def spare(self) -> list[str]:
+        """The variables that nothing has read."""
+        return list(self._spare)
 
     def has(self, field: str) -> bool:
         return any(
@@ -77,7 +99,7 @@ class CaseFile:
         if field not in self._fields:
             hint = "so it has no costs to minimise" if field == "gencost" else "or gives it by a formula"
             raise InputError(f"{self.path}: the file has no mpc.{field}, {hint}")
-        line, text = self._fields[field]
+        line, text = self._fields[field][0], self._text(field)
         rows: list[Row] = []
         for physical in text.strip("[]").replace("...\n", "\0").split("\n"):
             for part in physical.split(";"):
@@ -96,19 +118,27 @@ class CaseFile:
 
     def labels(self, field: str, count: int) -> list[list[str]]:
         """The texts in each row of a cell array; none unless it has `count` rows."""
-        texts = re.findall(_TEXT, self._fields.get(field, (0, ""))[1])
+        texts = re.findall(_TEXT, self._text(field))
         width, extra = divmod(len(texts), count)
         if extra:
             width = 0
         return [[text[1:-1] for text in texts[row * width : (row + 1) * width]] for row in range(count)]
 
+    def _text(self, field: str) -> str:
+        self._spare.pop(f"{self.struct}.{field}" if self.struct else field, None)
+        return self._fields.get(field, (0, ""))[1]
+
     def _read_statement(self, text: str, position: int, line: int) -> int:
-        if frame := _FRAME.match(text, position):
+        if frame := _FRAME.match(text, position) or _WITHOUT_EFFECT.match(text, position):
             return frame.end()
         if assignment := _ASSIGNMENT.match(text, position):
             if literal := _LITERAL.match(text, assignment.end()):
-                self._fields[assignment[2]] = (line, literal[1])
-                return literal.end()
+                name = assignment[0].rstrip("= \t")
+                if name != self.struct:
+                    self._spare[name] = None
+                    if assignment[1] == self.struct:
+                        self._fields[assignment[2]] = (line, literal[1])
+                    return literal.end()
             closing = {"[": "]", "{": "}"}.get(text[assignment.end() : assignment.end() + 1])
             if closing and not re.compile(rf"[^=]*?\{closing}").match(text, assignment.end()):
                 raise InputError(

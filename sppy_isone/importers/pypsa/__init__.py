@@ -23,8 +23,8 @@ def looks_like(path: Path) -> bool:
 
 
 def convert(path: Path, log: ImportLog) -> Case:
-    network = Network(load(path), path, log)
-    assembly = Assembly(list(network.zones.values()), network.hours, network.probabilities, log)
+    network = Network(load(path, log), path, log)
+    assembly = Assembly(network.buses.names, network.hours, network.probabilities, log)
     for demand in network.components("loads"):
         assembly.load_mw[demand.zone("bus")] -= demand["sign"] * demand["p_set"]
     for add in (add_generators, add_storage_units, add_stores, add_lines, add_links):
@@ -33,5 +33,6 @@ def convert(path: Path, log: ImportLog) -> Case:
         process.unsupported("processes")
     for name in network.binding_global_constraints():
         log.unsupported("global constraints", name)
+    network.note_spare_attributes()
     case = replace(assembly.case(BASE_MVA, _PENALTY_USD_PER_MWH), hard_balance=True)
     return with_enough_chords(case, _CHORD_TOLERANCE, log)

@@ -4,43 +4,56 @@ import math
 import re
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from sppy_isone.importers.assembly import Assembly
-from sppy_isone.importers.pypsa.components import UNLIMITED_MW, Component, Network
+from sppy_isone.importers.pypsa.components import Component, Network
 from sppy_isone.importers.pypsa.generators import can_be_held_by_ramps
 from sppy_isone.system.case import Floats
 
 BASE_MVA = 100.0
 """The case's. PyPSA's per-unit values are on 1 MVA."""
-_TIE_PU = 1e-6
+_TIE_SHARE = 1e-6
+"""A reactance that stands for 0, as a share of the least other one in its sub-network."""
 
 
 def add_lines(network: Network, assembly: Assembly) -> None:
-    carriers = dict(zip(network.zones.values(), network.buses.texts("carrier"), strict=True))
     lines = list(network.components("lines"))
     branches, taken = [*lines, *network.components("transformers")], {line.name for line in lines}
-    # On a DC network, flows divide by resistance.
-    impedances = [
-        branch["x_pu_eff" if carriers[branch.zone("bus0")] == "AC" else "r_pu_eff"] for branch in branches
-    ]
-    is_transport = not any(impedance.any() for impedance in impedances)
-    for branch, impedance in zip(branches, impedances, strict=True):
+    islands, ties = DisjointSet(network.carriers), DisjointSet(network.carriers)
+    for branch in branches:
+        islands.merge(branch.zone("bus0"), branch.zone("bus1"))
+    # A sub-network has the carrier of its first bus. Unless that is AC, flows divide by resistance.
+    carriers = {islands[bus]: carrier for bus, carrier in reversed(network.carriers.items())}
+    impedances, least_pu = [], dict[str, float]()
+    for branch in filter(_can_carry, branches):
+        island = islands[branch.zone("bus0")]
+        if carriers[island] != "AC":
+            branch.assumed(
+                f"as in PyPSA, flows divide by resistance where the carrier is {carriers[island]!r}"
+            )
+        impedance_pu = BASE_MVA * branch["x_pu_eff" if carriers[island] == "AC" else "r_pu_eff"]
+        impedances.append((branch, impedance_pu))
+        if impedance_pu.any():
+            least_pu[island] = min(least_pu.get(island, math.inf), np.abs(impedance_pu).max())
+    for branch, reactance_pu in impedances:
         start, end = branch.zone("bus0"), branch.zone("bus1")
-        limit_mw = np.where(branch["s_max_pu"] == 0, 0, branch["s_nom"]) * branch["s_max_pu"]
+        limit_mw, shift_deg = branch.share_of("s_max_pu", "s_nom"), _phase_shift_deg(branch)
         name = branch.name
         if branch.table.list_name == "transformers" and name in taken:
             branch.assumed("a transformer that has a line's name got 'transformer' before it")
             name = f"transformer {name}"
-        if is_transport:
-            branch.assumed("no line has an impedance, so each became a link")
-            limit_mw = np.minimum(limit_mw, UNLIMITED_MW)
-            assembly.add("links", name, from_zone=start, to_zone=end, min_mw=-limit_mw, max_mw=limit_mw)
-            continue
-        if not impedance.all():
-            branch.assumed(f"an impedance of 0 became {_TIE_PU:g} per unit")
-        shift_deg = _phase_shift_deg(branch)
-        reactance_pu = np.where(impedance == 0, _TIE_PU, BASE_MVA * impedance)
-        name = assembly.add(
+        if not reactance_pu.any():
+            # Round a loop with no impedance, Kirchhoff's law leaves the flow free.
+            if islands[start] not in least_pu or not ties.merge(start, end):
+                if shift_deg.any() or (branch["x_pu_eff"].any() and _most_angle_deg(branch) is not None):
+                    branch.unsupported("a phase shift or an angle limit where no impedance decides the flow")
+                branch.assumed("a line whose flow no impedance decides became a link")
+                assembly.add("links", name, from_zone=start, to_zone=end, min_mw=-limit_mw, max_mw=limit_mw)
+                continue
+            branch.assumed(f"an impedance of 0 became {_TIE_SHARE:g} times the least other one")
+            reactance_pu = reactance_pu + _TIE_SHARE * least_pu[islands[start]]
+        assembly.add(
             "lines",
             name,
             from_zone=start,
@@ -49,13 +62,22 @@ def add_lines(network: Network, assembly: Assembly) -> None:
             limit_mw=limit_mw,
             phase_shift_deg=shift_deg,
         )
-        most_deg = branch["v_ang_max"]
-        if (most_deg < math.inf).any() and (
-            branch.table.list_name != "lines" or branch.text("carrier") == "AC"
-        ):
-            assembly.add_angle_limits(
-                name, BASE_MVA / reactance_pu[0, 0], shift_deg, (-most_deg, most_deg), limit_mw
-            )
+        if branch["x_pu_eff"].all() and (most_deg := _most_angle_deg(branch)) is not None:
+            mw_per_rad = 1 / branch["x_pu_eff"][0, 0]
+            assembly.add_angle_limits(name, mw_per_rad, shift_deg, (-most_deg, most_deg), limit_mw)
+
+
+def _can_carry(branch: Component) -> bool:
+    if branch.zone("bus0") == branch.zone("bus1"):
+        branch.assumed("a branch from a bus to itself is left out")
+        return False
+    # A transformer's impedance is per unit of its capacity.
+    return branch.table.list_name == "lines" or branch.is_set("s_nom")
+
+
+def _most_angle_deg(branch: Component) -> Floats | None:
+    is_limited = branch.table.list_name != "lines" or branch.text("carrier") == "AC"
+    return branch["v_ang_max"] if is_limited and (branch["v_ang_max"] < math.inf).any() else None
 
 
 def _phase_shift_deg(branch: Component) -> Floats:
@@ -83,7 +105,8 @@ def add_links(network: Network, assembly: Assembly) -> None:
             if port and link.text(attribute) and link.is_set(f"efficiency{port[1]}"):
                 link.unsupported("a link's third and further buses")
         if link.zone("bus0") == link.zone("bus1") or (link["efficiency"] <= 0).any():
-            link.unsupported("a link from a bus to itself, or with an efficiency of 0 or less")
+            if low.any() or high.any():
+                link.unsupported("a link from a bus to itself, or with an efficiency of 0 or less")
             continue
         assembly.add(
             "links",

@@ -12,14 +12,25 @@ import pandas as pd
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.importers.log import ImportLog
-from sppy_isone.notices import quoted
+from sppy_isone.importers.pypsa.csv_folder import are_inputs
+from sppy_isone.notices import quoted, suggestion
 from sppy_isone.system.case import Floats
-from sppy_isone.tables.spelling import tidy
-
-UNLIMITED_MW = 1e7
-"""Stands for an infinite capacity, which a case cannot state."""
+from sppy_isone.tables.spelling import match_names
 
 _CAPACITIES = ("p_nom", "s_nom", "e_nom")
+_OF_IMPEDANCES = ("x", "r", "type", "length", "num_parallel", "tap_ratio", "tap_position")
+_READ_BY_PYPSA = {
+    "buses": ("v_nom",),
+    "lines": (*_OF_IMPEDANCES, "v_nom"),
+    "links": ("carrier",),
+    "transformers": (*_OF_IMPEDANCES, "g", "b", "model"),
+}
+"""The attributes that PyPSA fills in, or from which it works out a branch's per-unit impedance."""
+
+
+def times(share: Floats, capacity: Floats) -> Floats:
+    """Their product, in which none of an infinite capacity is 0."""
+    return np.where(capacity == 0, 0, share) * np.where(share == 0, 0, capacity)
 
 
 class Network:
@@ -32,9 +43,11 @@ class Network:
             self.probabilities = {
                 str(name): float(weight / weights.sum()) for name, weight in weights.items()
             }
+        self._tables: dict[str, Table] = {}
         self.buses = self.table("buses")
-        self.zones = {bus: tidy(bus) for bus in self.buses.names}
-        if not self.zones or not self.hours:
+        self.carriers = dict(zip(self.buses.names, self.buses.texts("carrier"), strict=True))
+        """Each bus's carrier, in the order of the buses."""
+        if not self.carriers or not self.hours:
             raise InputError(f"{path}: the network has no buses, or no snapshots")
         count = sum(len(component.static) for component in network.components.values())
         limits.require_at_most(count * self.hours, limits.MAX_CELLS, "values by component and snapshot", path)
@@ -47,11 +60,21 @@ class Network:
             log.assumed("each snapshot became one hour, with its costs multiplied by its weighting")
 
     def table(self, list_name: str) -> "Table":
-        return Table(self, self._network.components[list_name], self._network.has_scenarios)
+        if list_name not in self._tables:
+            self._tables[list_name] = Table(
+                self, self._network.components[list_name], self._network.has_scenarios
+            )
+        return self._tables[list_name]
+
+    def note_spare_attributes(self) -> None:
+        for table in self._tables.values():
+            table.note_spare_attributes()
+        self.log.spare("shunt impedances", self.table("shunt_impedances").names)
 
     def components(self, list_name: str) -> Iterator["Component"]:
         """Those that are active. Whatever a case cannot hold for any kind of component is logged here."""
         table = self.table(list_name)
+        capacities = [capacity for capacity in _CAPACITIES if table.has(f"{capacity}_extendable")]
         for row, name in enumerate(table.names):
             component = Component(table, row, name)
             if not component["active"].any():
@@ -59,8 +82,13 @@ class Network:
                 continue
             if not component["active"].all():
                 component.unsupported("a component that is active in only some scenarios")
-            if any(component.is_set(f"{capacity}_extendable") for capacity in _CAPACITIES):
-                component.unsupported(f"capacity expansion of {list_name.replace('_', ' ')}")
+            for capacity in capacities:
+                if component.is_set(f"{capacity}_extendable"):
+                    component.unsupported(f"capacity expansion of {list_name.replace('_', ' ')}")
+                elif not component.is_set(capacity):
+                    component.assumed(
+                        f"{capacity} of the {list_name} is 0 or not given, so there is no capacity"
+                    )
             if component.is_set("maintainable") and component.is_set("maintenance_events"):
                 component.unsupported("maintenance that is to be scheduled")
             yield component
@@ -107,7 +135,7 @@ class Table:
         if static.index.has_duplicates:
             twice = static.index[static.index.duplicated()][0]
             raise InputError(f"{network.path}: {self.list_name}: the name {quoted(twice)} is used twice")
-        self.names: list[str] = list(static.index.unique(level=-1 if static.index.nlevels > 1 else 0))
+        self.names: list[str] = list(map(str, static.index.get_level_values(-1).unique()))
         if has_scenarios:
             static = static.reindex(pd.MultiIndex.from_product([list(network.probabilities), self.names]))
         self._static = static
@@ -146,6 +174,19 @@ class Table:
             if not frame.empty and name in frame and not (curve := frame[name].dropna()).empty
         }
 
+    def note_spare_attributes(self) -> None:
+        """Names the inputs that the network gives, and that nothing has read."""
+        defaults = self._components.defaults
+        read = {*self._values, *self._texts, *_READ_BY_PYPSA.get(self.list_name, ())}
+        inputs = defaults["default"][are_inputs(defaults)]
+        series = [name for name, frame in self._components.dynamic.items() if not frame.empty]
+        for name in dict.fromkeys((*self._static, *series)) if self.names else ():
+            if name not in read and (name in inputs or name not in defaults.index):
+                values = self._static.get(name, pd.Series()).dropna()
+                if name in series or (values != inputs.get(name, "")).any():
+                    wanted = () if name in inputs else list(inputs.index)
+                    self.network.log.spare(f"attributes of the {self.list_name}", [name], wanted)
+
     def _read(self, attribute: str) -> Floats:
         scenarios, static = len(self.network.probabilities), self._static
         own = (
@@ -155,15 +196,24 @@ class Table:
         if series is not None and not series.empty:
             rows = static.index.get_indexer(series.columns)
             if (rows < 0).any():
-                raise ValueError(
-                    f"there is a series for {quoted(series.columns[rows.argmin()])}, but no such component"
-                )
+                self._pass_over(attribute, series.columns.get_level_values(-1), rows < 0)
+                series, rows = series.loc[:, rows >= 0], rows[rows >= 0]
             given = series.to_numpy(dtype=float).T
             # netCDF stores a series that only some scenarios have as NaN in the others.
             is_given = ~np.isnan(given).all(axis=1) | (scenarios == 1)
             values = np.repeat(values, self.network.hours, axis=1)
             values[rows[is_given]] = given[is_given]
         return values.reshape(scenarios, len(self.names), values.shape[1]).swapaxes(0, 1)
+
+    def _pass_over(self, attribute: str, names: pd.Index, is_unknown: np.ndarray) -> None:
+        """Series of no component are spare, unless one is named almost as a component that has none."""
+        unknown, known = list(names[is_unknown]), set(names[~is_unknown])
+        lacking = [name for name in self.names if name not in known]
+        for name, place in match_names(unknown, lacking).items():
+            raise ValueError(
+                f"PyPSA would not take the series {name!r} for {lacking[place]!r}; spell both alike"
+            )
+        self.network.log.spare(f"series of {attribute} for no {self.list_name}", unknown, lacking)
 
 
 @dataclass(frozen=True)
@@ -190,30 +240,29 @@ class Component:
         return self.table.texts(attribute)[self.row]
 
     def zone(self, attribute: str) -> str:
-        if (bus := self.text(attribute)) not in self.table.network.zones:
-            raise self.error(f"{attribute} is {quoted(bus)}, which is not among the buses")
-        return self.table.network.zones[bus]
+        if (bus := self.text(attribute)) not in self.table.network.carriers:
+            hint = suggestion(bus, self.table.network.carriers)
+            raise self.error(f"{attribute} is {quoted(bus)}, which is not among the buses{hint}")
+        return bus
 
-    def capacity(self, attribute: str) -> Floats:
-        if np.isinf(self[attribute]).any():
-            self.assumed(f"an infinite {attribute} became {UNLIMITED_MW:,.0f}")
-        return np.where(np.isinf(self[attribute]), UNLIMITED_MW, self[attribute])
+    def share_of(self, share: str, capacity: str) -> Floats:
+        return times(self[share], self[capacity])
 
     def cost(self, attribute: str) -> Floats:
         return self[attribute] * self.table.network.cost_weights
 
     def dispatch_range(self) -> tuple[Floats, Floats]:
         """The least and most `p`. Where `p_set` gives a value outside them, they cross."""
-        p_nom, p_set = self.capacity("p_nom"), self.optional("p_set")
+        p_set = self.optional("p_set")
         if not np.isnan(p_set).all():
             self.assumed("p_set fixes the dispatch, as it does in PyPSA's optimisation")
-        low, high = self["p_min_pu"] * p_nom, self["p_max_pu"] * p_nom
+        low, high = self.share_of("p_min_pu", "p_nom"), self.share_of("p_max_pu", "p_nom")
         # A p_set taken from a solved network may be outside by the solver's tolerance.
         p_set = np.where((low - 1e-6 <= p_set) & (p_set <= high + 1e-6), np.clip(p_set, low, high), p_set)
         return np.fmax(low, p_set), np.fmin(high, p_set)
 
     def require_ordered(self, low: Floats, high: Floats) -> None:
-        if (flaws := low > high).any():
+        if (flaws := (low > high) | (low == math.inf) | (high == -math.inf)).any():
             raise self.error(
                 f"in snapshot {np.argwhere(flaws)[0, 1] + 1}, p_min_pu, p_max_pu and p_set allow no output"
             )

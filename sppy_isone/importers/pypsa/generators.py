@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.importers.assembly import Assembly
-from sppy_isone.importers.pypsa.components import Component, Network
+from sppy_isone.importers.pypsa.components import Component, Network, times
 from sppy_isone.system.case import Floats
 from sppy_isone.system.equipment.cost_curves import Points, lower_hull
-from sppy_isone.tables.spelling import tidy
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,13 @@ class Ramp:
 def ramp(component: Component, running: str, switching: str) -> Ramp:
     """Where only one of the two limits is given, PyPSA takes the whole capacity for the other."""
     shares = [component.optional(f"ramp_limit_{name}") for name in (running, switching)]
-    is_free, p_nom = np.isnan(shares[0]) & np.isnan(shares[1]), component.capacity("p_nom")
-    return Ramp(*(np.where(is_free, math.inf, np.nan_to_num(share, nan=1.0) * p_nom) for share in shares))
+    is_free, p_nom = np.isnan(shares[0]) & np.isnan(shares[1]), component["p_nom"]
+    return Ramp(
+        *(
+            np.where(is_free, math.inf, times(np.where(np.isnan(share), 1.0, share), p_nom))
+            for share in shares
+        )
+    )
 
 
 def can_be_held_by_ramps(component: Component, low: Floats, high: Floats) -> bool:
@@ -54,7 +58,7 @@ def add_generators(network: Network, assembly: Assembly) -> None:
             raise generator.error("sign is 0")
         if not is_committable:
             generator.require_ordered(low, high)
-        place: dict[str, Any] = {"zone": generator.zone("bus"), "fuel": tidy(generator.text("carrier"))}
+        place: dict[str, Any] = {"zone": generator.zone("bus"), "fuel": generator.text("carrier")}
         is_curved = generator.is_set("marginal_cost_quadratic") or "marginal_cost" in generator.table.curves(
             generator.name
         )
@@ -78,7 +82,7 @@ def add_generators(network: Network, assembly: Assembly) -> None:
 def _check_energy_limits(generator: Component, low: Floats, high: Floats, weights: Floats) -> None:
     if generator.is_set("committable"):
         low, high = np.minimum(low, 0), np.maximum(high, 0)
-    least_mwh, most_mwh = ((mw * weights).sum(axis=1, keepdims=True) for mw in (low, high))
+    least_mwh, most_mwh = (times(weights, mw).sum(axis=1, keepdims=True) for mw in (low, high))
     if (generator["e_sum_min"] > least_mwh).any() or (generator["e_sum_max"] < most_mwh).any():
         generator.unsupported("a limit on a generator's total energy, e_sum_min or e_sum_max")
 
@@ -96,6 +100,7 @@ def _add_unit(
         low, high = np.maximum(low, points[0][0]), np.minimum(high, points[-1][0])
     columns = _commitment(generator, low, high, up, down) if is_committable else _always_on()
     high = np.maximum(low, high)
+    p_max_mw = assembly.finite(generator.name, sign * high)
     has_ramps = np.isfinite(up.running_mw).any() or np.isfinite(down.running_mw).any()
     before = np.where(
         columns["initial_h"] > 0, generator.optional("p_init").clip(min=0) if has_ramps else math.nan, 0.0
@@ -105,7 +110,7 @@ def _add_unit(
     floor = np.where(np.isnan(before), down.switching_mw if is_committable else math.nan, reached)
     own = {
         "p_min_mw": float((sign * np.fmin(low, floor)).min()),
-        "p_max_mw": float((sign * np.fmax(high, reached)).max()),
+        "p_max_mw": float(np.fmax(p_max_mw, sign * reached).max()),
     }
     if points:
         outputs, costs = np.array(points).T * [[sign.max()], [1]]
@@ -133,7 +138,7 @@ def _add_unit(
         **place,
         **columns,
         p_min_mw=sign * low,
-        p_max_mw=sign * high,
+        p_max_mw=p_max_mw,
         ramp_up_mw=sign * up.running_mw,
         ramp_down_mw=sign * down.running_mw,
         startup_ramp_mw=sign * up.switching_mw if is_committable else math.inf,
@@ -185,8 +190,8 @@ def _piecewise_cost(generator: Component) -> Points:
     curve = generator.table.curves(generator.name).get("marginal_cost")
     if curve is None:
         return ()
-    outputs = curve["p_pu"].to_numpy(dtype=float) * generator["p_nom"].max()
-    if len(outputs) < 2 or not (np.diff(outputs) > 0).all():
+    outputs = times(curve["p_pu"].to_numpy(dtype=float), generator["p_nom"].max())
+    if len(outputs) < 2 or not np.isfinite(outputs).all() or not (np.diff(outputs) > 0).all():
         raise generator.error(
             "its piecewise marginal_cost needs two or more points, in rising order of output"
         )

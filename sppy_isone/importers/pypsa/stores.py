@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.importers.assembly import Assembly
-from sppy_isone.importers.pypsa.components import Component, Network
+from sppy_isone.importers.pypsa.components import Component, Network, times
 from sppy_isone.system.case import Floats
-from sppy_isone.tables.spelling import tidy
 
 
 def add_storage_units(network: Network, assembly: Assembly) -> None:
     for unit in network.components("storage_units"):
-        p_nom = unit.capacity("p_nom")
+        p_nom = unit["p_nom"]
         columns = {
             "inflow_mw": _not_negative(unit, "inflow"),
             "discharge_usd_per_mwh": unit.cost("marginal_cost"),
@@ -26,21 +25,23 @@ def add_storage_units(network: Network, assembly: Assembly) -> None:
             fixed_mw = unit.optional(f"p_{verb}_set")
             if (fixed_mw > 0).any():
                 unit.unsupported(f"a store's fixed dispatch, p_{verb}_set")
-            columns[f"max_{way}_mw"] = most_mw = np.where(fixed_mw == 0, 0, share * p_nom) + 0.0
+            columns[f"max_{way}_mw"] = most_mw = np.where(fixed_mw == 0, 0, times(share, p_nom)) + 0.0
             efficiency = unit[f"efficiency_{verb}"]
             is_usable = (efficiency > 0) & (efficiency <= 1)
             if (~is_usable & (most_mw > 0)).any():
                 unit.unsupported(f"an efficiency_{verb} that is 0 or above 1")
             columns[f"{way}_efficiency"] = np.where(is_usable, efficiency, 1.0)
-        most_mwh = unit.capacity("max_hours") * p_nom
+        most_mwh = unit.share_of("max_hours", "p_nom")
         levels = _levels(unit, "state_of_charge_set", np.zeros_like(most_mwh), most_mwh)
         _add(unit, levels, "state_of_charge_initial", "cyclic_state_of_charge", columns, assembly)
 
 
 def add_stores(network: Network, assembly: Assembly) -> None:
     for store in network.components("stores"):
-        e_nom, usd_per_mwh = store.capacity("e_nom"), store.cost("marginal_cost")
-        levels = _levels(store, "e_set", _not_negative(store, "e_min_pu") * e_nom, store["e_max_pu"] * e_nom)
+        e_nom, usd_per_mwh = store["e_nom"], store.cost("marginal_cost")
+        levels = _levels(
+            store, "e_set", times(_not_negative(store, "e_min_pu"), e_nom), times(store["e_max_pu"], e_nom)
+        )
         # A store has no power limit, and can move no more in a snapshot than it can hold.
         most_mw = float(max(levels[1].max(), store["e_initial"].max()) / _snapshot_hours(store))
         columns = {
@@ -83,7 +84,7 @@ def _add(
         store.name,
         own,
         zone=store.zone("bus"),
-        fuel=tidy(store.text("carrier")),
+        fuel=store.text("carrier"),
         min_mwh=levels[0] / hours,
         max_mwh=levels[1] / hours,
         end="cyclic" if is_cyclic else "free",

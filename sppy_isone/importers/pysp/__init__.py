@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from sppy_isone.importers.files import find_file
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.pysp.dat import Data, DatReader
-from sppy_isone.importers.pysp.files import TREE_FILE, DatFiles, is_archive
+from sppy_isone.importers.pysp.files import TREE_FILE, DatFiles, is_archive, is_tree_file
 from sppy_isone.importers.pysp.system import DIMENSIONS, system_case
 from sppy_isone.importers.pysp.tree import read_tree
 from sppy_isone.importers.pysp.values import Values
@@ -12,7 +13,9 @@ from sppy_isone.system.case import Case
 
 
 def looks_like(path: Path) -> bool:
-    return (path / TREE_FILE).is_file() if path.is_dir() else path.name == TREE_FILE or is_archive(path)
+    if path.is_dir():
+        return find_file(path, TREE_FILE) is not None
+    return is_tree_file(path) or is_archive(path)
 
 
 def convert(path: Path, log: ImportLog) -> Case:
@@ -27,4 +30,5 @@ def convert(path: Path, log: ImportLog) -> Case:
                 nodes[leaf.files[:depth]] = reader.read(files.text(name), files.source(name), above)
         source = " with ".join((files.source(leaf.files[0]), *leaf.files[1:]))
         scenarios.append(Values(nodes[leaf.files], source))
+    log.spare("files", files.unread)
     return system_case(scenarios, {name: leaf.probability for name, leaf in leaves.items()}, log)

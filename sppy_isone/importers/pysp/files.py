@@ -9,11 +9,16 @@ from typing import Any
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.importers.files import find_file, plain_name, visible_files
 from sppy_isone.tables.decoding import decode, read_bytes, read_head
 
 TREE_FILE = "ScenarioStructure.dat"
 _PACKINGS: dict[bytes, Any] = {b"\xfd7zXZ\0": lzma, b"BZh": bz2}
 _MOST_MEMBERS = 5 * limits.MAX_SCENARIOS
+
+
+def is_tree_file(path: Path) -> bool:
+    return plain_name(path).casefold() == TREE_FILE.casefold()
 
 
 def is_archive(path: Path) -> bool:
@@ -23,9 +28,11 @@ def is_archive(path: Path) -> bool:
 
 class DatFiles:
     def __init__(self, path: Path) -> None:
-        self.path = path.parent if path.name == TREE_FILE else path
+        self.path = path.parent if is_tree_file(path) else path
         self._members = None if self.path.is_dir() else _members(path)
         self._bytes_read = 0
+        self.unread = dict.fromkeys(self._members or (file.name for file in visible_files(self.path, ".dat")))
+        """The names of the files that the tree has not led to."""
 
     def source(self, name: str) -> str:
         return str(self.path / name)
@@ -34,11 +41,13 @@ class DatFiles:
         if PurePosixPath(name).name != name or "\\" in name:
             raise InputError(f"{self.source(TREE_FILE)}: {name!r} is not the name of a file beside it")
         if self._members is None:
-            data = read_bytes(self.path / name)
+            path = find_file(self.path, name) or self.path / name
+            name, data = path.name, read_bytes(path)
         elif name in self._members:
             data = self._members[name]
         else:
             raise InputError(f"{self.source(name)}: there is no such file")
+        self.unread.pop(name, None)
         self._bytes_read += len(data)
         limits.require_at_most(self._bytes_read, limits.MAX_FILE_BYTES, "bytes of .dat files", self.path)
         return decode(data, self.source(name))

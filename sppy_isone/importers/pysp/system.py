@@ -2,6 +2,7 @@
 
 # ruff: noqa: SIM905
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from sppy_isone import limits
 from sppy_isone.importers.assembly import Assembly
 from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.pysp.dat import DEFAULT
 from sppy_isone.importers.pysp.values import Values
 from sppy_isone.system.case import Case, Floats
 from sppy_isone.system.equipment.cost_curves import Points, usable_curve
@@ -23,14 +25,15 @@ _BY_UNIT = """MinimumPowerOutput MaximumPowerOutput MinimumUpTime MinimumDownTim
     ProductionCostA0 ProductionCostA1 ProductionCostA2 FuelCost MustRun ThermalGeneratorType""".split()
 _BY_ONE = """BusFrom BusTo Impedence ThermalLimit LoadCoefficient NondispatchableGeneratorType
     ReserveRequirement""".split()
-_BY_TWO = """Demand DemandPerZone MinNondispatchablePower MaxNondispatchablePower ZonalReserveRequirement
-    GeneratorForcedOutage""".split()
+_BY_TWO = "Demand DemandPerZone MinNondispatchablePower MaxNondispatchablePower".split()
 _SETS = """Buses Zones ThermalGenerators ThermalGeneratorsAtBus NondispatchableGeneratorsAtBus
-    TransmissionLines StartupLags StartupCosts CostPiecewisePoints CostPiecewiseValues Interfaces""".split()
-_WITHOUT_EFFECT = """StageSet CommitmentTimeInStage GenerationTimeInStage QuickStart QuickStartGenerators
-    BusKV BusZone FailureProbability ReserveZones ReserveZoneLocation AllNondispatchableGenerators
-    InterfaceLines InterfaceFromLimit InterfaceToLimit InputEfficiencyEnergy OutputEfficiencyEnergy
-    RetentionRate""".split()
+    TransmissionLines StartupLags StartupCosts CostPiecewisePoints CostPiecewiseValues Interfaces
+    Storage""".split()
+_STAGES = "StageSet CommitmentTimeInStage GenerationTimeInStage QuickStart QuickStartGenerators".split()
+"""The tree decides what these would."""
+_OF_OTHER_MODELS = """ColdStartCost ColdStartHours HotStartCost ShutdownCostCoefficient Reactance
+    MustRunGenerators PriceSensitiveLoadNames""".split()
+"""Older models and AMES read these, so files that have them are meant to give another result."""
 _BY_SCENARIO = """Demand DemandPerZone LoadCoefficient MinNondispatchablePower MaxNondispatchablePower
     ReserveRequirement ReserveFactor FuelCost""".split()
 
@@ -51,38 +54,40 @@ def system_case(scenarios: Sequence[Values], probabilities: Mapping[str, float],
     plants = _buses_of(system, "NondispatchableGeneratorsAtBus")
     cells = len(scenarios) * len(periods) * (len(buses) + 2 * len(plants) + 1)
     limits.require_at_most(cells, limits.MAX_CELLS, "values by scenario and hour", system.source)
-    assembly = Assembly(list(buses), len(periods), dict(probabilities), log)
-    load_mw = np.array([_demand_mw(scenario, buses, periods) for scenario in scenarios])
+    # Egret fixes the angle of the bus that sorts first, and Pyomo reads a name of digits as a number.
+    reference = min(buses, key=int if all(map(str.isdecimal, buses)) else str)
+    buses = tuple(sorted(buses, key=lambda bus: bus != reference))
+    assembly = Assembly(buses, len(periods), dict(probabilities), log)
+    load_mw = np.array([_demand_mw(scenario, buses, periods, log) for scenario in scenarios])
     assembly.load_mw = dict(zip(buses, load_mw.swapaxes(0, 1), strict=True))
     _add_units(scenarios, assembly, log)
     _add_plants(scenarios, plants, periods, assembly)
     _add_lines(system, assembly, log)
+    if len(buses) > 1:
+        assembly.limit_slack_as_egret()
     _add_reserve(scenarios, periods, load_mw.sum(axis=1), assembly)
     if system.members("QuickStartGenerators") or "QuickStart" in system.data:
         log.assumed("quick-start units are committed a day ahead like the rest, as in mpi-sppy's example")
     penalty = system.number("LoadMismatchPenalty", default=1e4)
-    return replace(assembly.case(1.0, penalty), cost_segments=2, free_units_on=True)
+    return replace(assembly.case(1.0, penalty), angle_bounds=True, free_units_on=True)
 
 
 def _note_unsupported(scenarios: Sequence[Values], log: ImportLog) -> None:
     system = scenarios[0]
-    for name in dict.fromkeys(name for scenario in scenarios for name in scenario.data):
-        if name in _WITHOUT_EFFECT or ("Storage" in name and name != "Storage"):
-            continue
-        if name not in (*DIMENSIONS, *_SETS, "Storage"):
-            log.unsupported("data that mpi-sppy's unit-commitment model does not have", name)
-        elif name not in _BY_SCENARIO and any(s.data.get(name) != system.data.get(name) for s in scenarios):
+    given = dict.fromkeys(name for scenario in scenarios for name in scenario.data)
+    lacking = [name for name in (*DIMENSIONS, *_SETS) if name not in given and not name.endswith("Type")]
+    for name in given:
+        if name in _OF_OTHER_MODELS:
+            log.unsupported("data of another model than mpi-sppy's unit-commitment example", name)
+        elif name not in (*DIMENSIONS, *_SETS, *_STAGES):
+            log.spare("sets and parameters", [name], lacking)
+        elif name not in (*_BY_SCENARIO, *_STAGES) and any(
+            scenario.data.get(name) != system.data.get(name) for scenario in scenarios
+        ):
             log.unsupported("data that differs between scenarios, of which only the first's is kept", name)
     for name, what in (("Storage", "storage"), ("Interfaces", "interfaces")):
         for member in system.members(name):
             log.unsupported(what, member)
-    for name, what in (
-        ("ZonalReserveRequirement", "zonal reserves"),
-        ("GeneratorForcedOutage", "forced outages"),
-    ):
-        for index in system.data.get(name, {}):
-            if system.flag(name, *index):
-                log.unsupported(f"{what} ({name})", index[0])
 
 
 def _periods(system: Values, log: ImportLog) -> list[str]:
@@ -104,17 +109,27 @@ def _buses_of(system: Values, name: str) -> dict[str, str]:
     return {member: bus for bus in system.members("Buses") for member in system.members(name, bus)}
 
 
-def _demand_mw(scenario: Values, buses: Sequence[str], periods: Sequence[str]) -> Floats:
-    if "Demand" in scenario.data:
-        scenario.require_known("Demand", buses, periods)
-        return np.array([scenario.series("Demand", bus, periods=periods) for bus in buses])
+def _demand_mw(scenario: Values, buses: Sequence[str], periods: Sequence[str], log: ImportLog) -> Floats:
+    """By [bus, period]. `Demand` replaces a bus's share of `DemandPerZone` only where it has an entry."""
+    scenario.require_known("Demand", buses, periods)
+    scenario.require_known("DemandPerZone", ["SingleZone"], periods)
     shares = np.array([scenario.number("LoadCoefficient", bus, default=0.0) for bus in buses])
-    if "DemandPerZone" not in scenario.data or not shares.sum():
+    is_zonal = "DemandPerZone" in scenario.data and bool(shares.sum())
+    if not is_zonal and "Demand" not in scenario.data:
         raise scenario.error(
             "Demand", (), "is missing, and DemandPerZone with LoadCoefficient does not give it"
         )
-    scenario.require_known("DemandPerZone", ["SingleZone"], periods)
-    return np.outer(shares / shares.sum(), scenario.series("DemandPerZone", "SingleZone", periods=periods))
+    zone_mw = scenario.series("DemandPerZone", "SingleZone", periods=periods)
+    load_mw = np.outer(shares / (shares.sum() or math.inf), zone_mw)
+    for row, bus in enumerate(buses):
+        for hour, period in enumerate(periods):
+            if scenario.members("Demand", bus, period):
+                load_mw[row, hour] = scenario.number("Demand", bus, period)
+            elif not is_zonal:
+                log.assumed("a bus has no load in the hours that Demand does not list", bus)
+    if scenario.members("Demand", *DEFAULT):
+        log.spare("defaults, which the model's own rule overrides", ["Demand"])
+    return load_mw
 
 
 def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) -> None:
@@ -123,6 +138,7 @@ def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) 
     limits.require_at_most(len(names), limits.MAX_UNITS, "units", system.source)
     for parameter in (*_BY_UNIT, "StartupLags", "StartupCosts"):
         system.require_known(parameter, names)
+    log.spare("units that are not among the ThermalGenerators", sorted(buses.keys() - set(names)))
     has_terms = any(
         system.number(f"ProductionCostA{k}", name, default=0.0) for name in names for k in range(3)
     )
@@ -134,6 +150,7 @@ def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) 
         if name not in buses:
             raise system.error("ThermalGeneratorsAtBus", (), f"puts unit {name!r} at no bus")
         unit = _limits(system, name) | _switching_costs(system, name)
+        unit["p_max_mw"] = assembly.finite(name, unit["p_max_mw"])
         fuel_costs = [
             s.number("FuelCost", name, default=1.0) for s in (scenarios if fuel_varies else [system])
         ]
@@ -148,7 +165,7 @@ def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) 
             zone=buses[name],
             fuel=system.word("ThermalGeneratorType", name, default=""),
             must_run=system.flag("MustRun", name),
-            no_load_usd_per_h=constant * np.array(fuel_costs)[:, None],
+            no_load_usd_per_h=assembly.shared_no_load(name, constant * np.array(fuel_costs)[:, None]),
             a_usd_per_mwh=linear,
             b_usd_per_mw2h=square,
             cost_points=_cost_points(system, name, unit, log) if is_piecewise else (),
@@ -159,16 +176,16 @@ def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) 
 
 def _limits(system: Values, name: str) -> dict[str, Any]:
     p_min_mw = system.number("MinimumPowerOutput", name, default=0.0)
-    up_mw, down_mw = system.number("NominalRampUpLimit", name), system.number("NominalRampDownLimit", name)
+    up_mw, down_mw = system.limit("NominalRampUpLimit", name), system.limit("NominalRampDownLimit", name)
     return {
         "p_min_mw": p_min_mw,
-        "p_max_mw": system.number("MaximumPowerOutput", name, default=0.0),
+        "p_max_mw": system.limit("MaximumPowerOutput", name, default=0.0),
         "min_up_h": system.number("MinimumUpTime", name, default=0.0),
         "min_down_h": system.number("MinimumDownTime", name, default=0.0),
         "ramp_up_mw": up_mw,
         "ramp_down_mw": down_mw,
-        "startup_ramp_mw": system.number("StartupRampLimit", name, default=p_min_mw + up_mw / 2),
-        "shutdown_ramp_mw": system.number("ShutdownRampLimit", name, default=p_min_mw + down_mw / 2),
+        "startup_ramp_mw": system.limit("StartupRampLimit", name, default=p_min_mw + up_mw / 2),
+        "shutdown_ramp_mw": system.limit("ShutdownRampLimit", name, default=p_min_mw + down_mw / 2),
         "initial_h": system.number("UnitOnT0State", name),
         "initial_mw": system.number("PowerGeneratedT0", name),
     }
@@ -213,7 +230,9 @@ def _add_plants(
             scenario.require_known(parameter, list(buses), periods)
     for name, bus in buses.items():
         outputs_mw: dict[str, Any] = {
-            column: np.array([scenario.series(parameter, name, periods=periods) for scenario in scenarios])
+            column: np.array(
+                [s.series(parameter, name, periods=periods, is_limit=column == "p_max_mw") for s in scenarios]
+            )
             for column, parameter in parameters.items()
         }
         fuel = scenarios[0].word("NondispatchableGeneratorType", name, default="")
@@ -222,14 +241,17 @@ def _add_plants(
 
 def _add_lines(system: Values, assembly: Assembly, log: ImportLog) -> None:
     for name in system.members("TransmissionLines"):
-        log.assumed("bus angles are unbounded, and load may be shed or power spilled at any bus")
+        log.assumed(
+            "as in mpi-sppy's example, Impedence is in radians per MW and bus angles stay within ±π; "
+            "angle_bounds = false in case.toml lifts that"
+        )
         assembly.add(
             "lines",
             name,
             from_zone=system.word("BusFrom", name),
             to_zone=system.word("BusTo", name),
             reactance_pu=system.number("Impedence", name),
-            limit_mw=system.number("ThermalLimit", name),
+            limit_mw=system.limit("ThermalLimit", name),
         )
 
 

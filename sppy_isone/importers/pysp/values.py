@@ -35,11 +35,17 @@ class Values:
         word = self.word(name, *index, default=None if default is None else repr(default))
         return self._parsed(word, name, index)
 
+    def limit(self, name: str, *index: str, default: float | None = None) -> float:
+        """A number, for which a huge one stands for no limit."""
+        word = self.word(name, *index, default=None if default is None else repr(default))
+        return math.inf if _as_float(word) >= limits.MAX_MAGNITUDE else self._parsed(word, name, index)
+
     def numbers(self, name: str, *index: str) -> list[float]:
         return [self._parsed(word, name, index) for word in self.members(name, *index)]
 
-    def series(self, name: str, *index: str, periods: Sequence[str]) -> Floats:
-        return np.array([self.number(name, *index, period, default=0.0) for period in periods])
+    def series(self, name: str, *index: str, periods: Sequence[str], is_limit: bool = False) -> Floats:
+        read = self.limit if is_limit else self.number
+        return np.array([read(name, *index, period, default=0.0) for period in periods])
 
     def require_known(self, name: str, *known: Sequence[str]) -> None:
         """A value under a mistyped index would otherwise be lost to the default."""
@@ -53,10 +59,14 @@ class Values:
         return InputError(f"{self.source}: {subject} {cause}")
 
     def _parsed(self, word: str, name: str, index: Sequence[str]) -> float:
-        try:
-            value = float(word)
-        except ValueError:
-            value = math.nan
+        value = _as_float(word)
         if not abs(value) <= limits.MAX_MAGNITUDE:
             raise self.error(name, index, f"is {quoted(word)}, which is no usable number")
         return value
+
+
+def _as_float(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return math.nan

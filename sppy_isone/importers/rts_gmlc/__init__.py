@@ -24,13 +24,12 @@ def looks_like(path: Path) -> bool:
 
 
 def convert(path: Path, log: ImportLog) -> Case:
-    tables = folder.tables_folder(path)
-    assert tables is not None
+    tables = folder.Folder(folder.tables_folder(path) or path, log)
     pointers = read_pointers(tables, log)
     buses = read_buses(tables, pointers, log)
     resources = read_resources(tables, buses, pointers, log)
     areas, products = read_reserves(tables, buses, resources, pointers, log)
-    history = pointers.history(buses.zones, log)
+    history = pointers.history(buses.zones)
     first_day = replace(history.forecast.window(slice(HOURS_PER_DAY)), name=history.start.isoformat())
     case = Case(
         name="",
@@ -42,15 +41,17 @@ def convert(path: Path, log: ImportLog) -> Case:
         generators=tuple(resources.generators),
         plants=tuple(resources.plants),
         stores=tuple(resources.stores),
-        lines=read_lines(tables, buses),
+        lines=read_lines(tables, buses, log),
         links=read_links(tables, buses, log),
         areas=areas,
         reserve_products=products,
         scenarios=(first_day,),
+        hourly=resources.hourly,
         history=history,
         angle_bounds=False,
         free_units_on=False,
     )
+    tables.note_spare_files()
     log.assumed(f"shed load and surplus cost {_PENALTY_USD_PER_MWH:,.0f} $/MWh, and line limits are hard")
     try:
         check_history(case)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
@@ -24,6 +23,7 @@ _OPTIONAL = (
     *(f"HR_incr_{number}" for number in range(1, MOST_POINTS)),
     *("Pump Load MW", "Storage Roundtrip Efficiency"),
 )
+COLUMNS = (*_REQUIRED, *_OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class GenRow:
         return clean_cell(self.table.cells[column][self.index])
 
     def has(self, column: str) -> bool:
-        return self.text(column).casefold() not in ("", *folder.NO_VALUE)
+        return folder.has_value(self.table, self.index, column)
 
     def number(self, column: str, default: float | None = None, least: float = 0.0) -> float:
         if not self.has(column):
@@ -60,6 +60,9 @@ class GenRow:
             raise self.error(column, f"{value:g} is over the limit of {limits.MAX_MAGNITUDE:g}")
         return value
 
+    def limit(self, column: str) -> float:
+        return folder.limit(self.table, self.index, column) if self.has(column) else self.number(column)
+
     def signed(self, column: str, default: float | None = None) -> float:
         return self.number(column, default, -math.inf)
 
@@ -67,7 +70,7 @@ class GenRow:
         return self.table.error(self.index, column, f"for {self.name!r}, {cause}")
 
 
-def read_gen_rows(tables: Path, buses: Buses) -> list[GenRow]:
-    table = folder.required_table(tables, "gen.csv", _REQUIRED, _OPTIONAL)
+def read_gen_rows(tables: folder.Folder, buses: Buses) -> list[GenRow]:
+    table = tables.required("gen.csv", _REQUIRED, _OPTIONAL)
     names, zones = folder.distinct_names(table, "GEN UID"), buses.named_in(table, "Bus ID")
     return [GenRow(table, index, name, zones[index]) for index, name in enumerate(names)]

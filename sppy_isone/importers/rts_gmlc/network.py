@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from sppy_isone.errors import InputError
+from sppy_isone.importers.assembly import AMPLE_MW
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.rts_gmlc import folder
 from sppy_isone.importers.rts_gmlc.pointers import Pointers
@@ -28,11 +28,9 @@ class Buses:
         return [self.names[place] for place in table.references(column, self.ids, "bus.csv")]
 
 
-def read_buses(tables: Path, pointers: Pointers, log: ImportLog) -> Buses:
+def read_buses(tables: folder.Folder, pointers: Pointers, log: ImportLog) -> Buses:
     """Also adds each bus's load to the history."""
-    table = folder.required_table(
-        tables, "bus.csv", ("Bus ID", "MW Load", "Area"), ("Bus Name", "Bus Type", "MW Shunt G")
-    )
+    table = tables.required("bus.csv", ("Bus ID", "MW Load", "Area"), ("Bus Name", "Bus Type", "MW Shunt G"))
     if not len(table):
         raise InputError(f"{table.source}: the table has no rows")
     ids, names = folder.distinct_names(table, "Bus ID"), table.texts("Bus Name", allow_empty=True)
@@ -53,6 +51,7 @@ def read_buses(tables: Path, pointers: Pointers, log: ImportLog) -> Buses:
             log.unsupported("the load of an area whose buses have no MW Load to share it by", area)
         elif not source and load_mw[rows].any():
             log.assumed("an area with no series has its buses' MW Load in every hour", area)
+            pointers.is_load_missing = True
         for row in rows[(load_mw[rows] != 0) | (shunt_mw[rows] != 0)].tolist():
             key = ("zones", names[row], "load_mw")
             if source and total_mw:
@@ -62,26 +61,28 @@ def read_buses(tables: Path, pointers: Pointers, log: ImportLog) -> Buses:
     return buses
 
 
-def read_lines(tables: Path, buses: Buses) -> tuple[Line, ...]:
-    table = folder.required_table(tables, "branch.csv", ("UID", *_ENDS, "X", "Cont Rating"), ("Tr Ratio",))
-    names, ends = folder.distinct_names(table, "UID"), _ends(table, buses)
-    reactances = table.numbers("X").tolist()
-    ratings, taps = (folder.numbers(table, column, 0.0).tolist() for column in ("Cont Rating", "Tr Ratio"))
-    for row, values in enumerate(zip(reactances, ratings, taps, strict=True)):
-        if values[0] == 0:
+def read_lines(tables: folder.Folder, buses: Buses, log: ImportLog) -> tuple[Line, ...]:
+    table = tables.required("branch.csv", ("UID", *_ENDS, "X", "Cont Rating"), ("Tr Ratio",))
+    ends, lines = _ends(table, buses), []
+    reactances, taps = table.numbers("X").tolist(), folder.numbers(table, "Tr Ratio", 0.0).tolist()
+    for row, name in enumerate(folder.distinct_names(table, "UID")):
+        if reactances[row] == 0:
             raise table.error(row, "X", "the reactance is 0; for a bus tie give a small one, such as 1e-6")
-        for column, value in zip(("Cont Rating", "Tr Ratio"), values[1:], strict=True):
-            if value < 0:
-                raise table.error(row, column, f"{value:g} is negative")
-    return tuple(
-        Line(name, *ends[row], reactances[row], ratings[row] or math.inf, tap_ratio=taps[row] or 1.0)
-        for row, name in enumerate(names)
-    )
+        if taps[row] < 0:
+            raise table.error(row, "Tr Ratio", f"{taps[row]:g} is negative")
+        if folder.has_value(table, row, "Cont Rating"):
+            limit_mw = folder.limit(table, row, "Cont Rating") or math.inf
+        else:
+            log.assumed("a branch with no Cont Rating has no limit", name)
+            limit_mw = math.inf
+        lines.append(Line(name, *ends[row], reactances[row], limit_mw, tap_ratio=taps[row] or 1.0))
+    return tuple(lines)
 
 
-def read_links(tables: Path, buses: Buses, log: ImportLog) -> tuple[Link, ...]:
-    table = folder.optional_table(tables, "dc_branch.csv", ("UID", *_ENDS, "MW Load"))
-    names, limits_mw = folder.distinct_names(table, "UID"), np.abs(table.numbers("MW Load")).tolist()
+def read_links(tables: folder.Folder, buses: Buses, log: ImportLog) -> tuple[Link, ...]:
+    table = tables.optional("dc_branch.csv", ("UID", *_ENDS, "MW Load"))
+    names = folder.distinct_names(table, "UID")
+    limits_mw = np.abs(table.numbers("MW Load")).clip(max=AMPLE_MW).tolist()
     for name in names:
         log.assumed("a DC line carries up to its MW Load either way, without loss", name)
     return tuple(

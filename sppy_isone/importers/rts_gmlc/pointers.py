@@ -1,9 +1,10 @@
 """`timeseries_pointers.csv`, which says where each series is, and the history that is gathered from them."""
 
+import calendar
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
@@ -18,10 +19,11 @@ from sppy_isone.importers.rts_gmlc.series import HOURS_PER_DAY, Readings, Series
 from sppy_isone.system.case import Floats, HourlyKey
 from sppy_isone.system.history import History
 from sppy_isone.tables.columns import Table
-from sppy_isone.tables.spelling import heading_key
+from sppy_isone.tables.spelling import heading_key, match_names
 
 _SIMULATIONS = ("DAY_AHEAD", "REAL_TIME")
 _COLUMNS = ("Simulation", "Category", "Object", "Parameter", "Data File")
+_SETTINGS = ("Period_Resolution", "Reserve_Products")
 _DIGITS = 6
 """MW are rounded to a watt. Means and shares would otherwise fill the history's files with noise."""
 
@@ -49,12 +51,14 @@ class Pointers:
     day_ahead_products: list[str] | None
     """The reserve products that `simulation_objects.csv` schedules, if it lists them."""
     real_time_products: list[str] | None
-    _folder: Path
+    _folder: folder.Folder
     _table: Table
     _periods_per_hour: list[int]
     _rows: dict[_Subject, dict[int, int]]
     """The rows not yet taken, by subject and simulation."""
     _log: ImportLog
+    is_load_missing: bool = False
+    """Whether an area with load has no series, so that a series of load that is left may be meant for it."""
     _files: dict[tuple[Path, int], SeriesFile] = field(default_factory=dict)
     _series: dict[HourlyKey, tuple[Source | None, float, float]] = field(default_factory=dict)
 
@@ -87,23 +91,35 @@ class Pointers:
     def add(self, key: HourlyKey, source: Source | None, share: float = 1.0, constant: float = 0.0) -> None:
         self._series[key] = (source, share, constant)
 
-    def history(self, zones: Sequence[str], log: ImportLog) -> History:
-        for (_, name, _), rows in self._rows.items():
-            category, parameter = (
-                self._table.texts(c)[min(rows.values())] for c in ("Category", "Parameter")
-            )
-            log.unsupported(
-                f"a series of {parameter} for a {category} that is unknown or cannot have one", name
-            )
+    def refuse_rest(self, category: str, names: Sequence[str], parameters: Collection[str]) -> None:
+        """Refuses the series of these parameters that are left, and that seem meant for these objects."""
+        meant, keys = match_names(self.objects(category), names), set(map(heading_key, parameters))
+        for its, name, parameter in list(self._rows):
+            is_read = bool(parameter) and any(key.startswith(parameter) for key in keys)
+            if its == heading_key(category) and name in meant and is_read:
+                self._refuse((its, name, parameter))
+
+    def history(self, zones: Sequence[str]) -> History:
+        log = self._log
+        for subject, rows in list(self._rows.items()):
+            if self.is_load_missing and subject[2] == heading_key("MW Load"):
+                self._refuse(subject)
+            else:
+                log.spare(f"series of {self._title(rows)} that nothing uses", [subject[1]])
+        for (path, _), file in self._files.items():
+            others = [other.unread for (its, _), other in self._files.items() if its == path]
+            log.spare(f"columns in {path.name}", (c for c in file.unread if all(c in own for own in others)))
         hours = self._forecast_hours()
         limits.require_at_most(len(hours), limits.MAX_HOURS, "hours", self._table.source)
         limits.require_at_most(
-            len(hours) * (len(zones) + len(self._series)), limits.MAX_CELLS, "values", self._folder
+            len(hours) * (len(zones) + len(self._series)), limits.MAX_CELLS, "values", self._folder.path
         )
         forecasts: dict[HourlyKey, Floats] = {}
         actuals: dict[HourlyKey, Floats] = {}
         for key, (source, share, constant) in self._series.items():
             forecast = source.forecast.hourly_means(hours) if source else np.zeros(len(hours))
+            if source:
+                self._fill_leap_days(forecast, hours)
             if source and np.isnan(forecast).any():
                 hour = hours[int(np.isnan(forecast).argmax())]
                 when = f"{_date(hour)}, hour {hour % HOURS_PER_DAY + 1}"
@@ -124,9 +140,28 @@ class Pointers:
         """The file and row behind an hour of the history."""
         source = self._series[key][0]
         if source is None:
-            return str(self._folder)
+            return str(self._folder.path)
         readings = source.actual if part == "actual" and source.actual else source.forecast
         return readings.place(self._forecast_hours().start + hour)
+
+    def _refuse(self, subject: _Subject) -> None:
+        title = self._title(self._rows.pop(subject))
+        self._log.unsupported(f"a series of {title} that is unknown or cannot have one", subject[1])
+
+    def _title(self, rows: dict[int, int]) -> str:
+        row = min(rows.values())
+        category, parameter = (self._table.texts(c, allow_empty=True)[row] for c in ("Category", "Parameter"))
+        return f"{parameter} for a {category}"
+
+    def _fill_leap_days(self, forecast: Floats, hours: range) -> None:
+        """Many tools write 365 days in every year. A history's days are in a row, so it needs the 366th."""
+        days, first = forecast.reshape(-1, HOURS_PER_DAY), _date(hours.start)
+        for year in filter(calendar.isleap, range(first.year, _date(hours[-1]).year + 1)):
+            for date in (datetime.date(year, 2, 29), datetime.date(year, 12, 31)):
+                if 0 < (day := (date - first).days) < len(days) and np.isnan(days[day]).all():
+                    days[day] = days[day - 1]
+                    missing = f"{date.day} {date:%B} ({date})"
+                    self._log.assumed(f"the leap year lacks {missing}, so the day before stands in for it")
 
     def _forecast_hours(self) -> range:
         """The whole days that every forecast spans."""
@@ -147,10 +182,10 @@ class Pointers:
         return hours
 
     def _file_name(self, row: int) -> str:
-        return self._table.texts("Data File")[row].replace("\\", "/").rpartition("/")[2]
+        return self._table.texts("Data File", allow_empty=True)[row].replace("\\", "/").rpartition("/")[2]
 
     def _readings(self, row: int, simulation: int, names: Sequence[str]) -> Readings | None:
-        path = folder.find_file(self._folder, self._table.texts("Data File")[row])
+        path = self._folder.file(self._table.texts("Data File", allow_empty=True)[row])
         if path is None:
             return None
         key = (path, self._periods_per_hour[simulation])
@@ -159,20 +194,23 @@ class Pointers:
         return self._files[key].readings(*names)
 
 
-def read_pointers(tables: Path, log: ImportLog) -> Pointers:
-    table = folder.required_table(tables, "timeseries_pointers.csv", _COLUMNS, ("Scaling Factor",))
-    simulations = table.references("Simulation", _SIMULATIONS, "the simulations").tolist()
+def read_pointers(tables: folder.Folder, log: ImportLog) -> Pointers:
+    table = tables.required("timeseries_pointers.csv", _COLUMNS, ("Scaling Factor",))
+    simulations = {heading_key(name): number for number, name in enumerate(_SIMULATIONS)}
+    cells = list(zip(*(table.texts(column, allow_empty=True) for column in _COLUMNS), strict=True))
     rows: dict[_Subject, dict[int, int]] = defaultdict(dict)
-    for row, (category, name, parameter) in enumerate(zip(*map(table.texts, _COLUMNS[1:4]), strict=True)):
-        first = rows[heading_key(category), name, heading_key(parameter)].setdefault(simulations[row], row)
-        if first != row:
+    for row, (simulation, category, name, parameter, file) in enumerate(cells):
+        if (number := simulations.get(heading_key(simulation))) is None:
+            log.spare("the series of other simulations", [simulation], _SIMULATIONS)
+            continue
+        first = rows[heading_key(category), name, heading_key(parameter)].setdefault(number, row)
+        if cells[first][-1] != file:
             raise table.error(row, "Object", f"this series is already in row {table.row_numbers[first]}")
     if (folder.numbers(table, "Scaling Factor", 1.0) != 1).any():
         log.assumed("series are in MW already, so the pointers' Scaling Factor is not applied")
-    settings = folder.required_table(
-        tables, "simulation_objects.csv", ("Simulation_Parameters", *_SIMULATIONS)
-    )
+    settings = tables.required("simulation_objects.csv", ("Simulation_Parameters", *_SIMULATIONS))
     places = {name: row for row, name in enumerate(settings.texts("Simulation_Parameters"))}
+    log.spare("rows of simulation_objects.csv", (name for name in places if name not in _SETTINGS), _SETTINGS)
     if "Period_Resolution" not in places:
         raise InputError(f"{settings.source}: there is no row for Period_Resolution")
     day_ahead, real_time = (

@@ -2,7 +2,6 @@
 
 import math
 import re
-from pathlib import Path
 
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.rts_gmlc import folder
@@ -13,7 +12,8 @@ from sppy_isone.notices import listing, quoted
 from sppy_isone.system.equipment import Area, ReserveProduct
 from sppy_isone.tables.columns import Table
 
-_SHORTFALL_USD_PER_MWH = 1_000.0
+_SHORTFALL_USD_PER_MWH = {"Reg": 2_500.0, "Spin": 2_000.0, "Flex": 1_100.0, "": 1_000.0}
+"""By service, the prices that Egret derives from Prescient's default price cap. The last is any other's."""
 _RESPONSE_MIN = {"Spin": 10.0, "Reg": 5.0, "Flex": 20.0}
 _STANDARD_NAME = re.compile(r"(?P<type>(?P<service>Spin|Reg|Flex)_(?P<direction>Up|Down))(_R(?P<area>.+))?")
 _REQUIRED = ("Reserve Product", "Requirement (MW)")
@@ -21,10 +21,10 @@ _OPTIONAL = ("Timeframe (sec)", "Eligible Regions", "Eligible Device SubCategori
 
 
 def read_reserves(
-    tables: Path, buses: Buses, resources: Resources, pointers: Pointers, log: ImportLog
+    tables: folder.Folder, buses: Buses, resources: Resources, pointers: Pointers, log: ImportLog
 ) -> tuple[tuple[Area, ...], tuple[ReserveProduct, ...]]:
     """The products, and the areas that they are held in. Also adds their requirements to the history."""
-    table = _with_implied_rows(folder.optional_table(tables, "reserves.csv", _REQUIRED, _OPTIONAL), pointers)
+    table = _with_implied_rows(tables.optional("reserves.csv", _REQUIRED, _OPTIONAL), pointers)
     products = []
     for row, name in enumerate(folder.distinct_names(table, "Reserve Product")):
         source = pointers.take("Reserve", "Requirement", name)
@@ -32,7 +32,7 @@ def read_reserves(
             log.assumed("a reserve product that simulation_objects.csv does not schedule is not held", name)
         elif product := _product(table, row, buses, resources, log):
             products.append(product)
-            log.assumed(f"a shortfall of reserve costs {_SHORTFALL_USD_PER_MWH:,.0f} $/MWh")
+            log.assumed(f"a shortfall of reserve costs {product.shortfall_usd_per_mwh:,.0f} $/MWh", name)
             if not _is_scheduled(name, pointers.real_time_products):
                 log.assumed(
                     "a reserve product that is scheduled only a day ahead is held in real time too", name
@@ -80,7 +80,10 @@ def _product(
     implied = parts.groupdict("") if (parts := _STANDARD_NAME.fullmatch(name)) else {}
     direction = (text("Direction") or implied.get("direction", "")).casefold()
     if not direction:
-        log.unsupported("a reserve product with neither a Direction nor a name such as Spin_Up_R1", name)
+        log.spare("reserve products with neither a Direction nor a name such as Spin_Up_R1", [name])
+        return None
+    if not text("Eligible Regions") and implied.get("area") and implied["area"] not in buses.areas:
+        log.spare("reserve products of an area that is not in bus.csv", [name])
         return None
     if direction not in ("up", "down"):
         raise table.error(row, "Direction", f"{quoted(direction)} is neither Up nor Down")
@@ -98,9 +101,10 @@ def _product(
             cause = f"the area {area!r} is not in bus.csv, which has {listing(dict.fromkeys(buses.areas))}"
             raise table.error(row, "Eligible Regions", cause)
     categories = folder.listed(text("Eligible Device SubCategories"))
-    eligible = tuple(category for category in dict.fromkeys(categories) if category in resources.fuels)
+    fuels = {record.fuel for record in resources.records}
+    eligible = tuple(category for category in dict.fromkeys(categories) if category in fuels)
     if categories and not eligible:
-        raise table.error(row, "Eligible Device SubCategories", "none of these is a Category in gen.csv")
+        log.assumed("a reserve product whose categories are not in gen.csv is held by thermal units", name)
     return ReserveProduct(
         name=name,
         direction=direction,
@@ -108,5 +112,5 @@ def _product(
         areas=() if areas.keys() == set(buses.areas) else tuple(areas),
         eligible=eligible,
         response_min=response_min,
-        shortfall_usd_per_mwh=_SHORTFALL_USD_PER_MWH,
+        shortfall_usd_per_mwh=_SHORTFALL_USD_PER_MWH[implied.get("service", "")],
     )

@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from pathlib import Path
+
+import numpy as np
 
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.rts_gmlc import folder
-from sppy_isone.importers.rts_gmlc.gen_rows import GenRow, read_gen_rows
+from sppy_isone.importers.rts_gmlc.gen_rows import COLUMNS, GenRow, read_gen_rows
 from sppy_isone.importers.rts_gmlc.network import Buses
 from sppy_isone.importers.rts_gmlc.pointers import Pointers
+from sppy_isone.importers.rts_gmlc.series import HOURS_PER_DAY
 from sppy_isone.importers.rts_gmlc.thermal import read_initial_status, thermal_unit
+from sppy_isone.system.case import Floats, HourlyKey
 from sppy_isone.system.equipment import Generator, Plant, Store
 from sppy_isone.tables.columns import Table
+from sppy_isone.tables.spelling import match_names
 
 _PLANT_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
 _STORAGE_COLUMNS = ("GEN UID", "Storage", "Max Volume GWh", "Initial Volume GWh", "position")
@@ -22,18 +26,19 @@ class Resources:
     generators: list[Generator] = field(default_factory=list)
     plants: list[Plant] = field(default_factory=list)
     stores: list[Store] = field(default_factory=list)
+    hourly: dict[HourlyKey, Floats] = field(default_factory=dict)
+    """The limits of units whose records were widened to hold their initial output."""
 
     @property
-    def fuels(self) -> set[str]:
-        records: list[Generator | Plant | Store] = [*self.generators, *self.plants, *self.stores]
-        return {record.fuel for record in records}
+    def records(self) -> list[Generator | Plant | Store]:
+        return [*self.generators, *self.plants, *self.stores]
 
 
-def read_resources(tables: Path, buses: Buses, pointers: Pointers, log: ImportLog) -> Resources:
+def read_resources(tables: folder.Folder, buses: Buses, pointers: Pointers, log: ImportLog) -> Resources:
     """Also adds their series to the history."""
     found, rows = Resources(), read_gen_rows(tables, buses)
     initial_status = read_initial_status(tables)
-    storage, volume_rows = _read_storage(tables, rows)
+    storage, volume_rows = _read_storage(tables, rows, log)
     for row in rows:
         if row.unit_type == "SYNC_COND" and not row.number("PMax MW", 0.0):
             log.assumed("a synchronous condenser makes no real power, and is left out", row.name)
@@ -42,18 +47,44 @@ def read_resources(tables: Path, buses: Buses, pointers: Pointers, log: ImportLo
             if row.name in volume_rows:
                 log.assumed("a hydro plant follows its series, so its reservoir is not used", row.name)
         elif row.unit_type in ("CSP", "STORAGE") or row.text("Fuel") == "Storage":
-            if row.name not in volume_rows:
-                raise row.error("Unit Type", f"a store needs its volume, in a row of {storage.source}")
-            found.stores.append(_store(row, storage, volume_rows[row.name], pointers, log))
+            if row.name in volume_rows:
+                found.stores.append(_store(row, storage, volume_rows[row.name], pointers, log))
+            else:
+                log.assumed("a store with no volume in storage.csv is left out, as in Prescient", row.name)
         else:
-            found.generators.append(thermal_unit(row, initial_status, log))
-            if source := pointers.take("Generator", "PMax MW", row.name):
-                pointers.add(("generators", row.name, "p_max_mw"), source)
+            _add_unit(found, row, initial_status, pointers, log)
+    pointers.refuse_rest("Generator", [record.name for record in found.records], COLUMNS)
+    if initial_status is not None:
+        known = {row.name for row in rows}
+        spare = (name for name in initial_status.cells if name not in known)
+        log.spare(
+            "columns in initial_status.csv",
+            spare,
+            {unit.name for unit in found.generators} - initial_status.cells.keys(),
+        )
     if found.generators:
         log.assumed(
             "a unit makes its minimum output in the hour that it starts and in the hour before it stops"
         )
     return found
+
+
+def _add_unit(
+    found: Resources, row: GenRow, initial_status: Table | None, pointers: Pointers, log: ImportLog
+) -> None:
+    highest = pointers.take("Generator", "PMax MW", row.name)
+    unit = thermal_unit(row, initial_status, highest.extremes()[1] if highest else 0.0, log)
+    found.generators.append(unit)
+    p_min_mw, p_max_mw = row.number("PMin MW"), row.number("PMax MW")
+    if unit.p_min_mw < p_min_mw:
+        found.hourly["generators", row.name, "p_min_mw"] = np.full(HOURS_PER_DAY, p_min_mw)
+    if highest:
+        pointers.add(("generators", row.name, "p_max_mw"), highest)
+    elif unit.p_max_mw > p_max_mw:
+        found.hourly["generators", row.name, "p_max_mw"] = np.full(HOURS_PER_DAY, p_max_mw)
+    lowest = pointers.take("Generator", "PMin MW", row.name)
+    if lowest and lowest.extremes() != (p_min_mw, p_min_mw):
+        log.unsupported("a series of PMin MW for a thermal unit", row.name)
 
 
 def _plant(row: GenRow, pointers: Pointers, log: ImportLog) -> Plant:
@@ -85,13 +116,19 @@ def _plant(row: GenRow, pointers: Pointers, log: ImportLog) -> Plant:
     )
 
 
-def _read_storage(tables: Path, rows: list[GenRow]) -> tuple[Table, dict[str, int]]:
+def _read_storage(tables: folder.Folder, rows: list[GenRow], log: ImportLog) -> tuple[Table, dict[str, int]]:
     """The table, and each generator's row in it. A tail only receives what leaves the head."""
-    table = folder.optional_table(tables, "storage.csv", _STORAGE_COLUMNS[:4], _STORAGE_COLUMNS[4:])
-    owners = table.references("GEN UID", [row.name for row in rows], "gen.csv")
+    if not tables.has_columns("storage.csv", _STORAGE_COLUMNS[:4]):
+        return Table("storage.csv", {}, ()), {}  # Prescient never opens it, so it may hold anything.
+    table = tables.optional("storage.csv", _STORAGE_COLUMNS[:4], _STORAGE_COLUMNS[4:])
+    names = table.texts("GEN UID")
+    owners = match_names(names, [row.name for row in rows])
+    log.spare("rows of storage.csv for units that are not in gen.csv", (n for n in names if n not in owners))
     heads: dict[str, int] = {}
     for index, position in enumerate(table.texts("position", allow_empty=True)):
-        if position.casefold() != "tail" and heads.setdefault(rows[owners[index]].name, index) != index:
+        if names[index] not in owners or position.casefold() == "tail":
+            continue
+        if heads.setdefault(rows[owners[names[index]]].name, index) != index:
             raise table.error(
                 index, "GEN UID", "it already has a head storage; mark the lower one's position tail"
             )

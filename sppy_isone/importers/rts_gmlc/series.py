@@ -75,6 +75,8 @@ class SeriesFile:
             first, again = self._row_numbers[order[repeat : repeat + 2]]
             raise InputError(f"{table.source}, row {again}: this date and period are already in row {first}")
         self._hours = steps // periods_per_hour
+        self.unread = dict.fromkeys(self._columns if self._period else ())
+        """The columns of objects whose readings nobody has asked for."""
 
     def readings(self, *names: str) -> Readings:
         """Those of the object that has one of these names."""
@@ -85,6 +87,7 @@ class SeriesFile:
                     f"{self._table.source}: there is no column {names[0]}; it has {listing(columns)}"
                 )
             columns = [columns[next(iter(places.values()))]]
+            self.unread.pop(columns[0], None)
         values = np.column_stack([self._table.numbers_with_gaps(column, NO_VALUE) for column in columns])
         return Readings(self._table.source, self._hours, values.ravel(), self._row_numbers)
 

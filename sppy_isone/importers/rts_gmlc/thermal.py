@@ -2,7 +2,6 @@
 
 import math
 from itertools import pairwise, takewhile
-from pathlib import Path
 
 import numpy as np
 
@@ -20,30 +19,33 @@ _ROUNDING_MMBTU = 0.01
 _FAST_START_H = 3
 
 
-def read_initial_status(tables: Path) -> Table | None:
+def read_initial_status(tables: folder.Folder) -> Table | None:
     """A column for each unit. The first row has its hours on or off, and the second its output."""
-    path = folder.find_file(tables, "initial_status.csv")
+    path = tables.file("initial_status.csv")
     table = read_wide_table(path, ()) if path else None
     if table is not None and not len(table):
         raise InputError(f"{table.source}: there is no row of hours on or off below the units' names")
     return table
 
 
-def thermal_unit(row: GenRow, initial_status: Table | None, log: ImportLog) -> Generator:
+def thermal_unit(row: GenRow, initial_status: Table | None, peak_mw: float, log: ImportLog) -> Generator:
+    """The unit. Its range is widened to hold its initial output and `peak_mw`, the peak of its series."""
     p_min_mw, p_max_mw = row.number("PMin MW"), row.number("PMax MW")
     if p_min_mw > p_max_mw:
         raise row.error("PMin MW", f"{p_min_mw:g} is above PMax MW, {p_max_mw:g}")
     min_up_h, min_down_h = row.number("Min Up Time Hr"), row.number("Min Down Time Hr")
-    ramp_mw = round(60 * row.number("Ramp Rate MW/Min"), 9)
+    ramp_mw = round(60 * row.limit("Ramp Rate MW/Min"), 9)
     if row.signed("VOM", 0.0) or row.number("Non Fuel Shutdown Cost $", 0.0):
         log.assumed("VOM and shutdown costs are charged, although Prescient ignores them", row.name)
     if initial_status is not None and row.name in initial_status:
-        initial_h, initial_mw = _initial_state(initial_status, row.name, p_min_mw, p_max_mw)
+        initial_h, initial_mw = _initial_state(initial_status, row.name, p_min_mw, p_max_mw, ramp_mw)
     else:
         initial_h, initial_mw = min_up_h + 1, None
         log.assumed(
             "a unit with no initial state is on and free to stop, with no ramp limit into hour 1", row.name
         )
+    outputs = (p_min_mw, p_max_mw, *([initial_mw] if initial_h > 0 and initial_mw is not None else []))
+    low_mw, high_mw = min(outputs), max(*outputs, peak_mw)
     start_costs = _start_costs(row, min_down_h, log)
     is_fast = row.unit_type == "CT" and max(min_up_h, min_down_h) <= _FAST_START_H
     if is_fast:
@@ -55,8 +57,8 @@ def thermal_unit(row: GenRow, initial_status: Table | None, log: ImportLog) -> G
         name=row.name,
         zone=row.zone,
         fuel=row.fuel,
-        p_min_mw=p_min_mw,
-        p_max_mw=p_max_mw,
+        p_min_mw=low_mw,
+        p_max_mw=high_mw,
         min_up_h=min_up_h,
         min_down_h=min_down_h,
         ramp_up_mw=ramp_mw,
@@ -71,13 +73,15 @@ def thermal_unit(row: GenRow, initial_status: Table | None, log: ImportLog) -> G
         no_load_usd_per_h=0.0,
         a_usd_per_mwh=0.0,
         b_usd_per_mw2h=0.0,
-        cost_points=_cost_points(row, p_min_mw, p_max_mw, log),
+        cost_points=_cost_points(row, low_mw, high_mw, log),
         initial_h=initial_h,
         initial_mw=initial_mw,
     )
 
 
-def _initial_state(table: Table, name: str, p_min_mw: float, p_max_mw: float) -> tuple[float, float]:
+def _initial_state(
+    table: Table, name: str, p_min_mw: float, p_max_mw: float, ramp_mw: float
+) -> tuple[float, float]:
     hours = table.number(0, name)
     if hours == 0:
         raise table.error(
@@ -86,9 +90,10 @@ def _initial_state(table: Table, name: str, p_min_mw: float, p_max_mw: float) ->
     if hours < 0:
         return hours, 0.0
     output_mw = table.number(1, name) if len(table) > 1 else p_min_mw
-    if not p_min_mw <= output_mw <= p_max_mw:
+    if not max(p_min_mw - ramp_mw, 0) <= output_mw <= p_max_mw + ramp_mw:
+        span = f"{p_min_mw:g} to {p_max_mw:g} MW"
         raise table.error(
-            1, name, f"the unit is on, but {output_mw:g} is outside {p_min_mw:g} to {p_max_mw:g} MW"
+            1, name, f"the unit is on, but {output_mw:g} is more than an hour's ramp outside {span}"
         )
     return hours, output_mw
 
@@ -108,11 +113,11 @@ def _start_costs(row: GenRow, min_down_h: float, log: ImportLog) -> Points:
 
 
 def _cost_points(row: GenRow, p_min_mw: float, p_max_mw: float, log: ImportLog) -> Points:
-    heat = _heat_points(row, p_max_mw)
+    heat = _heat_points(row, row.number("PMax MW"))
     if not heat:
         log.assumed("a unit with no heat-rate curve burns no fuel", row.name)
         heat = ((0.0, 0.0), (1.0, 0.0))
-    elif len(heat) == 1 and p_min_mw < p_max_mw:
+    elif len(heat) == 1 and row.number("PMin MW") < row.number("PMax MW"):
         raise row.error("Output_pct_1", "the heat-rate curve has one point, but PMin MW is below PMax MW")
     elif heat[0][0] > p_min_mw + 0.05 or heat[-1][0] < p_max_mw - 0.05:
         log.assumed(

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from sppy_isone.importers.files import is_unread_packing
 from sppy_isone.importers.json_fields import has_keys
 from sppy_isone.importers.unitcommitment_jl.scenario_files import scenario_paths
 from sppy_isone.importers.unitcommitment_jl.system import convert
@@ -10,4 +11,6 @@ __all__ = ["convert", "looks_like"]
 
 
 def looks_like(path: Path) -> bool:
-    return any(has_keys(file, "Parameters", "Buses") for file in scenario_paths(path))
+    return any(
+        has_keys(file, "Parameters", "Buses") for file in scenario_paths(path) if not is_unread_packing(file)
+    )

@@ -46,13 +46,13 @@ def _add_profiled(assembly: Assembly, unit: Element) -> None:
         zone=unit.bus("Bus", assembly.load_mw),
         fuel="profiled",
         p_min_mw=unit.hourly("Minimum power (MW)", default=0),
-        p_max_mw=unit.hourly("Maximum power (MW)"),
+        p_max_mw=unit.hourly_limit("Maximum power (MW)", least=-math.inf),
         usd_per_mwh=unit.hourly("Cost ($/MW)"),
     )
 
 
 def _add_thermal(assembly: Assembly, unit: Element) -> str:
-    curves = [curve for version in unit.versions for curve in _cost_curves(version, unit)]
+    curves, decided = _scenario_curves(unit), unit.first_stage
     p_min_mw, p_max_mw = (np.reshape([curve[end][0] for curve in curves], assembly.shape) for end in (0, -1))
     ramp_up_mw, ramp_down_mw = (unit.agreed(f"Ramp {way} limit (MW)", Fields.limit) for way in ("up", "down"))
     startup_mw = unit.agreed("Startup limit (MW)", Fields.limit)
@@ -60,19 +60,10 @@ def _add_thermal(assembly: Assembly, unit: Element) -> str:
         startup_mw = float(p_min_mw.max())
         unit.log.assumed("a start-up limit is raised to the minimum output, as in the package", unit.name)
     shutdown_mw = unit.agreed("Shutdown limit (MW)", Fields.limit)
-    if not np.ptp(p_min_mw):
-        # The default formulation ramps output above the minimum, in the hours of a start and a stop too.
-        tighter = (
-            min(startup_mw, p_min_mw.min() + ramp_up_mw),
-            min(shutdown_mw, p_min_mw.min() + ramp_down_mw),
-        )
-        if tighter[0] < min(startup_mw, p_max_mw.max()) or tighter[1] < min(shutdown_mw, p_max_mw.max()):
-            unit.log.assumed(
-                "ramp limits bind every start and stop; the package exempts a start in hour 1", unit.name
-            )
-        startup_mw, shutdown_mw = map(float, tighter)
-    min_up_h, min_down_h = (unit.number(f"Minimum {way}time (h)", default=1) for way in ("up", "down"))
+    min_up_h, min_down_h = (decided.number(f"Minimum {way}time (h)", default=1) for way in ("up", "down"))
     initial_h, initial_mw = _initial_state(unit, min_up_h, float(p_min_mw[0, 0]))
+    # A stop in hour 1 ramps from the initial power, where that can bind.
+    is_first_stop_held = (initial_mw or 0) > p_min_mw[0, 0] + ramp_down_mw
     return add_unit(
         assembly,
         unit.name,
@@ -85,14 +76,55 @@ def _add_thermal(assembly: Assembly, unit: Element) -> str:
         min_down_h=min_down_h,
         ramp_up_mw=ramp_up_mw,
         ramp_down_mw=ramp_down_mw,
-        startup_ramp_mw=np.full(assembly.shape, startup_mw),
-        shutdown_ramp_mw=np.full(assembly.shape, shutdown_mw),
-        start_costs=_start_costs(unit, min_down_h),
-        shutdown_usd=unit.number("Shutdown cost ($)", default=0),
+        startup_ramp_mw=_switching_ramp(unit, "start", startup_mw, ramp_up_mw, p_min_mw, p_max_mw, False),
+        shutdown_ramp_mw=_switching_ramp(
+            unit, "stop", shutdown_mw, ramp_down_mw, p_min_mw, p_max_mw, is_first_stop_held
+        ),
+        start_costs=_start_costs(decided, min_down_h),
+        shutdown_usd=decided.number("Shutdown cost ($)", default=0),
         initial_h=initial_h,
         initial_mw=initial_mw,
-        forced_status=_forced_status(unit),
+        forced_status=_forced_status(decided),
     )
+
+
+def _switching_ramp(
+    unit: Element,
+    verb: str,
+    limit_mw: float,
+    ramp_mw: float,
+    p_min_mw: Floats,
+    p_max_mw: Floats,
+    in_hour_1: bool,
+) -> Floats:
+    """By hour, the most output after a start or before a stop.
+
+    The default formulation ramps output above the minimum, across a start or a stop too. It exempts an
+    hour whose minimum differs from that of the hour before. A case has one limit for all hours.
+    """
+    is_steady = np.append(in_hour_1, np.abs(np.diff(p_min_mw[0])) < 1e-7)
+    ramped_mw = np.minimum(limit_mw, p_min_mw[0] + ramp_mw)
+    if not is_steady.any() or ramped_mw[is_steady].min() >= min(limit_mw, p_max_mw.max()):
+        return np.full(unit.hours, limit_mw)
+    if not is_steady[1:].all():
+        unit.log.assumed(
+            f"the ramp limit binds every {verb}; the package exempts one in an hour whose minimum changes",
+            unit.name,
+        )
+    if verb == "start" and unit.number("Initial status (h)", 1, -math.inf) < 0:
+        unit.log.assumed("the ramp limit binds every start; the package exempts one in hour 1", unit.name)
+    return np.where(is_steady, ramped_mw, ramped_mw[is_steady].max())
+
+
+def _scenario_curves(unit: Element) -> list[Points]:
+    """By scenario and hour. The cost at minimum output is the first scenario's, as in the package."""
+    curves = [curve for version in unit.versions for curve in _cost_curves(version, unit)]
+    shifts = [curves[n % unit.hours][0][1] - curve[0][1] for n, curve in enumerate(curves)]
+    if any(shifts):
+        unit.first_stage.note_difference("the cost at minimum output")
+    return [
+        tuple((mw, usd + shift) for mw, usd in curve) for curve, shift in zip(curves, shifts, strict=True)
+    ]
 
 
 def _cost_curves(version: Fields, unit: Element) -> list[Points]:
@@ -193,9 +225,14 @@ def _add_old_reserves(
     for key in _OLD_RESERVES[1:]:
         if reserves.hourly(key, default=0).any():
             assembly.log.unsupported(f"flexible ramp, {key}")
-    provides = {
-        name: unit.switches("Provides spinning reserves?", default=1) for name, unit in thermal.items()
-    }
+    # Version 0.2 lets a unit provide reserve unless told otherwise. Later versions ask for a true.
+    key = "Provides spinning reserves?"
+    is_opt_in = "Version" in parameters and any(
+        unit.switches(key, default=0).any() for unit in thermal.values()
+    )
+    provides = {name: unit.switches(key, default=not is_opt_in) for name, unit in thermal.items()}
+    for name in (name for name, unit in thermal.items() if key not in unit):
+        assembly.log.assumed(f"a unit with no {key} holds {'none' if is_opt_in else 'them'}", name)
     for name in (name for name, hours in provides.items() if np.ptp(hours)):
         assembly.log.unsupported("a unit that provides spinning reserves in some hours only", name)
     price = parameters.number("Reserve shortfall penalty ($/MW)", default=-1, least=-math.inf)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
+from sppy_isone.importers.files import visible_files
 from sppy_isone.importers.json_fields import Fields
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.system.case import Floats
@@ -16,10 +17,7 @@ Value = TypeVar("Value")
 
 
 def scenario_paths(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    files = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
-    return sorted(file for file in files if file.name.lower().endswith((".json", ".json.gz")))
+    return visible_files(path, ".json") if path.is_dir() else [path]
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,12 @@ class Element:
     versions: list[Fields]
     hours: int
     log: ImportLog
+    is_first_stage: bool = False
+
+    @property
+    def first_stage(self) -> "Element":
+        """The element for what is decided before the scenario is known: the package reads the first file."""
+        return replace(self, is_first_stage=True)
 
     def __contains__(self, key: str) -> bool:
         return any(key in version for version in self.versions)
@@ -48,8 +52,15 @@ class Element:
         """A value that a case holds once for all scenarios."""
         first, *others = (read(version, key) for version in self.versions)
         if any(other != first for other in others):
-            self.log.unsupported(f"differences between scenarios in {key}", self.name)
+            self.note_difference(key)
         return first
+
+    def note_difference(self, what: str) -> None:
+        if self.is_first_stage:
+            first = Path(self.versions[0].source).name
+            self.log.assumed(f"{what} is that of the first scenario, {first}, as in the package", self.name)
+        else:
+            self.log.unsupported(f"differences between scenarios in {what}", self.name)
 
     def number(self, key: str, default: float | None = None, least: float = 0.0) -> float:
         return self.agreed(key, lambda version, key: version.number(key, least, default))
@@ -61,8 +72,14 @@ class Element:
         """By [scenario, hour]."""
         return np.array([version.hourly(key, self.hours, default, least) for version in self.versions])
 
+    def hourly_limit(self, key: str, default: float | None = None, least: float = 0.0) -> Floats:
+        return np.array([version.hourly_limit(key, self.hours, default, least) for version in self.versions])
+
     def switches(self, key: str, default: float = math.nan) -> Floats:
-        return np.array([version.switches(key, self.hours, default) for version in self.versions])
+        flags = np.array([version.switches(key, self.hours, default) for version in self.versions])
+        if self.is_first_stage and len({row.tobytes() for row in flags}) > 1:
+            self.note_difference(key)
+        return flags[:1] if self.is_first_stage else flags
 
     def bus(self, key: str, buses: dict[str, Floats]) -> str:
         return self.agreed(key, lambda version, key: version.name(key, buses, "bus"))

@@ -2,12 +2,15 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from sppy_isone import limits
+from sppy_isone.errors import InputError
 from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.files import readable
 from sppy_isone.importers.json_fields import Fields, read_json
 from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.unitcommitment_jl.generators import add_generators
@@ -26,6 +29,7 @@ _SECTIONS = {
     "Transmission lines": limits.MAX_LINES,
     "Contingencies": limits.MAX_LINES,
 }
+_LATER_SECTIONS = ("Branches", "Interfaces", "Shunt devices", "Virtual transactions")
 
 
 def convert(path: Path, log: ImportLog) -> Case:
@@ -38,33 +42,40 @@ def convert(path: Path, log: ImportLog) -> Case:
     assembly = Assembly([bus.name for bus in buses], hours, _probabilities(parameters.versions, log), log)
     for bus in buses:
         assembly.load_mw[bus.name] += bus.hourly("Load (MW)")
-        # The package sheds no more than a bus's load, and allows no surplus.
-        most_mw = np.maximum(assembly.load_mw[bus.name], 0)
-        assembly.add("slack_limits", bus.name, max_shed_mw=most_mw, max_surplus_mw=0.0)
+        # The package may curtail a bus's own load, of either sign, and has no other slack.
+        shed_mw, surplus_mw = (np.maximum(sign * assembly.load_mw[bus.name], 0) for sign in (1, -1))
+        assembly.add("slack_limits", bus.name, max_shed_mw=shed_mw, max_surplus_mw=surplus_mw)
     add_generators(assembly, root, parameters)
     for store in root.section("Storage units"):
         _add_store(assembly, store)
     for load in root.section("Price-sensitive loads"):
         _add_flexible_load(assembly, load)
     _add_lines(assembly, root)
-    for file in files:
-        for key, content in file.content.items():
-            if isinstance(content, dict) and content and key not in (*_SECTIONS, "Parameters", "Reserves"):
-                log.unsupported("a section that is not known", key)
-    penalty = parameters.hourly("Power balance penalty ($/MW)", _BALANCE_USD_PER_MWH, least=0)
+    penalty = parameters.hourly("Power balance penalty ($/MW)", _BALANCE_USD_PER_MWH)
     if np.ptp(penalty):
         log.unsupported("a Power balance penalty ($/MW) that varies")
+    for file in files:
+        for key in filter(file.raw, _LATER_SECTIONS):
+            log.unsupported("a section that came after version 0.4", key)
+        file.note_spare_keys("Version")
+    if penalty.max() < 0:
+        log.assumed("a negative Power balance penalty ($/MW) is a hard balance, as in version 0.5")
+        return replace(assembly.case(100.0, _BALANCE_USD_PER_MWH), hard_balance=True)
     return assembly.case(100.0, float(penalty.max()))
 
 
 def _read_files(path: Path, log: ImportLog) -> tuple[list[Fields], int]:
     paths = scenario_paths(path)
     limits.require_at_most(len(paths), limits.MAX_SCENARIOS, "scenarios", path)
-    files, horizons = [], []
-    for file in map(read_json, paths):
+    files: list[Fields] = []
+    horizons = []
+    for file in (read_json(readable(own), log) for own in paths):
+        if path.is_dir() and not any(key in file for key in ("Parameters", "Buses", "Generators")):
+            log.spare("files that are no scenario", [Path(file.source).name])
+            continue
         horizons.append(hours := _hours(file.child("Parameters"), log))
         if hours != horizons[0]:
-            cause = f"it has {hours} time steps and {paths[0]} has {horizons[0]}"
+            cause = f"it has {hours} time steps and {files[0].source} has {horizons[0]}"
             raise file.error("Parameters", f"{cause}, so they are not scenarios of one system")
         counts = {key: len(file.section(key)) for key in _SECTIONS}
         for key, most in _SECTIONS.items():
@@ -73,6 +84,8 @@ def _read_files(path: Path, log: ImportLog) -> tuple[list[Fields], int]:
             sum(counts.values()) * hours * len(paths), limits.MAX_CELLS, "hours of elements", path
         )
         files.append(file)
+    if not files:
+        raise InputError(f"{path}: no file here has Parameters and Buses at its top level")
     return files, horizons[0]
 
 
@@ -127,9 +140,7 @@ def _add_lines(assembly: Assembly, root: Element) -> None:
     is_secured = any("Emergency flow limit (MW)" in line for line in lines)
     for outage in root.section("Contingencies"):
         affected = outage.agreed("Affected lines", lambda version, key: version.names(key, known, "line"))
-        if any(
-            v.content.get(key) for v in outage.versions for key in ("Affected units", "Affected generators")
-        ):
+        if any(v.raw(key) for v in outage.versions for key in ("Affected units", "Affected generators")):
             log.unsupported("a contingency of generators", outage.name)
         elif len(affected) == 1:
             lost.update(affected)
@@ -146,7 +157,7 @@ def _add_line(assembly: Assembly, line: Element, lost: set[str]) -> None:
     if not (susceptance := line.number("Susceptance (S)", least=-math.inf)):
         raise line.versions[0].error("Susceptance (S)", "it is 0")
     normal_mw, emergency_mw = (
-        line.hourly(f"{kind} flow limit (MW)", math.inf, 0) for kind in ("Normal", "Emergency")
+        line.hourly_limit(f"{kind} flow limit (MW)", math.inf) for kind in ("Normal", "Emergency")
     )
     has_normal, has_emergency = np.isfinite(normal_mw).any(), bool(lost) and np.isfinite(emergency_mw).any()
     price = line.hourly("Flow limit penalty ($/MW)", _OVERLOAD_USD_PER_MWH, least=0)
@@ -182,10 +193,10 @@ def _add_store(assembly: Assembly, store: Element) -> None:
         assembly.log.unsupported("a ban on simultaneous charging and discharging", store.name)
     least_mwh, most_mwh = (
         store.hourly("Minimum level (MWh)", 0, least=0),
-        store.hourly("Maximum level (MWh)", least=0),
+        store.hourly_limit("Maximum level (MWh)"),
     )
     most_mwh[:, -1] = np.minimum(
-        most_mwh[:, -1], store.hourly("Last period maximum level (MWh)", math.inf)[:, -1]
+        most_mwh[:, -1], store.hourly_limit("Last period maximum level (MWh)", math.inf)[:, -1]
     )
     initial_mwh = store.number("Initial level (MWh)", default=0)
     assembly.add(
@@ -194,8 +205,8 @@ def _add_store(assembly: Assembly, store: Element) -> None:
         {"max_mwh": max(float(most_mwh.max()), initial_mwh)},
         zone=store.bus("Bus", assembly.load_mw),
         fuel="storage",
-        max_charge_mw=store.hourly("Maximum charge rate (MW)", least=0),
-        max_discharge_mw=store.hourly("Maximum discharge rate (MW)", least=0),
+        max_charge_mw=store.hourly_limit("Maximum charge rate (MW)"),
+        max_discharge_mw=store.hourly_limit("Maximum discharge rate (MW)"),
         max_mwh=most_mwh,
         min_mwh=least_mwh,
         initial_mwh=initial_mwh,
