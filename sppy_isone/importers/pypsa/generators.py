@@ -108,9 +108,10 @@ def _add_unit(
     # The record's range must hold the initial output; and if that is unknown, PyPSA allows a stop in hour 1.
     reached = np.where(columns["initial_h"] > 0, before, math.nan)
     floor = np.where(np.isnan(before), down.switching_mw if is_committable else math.nan, reached)
+    ceiling_mw = np.where(np.isnan(before), columns.get("shutdown_min_mw", math.nan), sign * reached)
     own = {
         "p_min_mw": float((sign * np.fmin(low, floor)).min()),
-        "p_max_mw": float(np.fmax(p_max_mw, sign * reached).max()),
+        "p_max_mw": float(np.fmax(p_max_mw, ceiling_mw).max()),
     }
     if points:
         outputs, costs = np.array(points).T * [[sign.max()], [1]]
