@@ -14,6 +14,8 @@ _ECHO_S = 1.0
 """One Ctrl-C can arrive twice within this time: from the terminal, and from a launcher that passes it on."""
 _GRACE_S, _GRACE_SHARE = 2.0, 0.03
 """Once a clock has expired, work toward an answer may go on for so long, plus this share of the limit."""
+_LEAST_SHARE = 0.1
+"""A search gets this share of the limit even if winding up needs it all. A first guess is of little use."""
 
 _stop_requested = threading.Event()
 
@@ -67,8 +69,13 @@ class Clock:
         self._limit_s = math.inf if limit_s is None else limit_s
         self._grace_s = _GRACE_S + _GRACE_SHARE * (limit_s or 0)
         self._expired_at_s: float | None = None
-        self.wind_up_s: Callable[[], float] = lambda: 0.0
-        """Estimates the work that must follow the search. The clock expires early enough to leave room."""
+        self._wind_up_s: Callable[[], float] = lambda: 0.0
+        self._earliest_s = 0.0
+
+    def leave_room_for(self, wind_up_s: Callable[[], float]) -> None:
+        """The clock then expires early enough for the work that must follow, which `wind_up_s` estimates."""
+        self._wind_up_s = wind_up_s
+        self._earliest_s = min(self.seconds + _LEAST_SHARE * self._limit_s, self._limit_s)
 
     @property
     def seconds(self) -> float:
@@ -95,4 +102,5 @@ class Clock:
 
     @property
     def _spare_s(self) -> float:
-        return self._limit_s - self.seconds - max(self.wind_up_s() - _GRACE_S, 0)
+        latest_s = self._limit_s - max(self._wind_up_s() - _GRACE_S, 0)
+        return max(latest_s, self._earliest_s) - self.seconds

@@ -26,8 +26,8 @@ from sppy_isone.system.case import Commitment
 Method: TypeAlias = Callable[[DayMatrices, Settings, Ranks, Incumbent, Sequence[Commitment]], None]
 """All ranks call a method together. It leaves its best commitment and bound in the root's incumbent."""
 
-_PASSES_TO_COMMIT, _PASSES_TO_CHECK = 1, 1
-"""In rounds of every scenario's dispatch LP."""
+_PASSES_WITH_INTEGERS = 5
+"""Costing a commitment with integer dispatches takes about so many rounds of every scenario's LP."""
 
 
 def method_named(name: str) -> Method:
@@ -59,7 +59,7 @@ def solve_and_check(
     if ranks.on_root(lambda: matrices.compiled().decisions == 0):
         return _dispatch_alone(matrices, ranks, incumbent, observer)
     if settings.time_limit_s:
-        incumbent.clock.wind_up_s = partial(_wind_up_s, matrices, ranks, incumbent)
+        incumbent.clock.leave_room_for(partial(_wind_up_s, matrices, ranks, incumbent))
     if matrices.is_secured and method is not solve_lshaped:
         _run_until_secure(method, matrices, settings, ranks, incumbent, hints)
     else:
@@ -86,9 +86,12 @@ def solve_and_check(
 
 def _wind_up_s(matrices: DayMatrices, ranks: Ranks, incumbent: Incumbent) -> float:
     """Roughly how long it would take to end now: to cost a first commitment if need be, and to check it."""
-    owned = ranks.share(len(matrices.day.scenarios))
-    passes = _PASSES_TO_CHECK + _PASSES_TO_COMMIT * (incumbent.decisions is None)
-    return passes * len(owned) * matrices.recourse(owned[0]).mean_seconds if owned else 0.0
+    if not (owned := ranks.share(len(matrices.day.scenarios))):
+        return 0.0
+    recourse, passes = matrices.recourse(owned[0]), 1
+    if incumbent.decisions is None:
+        passes += _PASSES_WITH_INTEGERS if recourse.second.integer.any() else 1
+    return passes * len(owned) * recourse.mean_seconds
 
 
 def _share_integer_dispatches(solution: Solution, matrices: DayMatrices, ranks: Ranks) -> None:

@@ -77,12 +77,10 @@ def test_a_dispatch_stops_at_its_clock():
 
 def test_a_clock_leaves_time_for_the_work_that_follows_it():
     clock = Clock(60)
-    clock.wind_up_s = lambda: 50.0
+    clock.leave_room_for(lambda: 50.0)
     assert 10 < clock.remaining_s <= 12 and not clock.expired
-    clock.wind_up_s = lambda: 100.0
-    assert clock.expired
-    clock.wind_up_s = lambda: 0.0
-    assert clock.expired and clock.remaining_s == 0
+    clock.leave_room_for(lambda: 100.0)
+    assert 5 < clock.remaining_s <= 6
 
 
 def test_a_bound_on_part_of_the_problem_counts_only_with_one_on_the_rest():
