@@ -1,4 +1,4 @@
-"""Case folders, results and unfinished studies that release 0.1.0 wrote (see store.py)."""
+"""Case folders, results and unfinished studies that release 0.1.0 wrote (see store_0_1_0.py)."""
 
 import json
 import tomllib

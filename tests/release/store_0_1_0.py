@@ -1,7 +1,7 @@
-"""Writes the stored files of this folder with the release itself. They are never edited afterwards.
+"""Writes the files in 0.1.0/ with the release itself. They are never edited afterwards.
 
 git worktree add ../release bf9fb26
-PYTHONPATH=../release python tests/release/store.py
+PYTHONPATH=../release python tests/release/store_0_1_0.py
 """
 
 import os
@@ -16,17 +16,23 @@ from sppy_isone import run_study, write_case
 from sppy_isone.study.checkpoint import Checkpoint
 
 
-def stopped_after(count):
-    """Sends this process SIGTERM once a study has saved that many steps."""
-    append, saved = Checkpoint.append, []
+def stopped_after(count, checkpoint_class=Checkpoint):
+    """Sends this process SIGTERM once a job has saved that many steps."""
+    append, saved = checkpoint_class.append, []
 
-    def append_then_stop(checkpoint, step):
-        append(checkpoint, step)
+    def append_then_stop(checkpoint, *step):
+        append(checkpoint, *step)
         saved.append(step)
         if len(saved) == count:
             signal.raise_signal(signal.SIGTERM)
 
-    return mock.patch.object(Checkpoint, "append", append_then_stop)
+    return mock.patch.object(checkpoint_class, "append", append_then_stop)
+
+
+def empty_the_drawings():
+    """Only their names are promised."""
+    for drawn in [path for path in Path("results").rglob("*") if path.suffix in (".png", ".svg", ".html")]:
+        drawn.write_bytes(b"")
 
 
 def main():
@@ -37,8 +43,7 @@ def main():
         write_case(make(), f"cases/{name}")
     for name, line in COMMANDS.items():
         assert command(f"{line} --out results/{name}") == 0
-    for drawn in [path for path in Path("results").rglob("*") if path.suffix in (".png", ".svg", ".html")]:
-        drawn.write_bytes(b"")  # Only their names are promised.
+    empty_the_drawings()
     with stopped_after(10):
         assert command(f"{STUDY} --out unfinished/study") == 1
     with stopped_after(4):
