@@ -15,11 +15,12 @@ from mpisppy.utils import sputils
 from sppy_isone.errors import InputError
 from sppy_isone.model.rho import fixed_cost_rho
 from sppy_isone.model.scuc import build_model
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case
 
 
 def scenario_creator(
-    scenario_name: str, case: Case, formulation: str = "tight", reserve_mw: float | None = None
+    scenario_name: str, case: Case, formulation: str = "tight", reserve_mw: Reserve | None = None
 ) -> pyo.ConcreteModel:
     """The model of `scen<i>`, the i-th scenario (from 0) of a one-day case."""
     scenario = case.scenarios[sputils.extract_num(scenario_name)]

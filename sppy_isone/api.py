@@ -24,7 +24,6 @@ from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date
 from sppy_isone.tables.decoding import FilePath
-from sppy_isone.tables.reading import Table, read_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -144,7 +143,10 @@ def evaluate(
     settings = settings or Settings()
     require_usable(settings)
     day = _day(case, date)
-    statuses, schedules = checked_commitment(_table(commitment), day), ScheduleTables(day, all_tables)
+    statuses, schedules = (
+        checked_commitment(commitment_files.commitment_table(commitment), day),
+        ScheduleTables(day, all_tables),
+    )
     return _comparison(given_plan(day, statuses, settings, world(), schedules.add), schedules)
 
 
@@ -162,16 +164,6 @@ def _whole_levels(reserves_mw: Any) -> list[int]:
     if not all(not isinstance(mw, str) and mw >= 0 and float(mw).is_integer() for mw in levels):
         raise InputError(f"reserves_mw is {levels}; each must be a whole number of MW, 0 or more")
     return list(dict.fromkeys(map(int, levels)))
-
-
-def _table(commitment: pd.DataFrame | FilePath) -> Table:
-    columns = commitment_files.COLUMNS
-    if not isinstance(commitment, pd.DataFrame):
-        return read_table(commitment, columns, names=["generator"])
-    if missing := [column for column in columns if column not in commitment]:
-        raise InputError(f"the commitment has no column {listing(missing)}; it needs {listing(columns)}")
-    cells = {column: list(map(str, commitment[column])) for column in columns}
-    return Table("the commitment", cells, range(len(commitment)), name_columns=("generator",))
 
 
 def _comparison(plans: Plans, schedules: ScheduleTables) -> PlanComparison:

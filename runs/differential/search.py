@@ -12,8 +12,9 @@ from runs.differential.oracle import Oracle
 from runs.differential.paths import FORCED, Path, patched, paths_for
 from sppy_isone import Case, InfeasibleError, InputError, Risk, Settings, SolveError
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
+from sppy_isone.solve.commit import commit_stochastic, commit_with_reserve
 from sppy_isone.solve.solution import Solution
+from sppy_isone.system.arrays import Reserve
 
 _TOLERANCE = 2e-6
 """As a share of the cost. The solvers' own tolerances are worth up to about half of this."""
@@ -25,8 +26,8 @@ class Problem:
     seed: int
     case: Case
     settings: Settings
-    reserve_mw: float | None
-    """The level of (29), for a deterministic problem."""
+    reserve_mw: Reserve | None
+    """The reserve (29), if the problem has one."""
 
     @property
     def has_fast_starts(self) -> bool:
@@ -51,7 +52,9 @@ def random_problem(seed: int) -> Problem:
             replace(settings, creator=creator.__name__),
         )
     if draw.chance(0.1):
-        return Problem(seed, case.expected(), settings, draw.one(0, 10, 30))
+        level_mw, hourly_mw = draw.one(0, 10, 30), tuple(draw.one(0, 10, 30) for _ in range(case.hours))
+        reserve_mw = draw.one(level_mw, hourly_mw)
+        return Problem(seed, draw.one(case, case.expected()), settings, reserve_mw)
     if draw.chance(0.15):
         settings = replace(settings, risk=Risk(weight=draw.one(0.3, 1), level=draw.one(0.5, 0.8)))
     return Problem(seed, case, settings, None)
@@ -74,7 +77,7 @@ def _outcome(problem: Problem, path: Path, oracle: Oracle, ranks: Ranks) -> Outc
             solution = commit_stochastic(case, settings, ranks, hints=list(hints))
         else:
             solution = ranks.on_root(
-                lambda: commit_deterministic(case, problem.reserve_mw, settings, hints=list(hints))
+                lambda: commit_with_reserve(case, problem.reserve_mw, settings, hints=list(hints))
             )
     except InfeasibleError as error:
         return Outcome(path, "infeasible", [f"falsely infeasible: {error}"] * is_feasible)

@@ -1,13 +1,28 @@
 """What a backtest runs: its dates and policies, checked before any solve."""
 
 import datetime
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Any
 
 from sppy_isone import limits
+from sppy_isone.backtest.policies import (
+    BUILT_IN,
+    DETERMINISTIC,
+    DYNAMIC,
+    PERFECT,
+    STOCHASTIC,
+    OwnPolicy,
+    Policy,
+    PolicyFunction,
+    built_in,
+    own_policies,
+)
+from sppy_isone.backtest.view import View
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.scenarios.from_history import spread_forecast
 from sppy_isone.solve.commit import require_usable
 from sppy_isone.solve.deterministic import require_reachable
@@ -15,21 +30,12 @@ from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date, date_of, day_of, history_of, paired_series
 from sppy_isone.system.rules import Place
+from sppy_isone.system.state import State
+from sppy_isone.tables.decoding import FilePath
 
-STOCHASTIC, DETERMINISTIC, PERFECT = POLICIES = ("stochastic", "deterministic", "perfect")
 REAL_TIME_MODES = ("day", "hourly")
 DEFAULT_GAP = 0.005
 DEFAULT_LOOK_AHEAD_H = 12
-
-
-@dataclass(frozen=True)
-class Policy:
-    name: str
-    reserve_mw: int | None = None
-    """For the deterministic policy alone."""
-
-    def __str__(self) -> str:
-        return self.name if self.reserve_mw is None else f"{self.name}, {self.reserve_mw:,} MW"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +47,22 @@ class Backtest:
     look_ahead_h: int
     real_time: str
     settings: Settings
+    quantile: float
+    own: Mapping[str, OwnPolicy] = field(default_factory=dict)
+    """The user's policies, by name. Functions cannot be sent between ranks, so each rank adds its own."""
 
-    def horizon(self, policy: Policy, day: int) -> Case:
-        """What the policy plans a day on, counted from 0, before it is begun in any state."""
-        date = self.dates[day]
-        if policy.name == STOCHASTIC:
-            return spread_forecast(self.case, date, self.count, self.look_ahead_h)
-        return self.outlook(policy, day)
+    def function(self, policy: Policy) -> PolicyFunction:
+        return self.own.get(policy.name) or built_in(policy, self.quantile)
+
+    def view(self, policy: Policy, day: int, state: State, ranks: Ranks) -> View:
+        """What the policy knows when it plans a day, counted from 0. `perfect` is given a true forecast."""
+        case, date, history = self.case, self.dates[day], history_of(self.case)
+        if policy.name == PERFECT:
+            history = replace(history, forecast=history.actual)
+        else:
+            history = history.known_before(day_of(case, date) * case.hours_per_day, case.zones)
+        known = replace(case, history=history)
+        return View(known, date, state, self.look_ahead_h, self.count, self.settings, ranks)
 
     def outlook(self, policy: Policy, day: int) -> Case:
         """What real time expects of the hours that it has not yet seen. Only `perfect` knows them."""
@@ -72,17 +87,33 @@ class Backtest:
 
 
 def plan_backtest(
+    read: Callable[[], Case],
+    ranks: Ranks,
+    own_source: Mapping[str, PolicyFunction] | FilePath | None,
+    **options: Any,
+) -> Backtest:
+    """All ranks call this together. The root reads the case and checks the `options` of `_planned`."""
+    own: dict[str, OwnPolicy] = {}
+    ranks.on_each(lambda: own.update(own_policies(own_source)))
+    return replace(ranks.on_root(lambda: _planned(read(), list(own), **options)), own=own)
+
+
+def _planned(
     case: Case,
+    own_names: list[str],
+    *,
     start: Date,
     days: int,
-    *,
     policies: Iterable[str],
     reserves_mw: Iterable[int],
     count: int,
+    quantile: float,
     look_ahead_h: int,
     real_time: str,
     settings: Settings,
 ) -> Backtest:
+    if not (isinstance(quantile, Real) and 0 < quantile <= 1):
+        raise InputError(f"the quantile is {quoted(quantile)}, but must be above 0 and at most 1")
     require_usable(settings)
     if real_time not in REAL_TIME_MODES:
         raise InputError(f"real_time is {quoted(real_time)}; choose from {', '.join(REAL_TIME_MODES)}")
@@ -93,11 +124,12 @@ def plan_backtest(
     backtest = Backtest(
         case,
         _dates(case, start, days),
-        _policies(policies, reserves_mw),
+        _policies(policies, reserves_mw, own_names),
         count,
         look_ahead_h,
         real_time,
         settings,
+        quantile,
     )
     _require_plannable(backtest)
     if unknown := backtest.dates_without_actuals():
@@ -117,22 +149,22 @@ def _dates(case: Case, start: Date, days: int) -> tuple[datetime.date, ...]:
     return tuple(date_of(case, first + day) for day in range(days))
 
 
-def _policies(names: Iterable[str], reserves_mw: Iterable[int]) -> tuple[Policy, ...]:
+def _policies(names: Iterable[str], reserves_mw: Iterable[int], own_names: list[str]) -> tuple[Policy, ...]:
     names, levels = [names] if isinstance(names, str) else list(names), list(reserves_mw)
     for name in names:
-        if name not in POLICIES:
+        if name not in BUILT_IN and name not in own_names:
             raise InputError(
-                f"there is no policy {quoted(name)}{suggestion(str(name), POLICIES)}; "
-                f"choose from {', '.join(POLICIES)}"
+                f"there is no policy {quoted(name)}{suggestion(str(name), BUILT_IN)}; "
+                f"choose from {', '.join(BUILT_IN)}"
             )
     if not all(isinstance(mw, Real) and mw >= 0 and float(mw).is_integer() for mw in levels):
         raise InputError(f"the reserves are {levels}; each must be a whole number of MW, 0 or more")
     policies = tuple(
         Policy(name, reserve_mw)
-        for name in POLICIES
+        for name in BUILT_IN
         if name in names
         for reserve_mw in (sorted(set(map(int, levels))) if name == DETERMINISTIC else [None])
-    )
+    ) + tuple(map(Policy, own_names))
     if not policies:
         raise InputError("there is nothing to run: name a policy, and give the deterministic one a reserve")
     return policies
@@ -142,11 +174,11 @@ def _require_plannable(backtest: Backtest) -> None:
     """So that a long run does not fail late on what can be seen now."""
     case, first = backtest.case, backtest.dates[0]
     case.forecast_for(first, backtest.look_ahead_h)
-    if Policy(STOCHASTIC) in backtest.policies:
+    for name in (policy.name for policy in backtest.policies if policy.name in (STOCHASTIC, DYNAMIC)):
         try:
-            backtest.horizon(Policy(STOCHASTIC), 0)
+            spread_forecast(case, first, backtest.count, backtest.look_ahead_h)
         except InputError as error:
-            raise InputError(f"the stochastic policy cannot begin on {first}: {error}") from None
+            raise InputError(f"the {name} policy cannot begin on {first}: {error}") from None
     if levels := [policy.reserve_mw for policy in backtest.policies if policy.reserve_mw]:
         for date in backtest.dates:
             require_reachable(case.forecast_for(date), levels)

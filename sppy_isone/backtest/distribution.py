@@ -1,10 +1,11 @@
-"""Runs the one-scenario policies side by side, a rank each, and then the stochastic one on all ranks."""
+"""Runs the policies side by side, a rank each, except the stochastic one, which then has all ranks."""
 
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from sppy_isone.backtest.checkpoint import Checkpoint
-from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.design import Backtest
+from sppy_isone.backtest.policies import STOCHASTIC, Policy
 from sppy_isone.backtest.policy_days import operate_policy
 from sppy_isone.backtest.records import DayRecord
 from sppy_isone.runtime.collect import collect
@@ -24,9 +25,10 @@ def run_policies(
     )
 
     def saved(policy: Policy, record: DayRecord) -> tuple[Policy, DayRecord]:
-        if checkpoint:
-            checkpoint.append(policy, record)
-        return policy, record
+        if not checkpoint:
+            return policy, record
+        checkpoint.append(policy, record)
+        return policy, record.model_copy(update={"detail": {}})
 
     def keep(finished: tuple[Policy, DayRecord]) -> None:
         days[finished[0]].append(finished[1])

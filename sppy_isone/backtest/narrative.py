@@ -2,27 +2,28 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from sppy_isone.backtest.design import DETERMINISTIC, STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.design import Backtest
+from sppy_isone.backtest.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC, Policy
 from sppy_isone.backtest.records import DayRecord
-from sppy_isone.backtest.savings import CONFIDENCE
+from sppy_isone.backtest.savings import CONFIDENCE, policy_of
 from sppy_isone.notices import dollars, listing
 
-_Saving = Mapping[str, float]
+_Saving = Mapping[str, Any]
 
 
-def findings(saving: _Saving, days: int, levels: int) -> list[str]:
-    usd, percent = saving["saving_usd"], saving["saving_percent"]
-    share = f" ({abs(percent):.2f}%)" if math.isfinite(percent) else ""
-    best = ", its best level in hindsight" if levels > 1 else ""
+def findings(savings: Sequence[_Saving], days: int) -> list[str]:
+    """`savings` has the least first. That one leads, and each other policy's best level follows."""
+    best = {row["policy"]: row for row in reversed(savings)}
+    saving, *others = (row for row in savings if best[row["policy"]] is row)
+    usd, levels = saving["saving_usd"], sum(row["policy"] == DETERMINISTIC for row in savings)
     lines = [
-        f"Over {days} day(s), stochastic commitment cost {dollars(abs(usd))}{share} "
-        f"{'less' if usd >= 0 else 'more'} than deterministic commitment with "
-        f"{saving['reserve_mw']:,} MW of added reserve{best}. "
+        f"Over {days} day(s), stochastic commitment {_comparison(saving, levels)}. "
         f"It was cheaper on {saving['days_cheaper']} day(s).",
-        _interval(saving["saving_low_usd"], saving["saving_high_usd"]),
+        _interval(saving),
         f"The saving is {dollars(saving['real_cost_saving_usd'])} in real costs, "
         f"{dollars(saving['penalty_saving_usd'])} in penalties, and "
         f"{dollars(saving['stores_and_bids_saving_usd'])} in stored energy and demand bids.",
@@ -35,12 +36,23 @@ def findings(saving: _Saving, days: int, levels: int) -> list[str]:
         )
     elif math.isfinite(saving["perfect_gain_usd"]):
         lines.append("Perfect foresight saved nothing, so there was no gain to capture.")
-    return lines
+    return lines + [f"Stochastic commitment {_comparison(row, levels)}. {_interval(row)}" for row in others]
+
+
+def _comparison(saving: _Saving, levels: int) -> str:
+    usd, percent, name = saving["saving_usd"], saving["saving_percent"], saving["policy"]
+    share = f" ({abs(percent):.2f}%)" if math.isfinite(percent) else ""
+    rival = "deterministic commitment with a dynamic reserve" if name == DYNAMIC else f"the policy {name!r}"
+    if name == DETERMINISTIC:
+        best = ", its best level in hindsight" if levels > 1 else ""
+        rival = f"deterministic commitment with {saving['reserve_mw']:,} MW of added reserve{best}"
+    return f"cost {dollars(abs(usd))}{share} {'less' if usd >= 0 else 'more'} than {rival}"
 
 
 def cautions(
     backtest: Backtest,
     records: Sequence[tuple[Policy, DayRecord]],
+    without_detail: Sequence[tuple[Policy, DayRecord]],
     days: pd.DataFrame,
     saving: _Saving | None,
 ) -> list[str]:
@@ -48,9 +60,12 @@ def cautions(
     lines += _missing_actuals(backtest)
     for policy in backtest.policies:
         own = [day for its_policy, day in records if its_policy == policy]
-        lines += (f"Policy {policy}: {line}" for line in _shortcomings(policy, own))
+        bare = [day for its_policy, day in without_detail if its_policy == policy]
+        lines += (
+            f"Policy {policy}: {line}" for line in (*_shortcomings(policy, own), *_missing_detail(bare))
+        )
     if saving:
-        compared = (Policy(STOCHASTIC), Policy(DETERMINISTIC, int(saving["reserve_mw"])))
+        compared = (Policy(STOCHASTIC), policy_of(saving))
         # A plan's gap is over its whole horizon, and only the date's share of that is counted.
         plans = days[[policy in compared for policy, _ in records]]
         open_usd = (plans["gap"] * plans["day_ahead_usd"].abs()).groupby(plans["policy"]).sum().max()
@@ -62,7 +77,8 @@ def cautions(
     return lines
 
 
-def _interval(low_usd: float, high_usd: float) -> str:
+def _interval(saving: _Saving) -> str:
+    low_usd, high_usd = saving["saving_low_usd"], saving["saving_high_usd"]
     if math.isnan(low_usd):
         return "The saving has no interval, which needs at least 4 days."
     verdict = ", so these days do not show which policy is cheaper" if low_usd <= 0 <= high_usd else ""
@@ -82,9 +98,19 @@ def _missing_actuals(backtest: Backtest) -> Iterator[str]:
 
 
 def _shortcomings(policy: Policy, days: Sequence[DayRecord]) -> Iterator[str]:
-    if stopped := [day.date for day in days if day.status != "converged"]:
+    if stopped := [day.date for day in days if day.status not in ("converged", "evaluated")]:
         yield f"a limit stopped the solve short of the gap on {listing(stopped, 3)}."
-    if short := [day.date for day in days if day.held_reserve_mw != policy.reserve_mw]:
+    asked_mw = (policy.reserve_mw if day.asked_reserve_mw is None else day.asked_reserve_mw for day in days)
+    if short := [day.date for day, mw in zip(days, asked_mw, strict=True) if day.held_reserve_mw != mw]:
         yield f"no commitment could hold the whole reserve on {listing(short, 3)}, so less was held."
     if noted := [day for day in days if day.notes]:
         yield f"the checker has notes on {len(noted)} day(s). On {noted[0].date}: {noted[0].notes[0]}"
+
+
+def _missing_detail(days: Sequence[DayRecord]) -> Iterator[str]:
+    left_out = "no detail, and earnings and congestion leave them out"
+    if failed := [day for day in days if day.unsettled]:
+        dates = listing([day.date for day in failed], 3)
+        yield f"{dates} could not be settled, so those days have {left_out}. First: {failed[0].unsettled}."
+    if old := [day.date for day in days if not day.unsettled]:
+        yield f"{listing(old, 3)} were saved with their totals alone, so those days have {left_out}."

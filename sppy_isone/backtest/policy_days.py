@@ -1,33 +1,26 @@
-"""One policy's days: commit the day before, dispatch against the actuals, and carry the state on.
+"""One policy's days: plan the day before, dispatch against the actuals, settle, and carry the state on.
 
 A day depends on the days before it only through the saved state, so a kill changes no result.
 """
 
+import math
 import time
-from collections import ChainMap
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
-from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
-from sppy_isone.backtest.records import DayRecord, Totals, mean_totals, stored_gain_mwh, totals_of
-from sppy_isone.errors import InfeasibleError, SolveError
+from sppy_isone.backtest.design import Backtest
+from sppy_isone.backtest.detail import detail_of
+from sppy_isone.backtest.policies import Policy
+from sppy_isone.backtest.records import DayRecord, stored_gain_mwh, totals_of
+from sppy_isone.backtest.view import Plan, accepted
+from sppy_isone.errors import InputError, SolveError
+from sppy_isone.market.day import settle_day
 from sppy_isone.operation.days import operate
-from sppy_isone.operation.dispatch import DayDispatch, dispatch_real_time, first_hours
-from sppy_isone.operation.levels import within_reach
+from sppy_isone.operation.dispatch import DayDispatch, dispatch_day, dispatch_real_time
 from sppy_isone.runtime.clock import raise_if_stopped
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
-from sppy_isone.solve.dispatch import Observer
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import Solution
-from sppy_isone.system.case import Case, Floats
-from sppy_isone.system.schedule import Schedule
+from sppy_isone.system.case import Case
 from sppy_isone.system.state import State
-
-_RESERVE_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)
-"""Of the policy's level, tried in turn: the state that real time left may put the whole out of reach."""
 
 
 def operate_policy(
@@ -36,33 +29,29 @@ def operate_policy(
     """Gives each day after those `done`, as soon as it is finished. All `ranks` call this together."""
     return operate(
         range(len(done), len(backtest.dates)),
-        partial(backtest.horizon, policy),
+        partial(backtest.outlook, policy),
         partial(_run_day, backtest, policy, ranks),
         done[-1].final_state if done else None,
     )
 
 
 def _run_day(
-    backtest: Backtest, policy: Policy, ranks: Ranks, day: int, horizon: Case
+    backtest: Backtest, policy: Policy, ranks: Ranks, day: int, outlook: Case
 ) -> tuple[DayRecord, State]:
-    started, date, planned = time.monotonic(), backtest.dates[day], within_reach(horizon)
-    owned: dict[int, Totals] = {}
-
-    def observe(scenario: int, schedule: Schedule) -> None:
-        alone = planned.only(planned.scenarios[scenario])
-        owned[scenario] = totals_of(first_hours(alone, schedule, backtest.case.hours_per_day))
-
+    started, date = time.monotonic(), backtest.dates[day]
     ranks.on_each(raise_if_stopped)
     try:
-        solution, held_mw = _commit(planned, policy, backtest.settings, ranks, observe)
+        view = backtest.view(policy, day, State.at_start(outlook), ranks)
+        plan, horizon = accepted(backtest.function(policy)(view), view, outlook)
         ranks.on_each(raise_if_stopped)
-        real_time = ranks.on_root(lambda: _real_time(backtest, policy, day, horizon, solution.decisions))
-    except SolveError as error:
+        real_time, day_ahead = _dispatches(backtest, day, horizon, plan, ranks)
+    except (InputError, SolveError) as error:
         raise_if_stopped()
         raise type(error)(f"{date}, policy {policy}: {error}") from error
+    detail, unsettled = ranks.on_root(lambda: _settled(backtest, policy, day, plan, day_ahead, real_time))
     ranks.on_each(raise_if_stopped)
+    solution = plan.solution
     assert solution.status != "interrupted"
-    day_ahead = ChainMap(*ranks.all_gather(owned))
     record = DayRecord(
         date=date,
         statuses={
@@ -71,35 +60,62 @@ def _run_day(
         },
         objective=solution.objective,
         bound=solution.bound,
-        status=solution.status,
-        held_reserve_mw=held_mw,
-        day_ahead=mean_totals([day_ahead[s] for s in range(len(planned.scenarios))], planned.probabilities),
+        status=solution.status if solution.commitment_from or math.isfinite(solution.bound) else "evaluated",
+        asked_reserve_mw=plan.asked_reserve_mw,
+        held_reserve_mw=plan.held_reserve_mw,
+        day_ahead=plan.day_ahead,
         real_time=totals_of(real_time),
         stored_gain_mwh=tuple(stored_gain_mwh(real_time)),
         final_state=real_time.final_state,
         notes=solution.notes,
+        unsettled=unsettled,
+        detail=detail,
         seconds=time.monotonic() - started,
     )
     return record, record.final_state
 
 
-def _commit(
-    horizon: Case, policy: Policy, settings: Settings, ranks: Ranks, observer: Observer
-) -> tuple[Solution, float | None]:
-    """The plan, and the reserve (29) that it holds, if any."""
-    if policy.name == STOCHASTIC:
-        return commit_stochastic(horizon, settings, ranks, observer=observer), None
-    if policy.reserve_mw is not None:
-        for reserve_mw in dict.fromkeys(share * policy.reserve_mw for share in _RESERVE_SHARES):
-            with suppress(InfeasibleError):
-                return commit_deterministic(horizon, reserve_mw, settings, observer=observer), reserve_mw
-    return commit_deterministic(horizon, None, settings, observer=observer), None
+def _dispatches(
+    backtest: Backtest, day: int, horizon: Case, plan: Plan, ranks: Ranks
+) -> tuple[DayDispatch, DayDispatch | SolveError]:
+    """Real time and the day-ahead market, side by side if there are two ranks."""
+    hours, decisions, settings = backtest.case.hours_per_day, plan.solution.decisions, backtest.settings
+
+    def real_time() -> DayDispatch:
+        """The look-ahead is seen as forecast, so tomorrow's actuals cannot reach tomorrow's initial state."""
+        (truth,) = backtest.case.actuals_for(backtest.dates[day], backtest.look_ahead_h).scenarios
+        return dispatch_real_time(horizon, hours, decisions, truth, settings, backtest.real_time == "hourly")
+
+    def day_ahead() -> DayDispatch | SolveError:
+        """The day's cost does not depend on this, so a failure here costs only the day's settlement."""
+        try:
+            return dispatch_day(horizon, hours, decisions, horizon.scenarios[0], settings)
+        except SolveError as error:
+            return SolveError(f"in the day-ahead market, {error}")
+
+    markets = (real_time, day_ahead)[ranks.rank :: ranks.size]
+    actual, planned = (
+        own for share in ranks.on_each(lambda: [clear() for clear in markets]) for own in share
+    )
+    assert isinstance(actual, DayDispatch)
+    return actual, planned
 
 
-def _real_time(backtest: Backtest, policy: Policy, day: int, horizon: Case, decisions: Floats) -> DayDispatch:
-    """The look-ahead is seen as forecast, so tomorrow's actuals cannot reach tomorrow's initial state."""
-    outlook = backtest.outlook(policy, day)
-    operated = replace(horizon, scenarios=outlook.scenarios, hourly=outlook.hourly)
-    (truth,) = backtest.case.actuals_for(backtest.dates[day], backtest.look_ahead_h).scenarios
-    hours, hourly = backtest.case.hours_per_day, backtest.real_time == "hourly"
-    return dispatch_real_time(operated, hours, decisions, truth, backtest.settings, hourly)
+def _settled(
+    backtest: Backtest,
+    policy: Policy,
+    day: int,
+    plan: Plan,
+    day_ahead: DayDispatch | SolveError,
+    real_time: DayDispatch,
+) -> tuple[dict[str, bytes], str | None]:
+    """The day's detail, or else the reason why it could not be settled."""
+    if isinstance(day_ahead, SolveError):
+        return {}, str(day_ahead)
+    try:
+        settled = settle_day(
+            day + 1, day + 1, real_time.day, plan.solution, day_ahead, real_time, backtest.settings
+        )
+    except SolveError as error:
+        return {}, str(error)
+    return detail_of(settled, policy, backtest.dates[day]), None

@@ -1,11 +1,13 @@
 """One policy's finished day: the unit of work that is saved."""
 
 import datetime
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from sppy_isone.operation.dispatch import DayDispatch, total_mwh
 from sppy_isone.resuming.checkpoint_file import Record
@@ -36,9 +38,11 @@ class DayRecord(Record):
     """For each unit that is committed the day before, a 0 or 1 for each hour of the horizon."""
     objective: float
     bound: float
-    status: Literal["converged", "time_limit", "iteration_limit"]
+    status: Literal["converged", "time_limit", "iteration_limit", "evaluated"]
+    asked_reserve_mw: float | None = None
+    """The reserve that the policy asked for, as a mean over the hours. Format 1 does not have it."""
     held_reserve_mw: float | None
-    """Less than the policy's level on a day when no commitment could hold that."""
+    """It is less than was asked for on a day when no commitment could hold that."""
     day_ahead: Totals
     """The plan's own dispatch; for the stochastic policy, the mean over its scenarios."""
     real_time: Totals
@@ -47,10 +51,14 @@ class DayRecord(Record):
     final_state: State
     notes: tuple[str, ...]
     seconds: float
+    unsettled: str | None = None
+    """Why the day could not be settled, if it could not."""
+    detail: dict[str, bytes] = Field(default={}, exclude=True)
+    """The day's Parquet files, by table, unless a checkpoint has saved them."""
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.objective, self.bound)
+        return math.nan if self.status == "evaluated" else relative_gap(self.objective, self.bound)
 
 
 def totals_of(dispatched: DayDispatch) -> Totals:

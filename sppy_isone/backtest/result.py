@@ -1,17 +1,23 @@
 """A finished backtest as tables."""
 
-from collections.abc import Iterator
+import io
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sppy_isone.backtest.design import Backtest, Policy
+from sppy_isone.backtest.design import Backtest
+from sppy_isone.backtest.detail import DetailFolder, detail_names
 from sppy_isone.backtest.distribution import Days
+from sppy_isone.backtest.earnings import congestion_of, earnings_of
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.records import DayRecord
 from sppy_isone.backtest.savings import compare_policies
 from sppy_isone.backtest.summary import summarise
+from sppy_isone.errors import InputError
+from sppy_isone.notices import quoted
 
 COMMITMENT_COLUMNS = ("policy", "reserve_mw", "date", "generator", "hour", "on")
 
@@ -19,8 +25,8 @@ COMMITMENT_COLUMNS = ("policy", "reserve_mw", "date", "generator", "hour", "on")
 class BacktestResult:
     """The tables that `backtest` writes, as frames. docs/backtest.md describes their columns."""
 
-    def __init__(self, backtest: Backtest, days: Days) -> None:
-        self._backtest = backtest
+    def __init__(self, backtest: Backtest, days: Days, folder: DetailFolder | None = None) -> None:
+        self._backtest, self._folder = backtest, folder
         self._records = [(policy, record) for policy in backtest.policies for record in days[policy]]
 
     @cached_property
@@ -65,7 +71,45 @@ class BacktestResult:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`, less what the command adds about its job."""
-        return summarise(self._backtest, self._records, self.days, self.savings, self._stored_usd_per_mwh)
+        bare = [(policy, day) for policy, day in self._records if not self._has_detail(policy, day)]
+        return summarise(
+            self._backtest, self._records, self.days, self.savings, self._stored_usd_per_mwh, bare
+        )
+
+    @cached_property
+    def earnings(self) -> pd.DataFrame:
+        def of_policy(policy: Policy) -> pd.DataFrame:
+            tables = (self.daily_detail(name, policy) for name in ("earnings", "settlement"))
+            return earnings_of(self._backtest.case, zip(*tables, strict=True))
+
+        return self._by_policy(of_policy)
+
+    @cached_property
+    def congestion(self) -> pd.DataFrame:
+        return self._by_policy(
+            lambda own: congestion_of(self._backtest.case, self.daily_detail("congestion", own))
+        )
+
+    @property
+    def settlement(self) -> pd.DataFrame:
+        return self.detail("settlement")
+
+    def detail(self, name: str) -> pd.DataFrame:
+        """A table of every settled day, such as "dispatch", "prices" or "flows"."""
+        if name not in (known := detail_names(self._backtest.case)):
+            raise InputError(f"there is no table {quoted(name)}; this backtest has {', '.join(known)}")
+        days = list(self.daily_detail(name))
+        return pd.concat(days, ignore_index=True) if days else _frame([], ["policy", "reserve_mw", "date"])
+
+    def daily_detail(self, name: str, only: Policy | None = None) -> Iterator[pd.DataFrame]:
+        """That table a day at a time, since a year of it may be too large to hold."""
+        for policy, day in self._records:
+            if only in (None, policy) and self._has_detail(policy, day):
+                yield pd.read_parquet(
+                    self._folder.file(name, policy, day.date)
+                    if self._folder
+                    else io.BytesIO(day.detail[name])
+                )
 
     def commitment_rows(self) -> Iterator[tuple[object, ...]]:
         """One at a time, since a year of them is too many to hold."""
@@ -78,6 +122,21 @@ class BacktestResult:
     def __repr__(self) -> str:
         columns = ["policy", "reserve_mw", "total_usd", "penalty_usd", "shed_mwh", "curtailed_mwh"]
         return _frame(self.summary["policies"])[columns].to_string(index=False)
+
+    def _has_detail(self, policy: Policy, day: DayRecord) -> bool:
+        if self._folder is None:
+            return bool(day.detail)
+        return all(
+            self._folder.file(name, policy, day.date).exists() for name in detail_names(self._backtest.case)
+        )
+
+    def _by_policy(self, table_of: Callable[[Policy], pd.DataFrame]) -> pd.DataFrame:
+        tables = [
+            table_of(own).assign(policy=own.name, reserve_mw=own.reserve_mw)
+            for own in self._backtest.policies
+        ]
+        table = pd.concat(tables, ignore_index=True).astype({"reserve_mw": "Int64"})
+        return table[["policy", "reserve_mw", *table.columns[:-2]]]
 
     def _day_cells(self, day: DayRecord) -> dict[str, object]:
         actual, stores = day.real_time, self._backtest.case.stores

@@ -1,11 +1,13 @@
-"""What the stochastic policy saved against each deterministic one, and how sure that is."""
+"""What the stochastic policy saved against each rival, and how sure that is."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sppy_isone.backtest.design import DETERMINISTIC, PERFECT, STOCHASTIC, Policy
+from sppy_isone.backtest.policies import PERFECT, STOCHASTIC, Policy
 from sppy_isone.intervals import Estimate, batch_means
 from sppy_isone.system.case import Floats
 
@@ -24,16 +26,24 @@ COLUMNS = (
     "perfect_gain_usd",
     "captured_percent",
     "days_cheaper",
+    "policy",
 )
 _SAME_USD = 0.005
 
 
+def rows_of(table: pd.DataFrame, policy: Policy) -> pd.DataFrame:
+    own = table[table["policy"] == policy.name]
+    return own if policy.reserve_mw is None else own[own["reserve_mw"] == policy.reserve_mw]
+
+
 def days_of(days: pd.DataFrame, policy: Policy) -> pd.DataFrame:
     """One policy's rows of any table, by date."""
-    own = days[days["policy"] == policy.name]
-    if policy.reserve_mw is not None:
-        own = own[own["reserve_mw"] == policy.reserve_mw]
-    return own.set_index("date")
+    return rows_of(days, policy).set_index("date")
+
+
+def policy_of(row: Mapping[str, Any]) -> Policy:
+    """The policy that a row of any table is about."""
+    return Policy(row["policy"], None if pd.isna(row["reserve_mw"]) else int(row["reserve_mw"]))
 
 
 def block_count(days: int) -> int:
@@ -47,28 +57,32 @@ def estimate_total(daily: Floats) -> Estimate:
     return batch_means(daily, np.full(len(daily), 1 / len(daily)), blocks, CONFIDENCE)
 
 
-def daily_savings(days: pd.DataFrame, reserve_mw: int) -> pd.DataFrame:
-    """By date: the deterministic policy's figure less the stochastic one's."""
+def daily_savings(days: pd.DataFrame, rival: Policy) -> pd.DataFrame:
+    """The rival's figures less the stochastic policy's, by date."""
     columns = ["net_usd", "real_cost_usd", "penalty_usd", "shed_mwh", "curtailed_mwh"]
-    baseline = days_of(days, Policy(DETERMINISTIC, reserve_mw))
-    return baseline[columns] - days_of(days, Policy(STOCHASTIC))[columns]
+    return days_of(days, rival)[columns] - days_of(days, Policy(STOCHASTIC))[columns]
 
 
 def compare_policies(days: pd.DataFrame) -> pd.DataFrame:
-    """A row for each reserve level, or none without the stochastic policy."""
-    levels = days["reserve_mw"].dropna().unique() if (days["policy"] == STOCHASTIC).any() else []
-    return pd.DataFrame([_comparison(days, int(level)) for level in levels], columns=list(COLUMNS))
+    """A row for each rival of the stochastic policy, if that was run. The perfect policy is no rival."""
+    rows: list[Any] = days[["policy", "reserve_mw"]].drop_duplicates().to_dict("records")
+    policies = list(map(policy_of, rows))
+    rivals = [
+        own for own in policies if own.name not in (STOCHASTIC, PERFECT) and Policy(STOCHASTIC) in policies
+    ]
+    table = pd.DataFrame([_comparison(days, rival) for rival in rivals], columns=list(COLUMNS))
+    return table.astype({"reserve_mw": "Int64"}) if table["reserve_mw"].isna().any() else table
 
 
-def _comparison(days: pd.DataFrame, reserve_mw: int) -> tuple[float, ...]:
-    saved = daily_savings(days, reserve_mw)
+def _comparison(days: pd.DataFrame, rival: Policy) -> tuple[object, ...]:
+    saved = daily_savings(days, rival)
     daily_usd, totals = saved["net_usd"].to_numpy(), saved.sum()
-    baseline_usd = days_of(days, Policy(DETERMINISTIC, reserve_mw))["net_usd"].sum()
+    baseline_usd = days_of(days, rival)["net_usd"].sum()
     saving = estimate_total(daily_usd)
     perfect_usd = days_of(days, Policy(PERFECT))["net_usd"]
     gain_usd = baseline_usd - perfect_usd.sum() if len(perfect_usd) else math.nan
     return (
-        reserve_mw,
+        rival.reserve_mw,
         *saving,
         *(100 * usd / abs(baseline_usd) if baseline_usd else math.nan for usd in saving),
         totals["real_cost_usd"],
@@ -77,4 +91,5 @@ def _comparison(days: pd.DataFrame, reserve_mw: int) -> tuple[float, ...]:
         gain_usd,
         100 * totals["net_usd"] / gain_usd if gain_usd > _SAME_USD else math.nan,
         int((daily_usd > _SAME_USD).sum()),
+        rival.name,
     )

@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from sppy_isone.backtest import narrative
-from sppy_isone.backtest.design import STOCHASTIC, Backtest, Policy
+from sppy_isone.backtest.design import Backtest
+from sppy_isone.backtest.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC, Policy
 from sppy_isone.backtest.records import DayRecord
-from sppy_isone.backtest.savings import CONFIDENCE, block_count, daily_savings, days_of
+from sppy_isone.backtest.savings import CONFIDENCE, block_count, daily_savings, days_of, policy_of
 from sppy_isone.resuming.fingerprint import versions
 
 FORMAT = 1
@@ -23,10 +24,14 @@ def summarise(
     days: pd.DataFrame,
     savings: pd.DataFrame,
     stored_usd_per_mwh: float,
+    without_detail: Sequence[tuple[Policy, DayRecord]],
 ) -> dict[str, Any]:
-    case, rows = backtest.case, savings.to_dict("records")
-    # The deterministic policy's best level in hindsight is the hardest to beat.
-    headline: Any = min(rows, key=lambda row: row["saving_usd"], default=None)
+    rows: list[Any] = savings.to_dict("records")
+    rows = [row | {"label": str(policy_of(row))} for row in rows]
+    # The cheapest rival in hindsight is the hardest to beat.
+    ranked = sorted(rows, key=lambda row: row["saving_usd"])
+    levels = [row["reserve_mw"] for row in ranked if row["policy"] == DETERMINISTIC]
+    case, names, headline = backtest.case, {own.name for own in backtest.policies}, next(iter(ranked), None)
     return {
         "format": FORMAT,
         "case": case.name,
@@ -35,7 +40,8 @@ def summarise(
         "first_date": backtest.dates[0].isoformat(),
         "last_date": backtest.dates[-1].isoformat(),
         "days": len(backtest.dates),
-        "count": backtest.count if Policy(STOCHASTIC) in backtest.policies else None,
+        "count": backtest.count if names & {STOCHASTIC, DYNAMIC} else None,
+        "quantile": backtest.quantile if DYNAMIC in names else None,
         "look_ahead_h": backtest.look_ahead_h,
         "real_time": backtest.real_time,
         "penalty_usd_per_mwh": case.penalty_usd_per_mwh,
@@ -44,10 +50,15 @@ def summarise(
         "blocks": block_count(len(backtest.dates)),
         "policies": [_totals(policy, days_of(days, policy)) for policy in backtest.policies],
         "savings": rows,
-        "best_reserve_mw": headline["reserve_mw"] if headline else None,
-        "decisive_days": _decisive_days(days, headline["reserve_mw"]) if headline else [],
-        "findings": narrative.findings(headline, len(backtest.dates), len(rows)) if headline else [],
-        "cautions": narrative.cautions(backtest, records, days, headline),
+        "best_reserve_mw": next(iter(levels), None),
+        "rival": {key: headline[key] for key in ("policy", "reserve_mw", "label")} if headline else None,
+        "decisive_days": _decisive_days(days, policy_of(headline)) if headline else [],
+        "findings": narrative.findings(ranked, len(backtest.dates)) if headline else [],
+        "cautions": narrative.cautions(backtest, records, without_detail, days, headline),
+        "days_without_detail": [
+            {"policy": policy.name, "reserve_mw": policy.reserve_mw, "date": day.date.isoformat()}
+            for policy, day in without_detail
+        ],
         "settings": asdict(backtest.settings),
         "versions": versions(),
     }
@@ -68,8 +79,8 @@ def _totals(policy: Policy, days: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def _decisive_days(days: pd.DataFrame, reserve_mw: int) -> list[Any]:
-    """Those with the largest saving or loss. Each figure is the deterministic less the stochastic."""
-    saved = daily_savings(days, reserve_mw)
+def _decisive_days(days: pd.DataFrame, rival: Policy) -> list[Any]:
+    """Those with the largest saving or loss. Each figure is the rival's less the stochastic policy's."""
+    saved = daily_savings(days, rival)
     largest = saved.loc[saved["net_usd"].abs().nlargest(_DECISIVE_DAYS).index]
     return largest.reset_index().to_dict("records")

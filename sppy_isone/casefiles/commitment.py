@@ -1,4 +1,7 @@
-"""A user's commitment file: `generator, hour, on`."""
+"""A user's commitment, as a file or a frame: `generator, hour, on`."""
+
+import os
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -6,9 +9,22 @@ from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.case import Case, Commitment
-from sppy_isone.tables.reading import Table
+from sppy_isone.tables.decoding import FilePath
+from sppy_isone.tables.reading import Table, read_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = ("generator", "hour", "on")
+
+
+def commitment_table(commitment: "pd.DataFrame | FilePath") -> Table:
+    if isinstance(commitment, str | os.PathLike):
+        return read_table(commitment, COLUMNS, names=["generator"])
+    if missing := [column for column in COLUMNS if column not in commitment]:
+        raise InputError(f"the commitment has no column {listing(missing)}; it needs {listing(COLUMNS)}")
+    cells = {column: list(map(str, commitment[column])) for column in COLUMNS}
+    return Table("the commitment", cells, range(len(commitment)), name_columns=("generator",))
 
 
 def commitment_from(table: Table, day: Case) -> Commitment:

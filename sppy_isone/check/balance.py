@@ -6,6 +6,7 @@ import numpy as np
 
 from sppy_isone.check.audit import Audit
 from sppy_isone.check.findings import TOLERANCE_MW, Rows, sum_tolerance_mw
+from sppy_isone.system.arrays import Reserve
 
 
 def balance_findings(audit: Audit) -> Iterator[str]:
@@ -39,7 +40,7 @@ def balance_findings(audit: Audit) -> Iterator[str]:
     yield from zones.at_most(schedule.curtailed_mw, curtailable_mw, "curtailment")
 
 
-def reserve_findings(audit: Audit, reserve_mw: float) -> Iterator[str]:
+def reserve_findings(audit: Audit, reserve_mw: Reserve) -> Iterator[str]:
     system = Rows("system", (), sum_tolerance_mw(audit.terms))
     needed_mw = audit.scenario.net_load_mw.sum(axis=0) + reserve_mw
     return system.at_least(

@@ -12,6 +12,7 @@ from sppy_isone.check.balance import balance_findings, reserve_findings
 from sppy_isone.check.findings import RELATIVE_TOLERANCE, unit_rows
 from sppy_isone.check.status import status_findings, status_of, unreachable_changes
 from sppy_isone.errors import CheckError
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Commitment, Scenario
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.schedule import ZONE_QUANTITIES, Schedule
@@ -39,7 +40,7 @@ def check_commitment(day: Case, commitment: Commitment) -> list[str]:
 
 
 def check_schedule(
-    day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: float | None = None
+    day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: Reserve | None = None
 ) -> Verdict:
     """Checks every rule and cost. The reserve (29) is checked only if `reserve_mw` is given."""
     audit = Audit(day, scenario, schedule)
@@ -59,7 +60,7 @@ def check_schedule(
 
 
 def require_valid(
-    day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: float | None = None
+    day: Case, scenario: Scenario, schedule: Schedule, reserve_mw: Reserve | None = None
 ) -> dict[str, str]:
     """Raises `CheckError` if `check_schedule` finds anything, and otherwise gives its notes."""
     findings, notes = check_schedule(day, scenario, schedule, reserve_mw)

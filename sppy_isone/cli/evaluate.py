@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.casefiles.commitment import COLUMNS
+    from sppy_isone.casefiles.commitment import commitment_table
     from sppy_isone.cli.console import describe
     from sppy_isone.cli.job import load_day, output_folder
     from sppy_isone.cli.results import print_result, save_result
@@ -31,14 +31,11 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.runtime.ranks import world
     from sppy_isone.solve.commit import require_usable
     from sppy_isone.solve.plans import checked_commitment, given_plan
-    from sppy_isone.tables.reading import read_table
 
     ranks, settings = world(), Settings(gap=args.gap, creator=args.creator)
     require_usable(settings)
     day = load_day(args.case, args.date, ranks)
-    commitment = ranks.on_root(
-        lambda: checked_commitment(read_table(args.commitment, COLUMNS, names=["generator"]), day)
-    )
+    commitment = ranks.on_root(lambda: checked_commitment(commitment_table(args.commitment), day))
     with output_folder(args, "evaluate", ranks) as folder:
         if ranks.is_root:
             print(describe(day), flush=True)

@@ -1,14 +1,18 @@
 """One settled day."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from sppy_isone.errors import CheckError, SolveError
 from sppy_isone.market.accounts import EquipmentCosts, equipment_costs, operator_cost_usd, worth_usd
 from sppy_isone.market.participants import Outcome
 from sppy_isone.market.positions import Clearing
-from sppy_isone.market.settlement import Settlement
+from sppy_isone.market.settlement import Settlement, settle
+from sppy_isone.operation.dispatch import DayDispatch
+from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case
 
@@ -68,3 +72,39 @@ class MarketDay:
             )
             for row, trader in enumerate(self.real_time.traders)
         ]
+
+
+def settle_day(
+    number: int,
+    case_day: int,
+    today: Case,
+    solution: Solution,
+    day_ahead: DayDispatch,
+    real_time: DayDispatch,
+    settings: Settings,
+) -> MarketDay:
+    """Settles a commitment's two dispatches. `today` has the true costs, and the dispatches those offered."""
+    markets = _priced(day_ahead), _priced(real_time)
+    if settings.creator == DEFAULT_CREATOR:
+        _check_accounts(markets[1])
+    return MarketDay(number, case_day, today, solution, *markets, settle(*markets))
+
+
+def _priced(dispatched: DayDispatch) -> Clearing:
+    if not np.isfinite(dispatched.schedule.price_usd_per_mwh).all():
+        raise SolveError(
+            "the dispatch has no duals, so there are no prices: "
+            "the model needs a linear second stage with the rows power_balance[zone, hour]"
+        )
+    return Clearing(dispatched.day, dispatched.schedule)
+
+
+def _check_accounts(market: Clearing) -> None:
+    """The participants' offered costs must add up to the schedule's, which the checker has passed."""
+    arguments = market.day, market.scenario, market.schedule
+    accounts_usd = equipment_costs(*arguments).total_usd.sum() + operator_cost_usd(*arguments)
+    stated_usd = market.schedule.total_usd - market.schedule.usd("penalty_usd")
+    if not math.isclose(accounts_usd, stated_usd, rel_tol=1e-6, abs_tol=0.05):
+        raise CheckError(
+            f"the participants' costs sum to ${accounts_usd:,.2f}, but the schedule's to ${stated_usd:,.2f}"
+        )

@@ -1,21 +1,15 @@
 """The operator, who runs both markets day after day."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-import numpy as np
-
-from sppy_isone.errors import CheckError, InputError, SolveError
-from sppy_isone.market.accounts import equipment_costs, operator_cost_usd
-from sppy_isone.market.day import MarketDay
+from sppy_isone.errors import InputError, SolveError
+from sppy_isone.market.day import MarketDay, settle_day
 from sppy_isone.market.participants import Participant
-from sppy_isone.market.positions import Clearing
 from sppy_isone.market.roster import Roster, Submissions
 from sppy_isone.market.rules import Rules
-from sppy_isone.market.settlement import settle
 from sppy_isone.operation.days import operate
-from sppy_isone.operation.dispatch import DayDispatch, dispatch_day, dispatch_real_time
+from sppy_isone.operation.dispatch import dispatch_day, dispatch_real_time
 from sppy_isone.operation.levels import within_reach
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
@@ -99,34 +93,12 @@ class Operator:
         offered, hours, decisions = self._submissions.day, self._case.hours_per_day, solution.decisions
         truth, hourly = offered.scenario(self._rules.truth), self._rules.real_time == "hourly"
         with _naming("day-ahead market"):
-            day_ahead = _priced(
-                dispatch_day(offered, hours, decisions, self._submissions.day_ahead, self._settings)
-            )
+            day_ahead = dispatch_day(offered, hours, decisions, self._submissions.day_ahead, self._settings)
         with _naming(f"real-time market in scenario {truth.name!r}"):
-            real_time = _priced(dispatch_real_time(offered, hours, decisions, truth, self._settings, hourly))
-        if self._settings.creator == DEFAULT_CREATOR:
-            _check_accounts(real_time)
-        today, settlement = horizon.window(0, hours), settle(day_ahead, real_time)
-        return MarketDay(number, self._case_day(number), today, solution, day_ahead, real_time, settlement)
-
-
-def _priced(dispatched: DayDispatch) -> Clearing:
-    if not np.isfinite(dispatched.schedule.price_usd_per_mwh).all():
-        raise SolveError(
-            "the dispatch has no duals, so there are no prices: "
-            "the model needs a linear second stage with the rows power_balance[zone, hour]"
-        )
-    return Clearing(dispatched.day, dispatched.schedule)
-
-
-def _check_accounts(market: Clearing) -> None:
-    """The participants' offered costs must add up to the schedule's, which the checker has passed."""
-    arguments = market.day, market.scenario, market.schedule
-    accounts_usd = equipment_costs(*arguments).total_usd.sum() + operator_cost_usd(*arguments)
-    stated_usd = market.schedule.total_usd - market.schedule.usd("penalty_usd")
-    if not math.isclose(accounts_usd, stated_usd, rel_tol=1e-6, abs_tol=0.05):
-        raise CheckError(
-            f"the participants' costs sum to ${accounts_usd:,.2f}, but the schedule's to ${stated_usd:,.2f}"
+            real_time = dispatch_real_time(offered, hours, decisions, truth, self._settings, hourly)
+        today = horizon.window(0, hours)
+        return settle_day(
+            number, self._case_day(number), today, solution, day_ahead, real_time, self._settings
         )
 
 

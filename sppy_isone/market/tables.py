@@ -14,6 +14,7 @@ from sppy_isone.market.offers import offer_at_cost
 from sppy_isone.market.participants import traders
 from sppy_isone.market.roster import ISO_NAME
 from sppy_isone.model.unit_terms import cost_points
+from sppy_isone.operation.dispatch import congestion_spread
 from sppy_isone.system.case import Case
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.equipment.reserve_products import providers
@@ -51,6 +52,17 @@ def flow_table(day: MarketDay) -> pd.DataFrame:
         if not np.isnan(day.case.values("lines", cost.price_column)).all():
             columns |= _in_both_markets(day, [cost.quantity])
     return _by_hour(day, "line", day.case.names("lines"), columns)
+
+
+def congestion_table(day: MarketDay) -> pd.DataFrame:
+    """For each line that was congested: for how many hours, and its flow times its price spread in those."""
+    columns = {}
+    for name, market in day.markets.items():
+        spread = congestion_spread(day.case, market.scenario, market.schedule)
+        columns[f"{name}_hours"] = np.count_nonzero(spread, axis=1)
+        columns[f"{name}_rent_usd"] = (spread * market.schedule.flow_mw).sum(axis=1).round(2) + 0.0
+    table = pd.DataFrame({"line": day.case.names("lines"), **columns})
+    return table[table["day_ahead_hours"] + table["real_time_hours"] > 0]
 
 
 def equipment_table(day: MarketDay, table: str) -> pd.DataFrame:
@@ -102,11 +114,11 @@ def balance_table(day: MarketDay) -> pd.DataFrame:
 
 
 def settlement_table(day: MarketDay) -> pd.DataFrame:
-    kinds = {trader.name: trader.kind for trader in day.real_time.traders} | {ISO_NAME: "iso"}
+    trading = day.real_time.traders
     return pd.DataFrame(
         {
-            "participant": list(kinds),
-            "kind": list(kinds.values()),
+            "participant": [*(trader.name for trader in trading), ISO_NAME],
+            "kind": [*(trader.kind for trader in trading), "iso"],
             "day_ahead_usd": day.settlement.day_ahead_cents / 100,
             "real_time_usd": day.settlement.real_time_cents / 100,
             "uplift_usd": day.settlement.uplift_cents / 100,

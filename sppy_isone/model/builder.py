@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import pyomo.environ as pyo
 
 from sppy_isone.model.inputs import input_name
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment.reserve_products import providers
 
@@ -16,7 +17,12 @@ Value: TypeAlias = Callable[[str, int], Any]
 
 class Builder:
     def __init__(
-        self, m: pyo.ConcreteModel, day: Case, scenario: Scenario, formulation: str, reserve_mw: float | None
+        self,
+        m: pyo.ConcreteModel,
+        day: Case,
+        scenario: Scenario,
+        formulation: str,
+        reserve_mw: Reserve | None,
     ) -> None:
         self.m, self.day, self.scenario = m, day, scenario
         self.formulation, self.reserve_mw = formulation, reserve_mw

@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 
 from sppy_isone.model import initial_state
 from sppy_isone.model.unit_terms import UnitTerms
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Floats, Hourly, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS
 
@@ -63,7 +64,7 @@ def scenario_inputs(day: Case, scenario: Scenario) -> dict[str, Floats]:
     return values
 
 
-def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: float | None) -> dict[str, Floats]:
+def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: Reserve | None) -> dict[str, Floats]:
     hours = range(1, day.hours + 1)
     held_on, held_off = initial_state.held_statuses(day, terms)
     ranges_mw = [initial_state.initial_range_mw(unit) for unit in day.generators]
@@ -79,7 +80,7 @@ def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: float | None)
             for step in terms[unit.name].cold_steps
             for hour in hours
         ],
-        "reserve_mw": [reserve_mw or 0.0],
+        "reserve_mw": np.broadcast_to(reserve_mw or 0.0, day.hours),
         "spinning_reserve_mw": day.spinning_reserve_mw or np.zeros(day.hours),
     }
     for table, column in _carried_inputs():
@@ -87,7 +88,7 @@ def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: float | None)
     return {name: np.array(value, dtype=float) for name, value in values.items()}
 
 
-def add_inputs(m: pyo.ConcreteModel, day: Case, scenario: Scenario, reserve_mw: float | None) -> None:
+def add_inputs(m: pyo.ConcreteModel, day: Case, scenario: Scenario, reserve_mw: Reserve | None) -> None:
     m.inputs = pyo.Block()
     m.inputs.net_load_mw = pyo.Var(m.zones, m.hours)
     m.inputs.curtailable_mw = pyo.Var(m.zones, m.hours)
@@ -97,7 +98,7 @@ def add_inputs(m: pyo.ConcreteModel, day: Case, scenario: Scenario, reserve_mw: 
     m.inputs.held_on = pyo.Var(m.units, m.hours)
     m.inputs.held_off = pyo.Var(m.units, m.hours)
     m.inputs.still_warm = pyo.Var(m.cold_steps, m.hours)
-    m.inputs.reserve_mw = pyo.Var()
+    m.inputs.reserve_mw = pyo.Var(m.hours)
     m.inputs.spinning_reserve_mw = pyo.Var(m.hours)
     for table, column, rows in _hourly_inputs(day):
         records = day.records(table)

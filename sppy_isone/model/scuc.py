@@ -10,12 +10,13 @@ from sppy_isone.model.balance import add_balance
 from sppy_isone.model.builder import Builder, names
 from sppy_isone.model.inputs import add_inputs
 from sppy_isone.model.unit_terms import unit_terms
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import KINDS
 
 
 def build_model(
-    day: Case, scenario: Scenario, formulation: str = "tight", reserve_mw: float | None = None
+    day: Case, scenario: Scenario, formulation: str = "tight", reserve_mw: Reserve | None = None
 ) -> pyo.ConcreteModel:
     """Equations (2)-(27) for one scenario of a one-day case, and (29) if `reserve_mw` is given.
 
@@ -58,7 +59,7 @@ def _add_deterministic_reserve(builder: Builder) -> None:
         """(29). What is held for reserve products does not count toward it."""
         net_load_mw = sum(m.inputs.net_load_mw[z, t] for z in m.zones)
         spare_mw = sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) - net_load_mw
-        return spare_mw - m.inputs.reserve_mw >= 0
+        return spare_mw - m.inputs.reserve_mw[t] >= 0
 
 
 def _add_objective(builder: Builder) -> None:

@@ -16,6 +16,8 @@ from sppy_isone.system.state import State
 
 _SEARCH_PENALTY_USD_PER_MWH = 1e6
 _NOISE_MW = 1e-6
+_AT_LIMIT_MW = 1e-4
+_PRICE_NOISE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,20 @@ class DayDispatch:
         varies = np.array([("plants", plant.name, "p_max_mw") in day.hourly_keys for plant in day.plants])
         unused_mw = day.values("plants", "p_max_mw", self.scenario) - self.schedule.quantities["plant_mw"]
         return unused_mw.clip(min=0) * varies[:, None]
+
+
+def congestion_spread(day: Case, scenario: Scenario, schedule: Schedule) -> Floats:
+    """The price at each line's end less that at its start, by [line, hour], or 0 where it is not congested.
+
+    A line can lie at its limit by chance, so the two prices must differ as well.
+    """
+    rows, price = day.rows("zones"), schedule.price_usd_per_mwh
+    spread = (
+        price[[rows[line.to_zone] for line in day.lines]]
+        - price[[rows[line.from_zone] for line in day.lines]]
+    )
+    is_full = np.abs(schedule.flow_mw) >= day.values("lines", "limit_mw", scenario) - _AT_LIMIT_MW
+    return np.where(is_full & (np.abs(spread) > _PRICE_NOISE), spread, 0.0)
 
 
 def total_mwh(hourly_mw: Floats) -> float:

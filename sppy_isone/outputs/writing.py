@@ -21,14 +21,19 @@ write_listeners: list[Callable[[Path], None]] = []
 """Each is told of a file before it is written. That is how an output folder knows its own files."""
 
 
+def announce(path: Path) -> None:
+    """Makes a file that is about to be written one of its output folder's own."""
+    for listener in write_listeners:
+        listener(path)
+
+
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """Replaces no file until all are on the disk, then does so in the order given. Makes missing folders."""
     parts = {path: path.with_name(f".{os.urandom(6).hex()}{PART_SUFFIX}") for path in contents}
     try:
         for path, data in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            for listener in write_listeners:
-                listener(path)
+            announce(path)
             with open(parts[path], "xb") as file:
                 file.write(data)
                 file.flush()

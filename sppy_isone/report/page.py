@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +41,13 @@ def write_pictures(folder: Path, pictures: Mapping[str, Picture]) -> None:
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:
+    write_csv(path, list(frame.columns), table_rows(frame))
+
+
+def table_rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    """The rows as plain Python values, with None for an empty cell."""
     columns = (frame[name].astype(object).where(frame[name].notna(), None).tolist() for name in frame)
-    write_csv(path, list(frame.columns), zip(*columns, strict=True))
+    return zip(*columns, strict=True)
 
 
 def _cell(value: Any, number_format: str) -> str:

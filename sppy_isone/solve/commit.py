@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from sppy_isone.errors import InfeasibleError, InputError
 from sppy_isone.notices import listing, warn_input
@@ -19,6 +22,7 @@ from sppy_isone.solve.methods import method_named, solve_and_check, with_verdict
 from sppy_isone.solve.other_solvers import find_interface
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
 from sppy_isone.solve.solution import Solution
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Commitment, Floats
 
 
@@ -57,8 +61,18 @@ def commit_stochastic(
 
 
 def commit_deterministic(
+    day: Case, reserve_mw: Reserve | None, settings: Settings, **options: Any
+) -> Solution:
+    """Minimises (28), which is `commit_with_reserve` on the expected scenario."""
+    # A lone scenario keeps its name, by which a creator may know it.
+    return commit_with_reserve(
+        day if len(day.scenarios) == 1 else day.expected(), reserve_mw, settings, **options
+    )
+
+
+def commit_with_reserve(
     day: Case,
-    reserve_mw: float | None,
+    reserve_mw: Reserve | None,
     settings: Settings,
     *,
     hints: Sequence[Commitment] = (),
@@ -66,7 +80,7 @@ def commit_deterministic(
     listener: Listener | None = None,
     observer: Observer | None = None,
 ) -> Solution:
-    """Minimises (28) under (29), or with no (29) if `reserve_mw` is None, in this process alone.
+    """Minimises expected cost in this process alone, with (29) in every scenario unless it is None.
 
     `known_bound` must be valid here: that of a lower reserve from the same initial state is.
     """
@@ -82,15 +96,15 @@ def commit_deterministic(
         chosen = method_named("ef" if needs_ef else method)
         return solve_and_check(chosen, matrices, settings, Ranks(), incumbent, hints, observer)
 
-    # A lone scenario keeps its name, by which a creator may know it.
-    expected = day if len(day.scenarios) == 1 else day.expected()
     try:
-        return solve_jointly(solve, expected, reserve_mw, settings, Ranks(), hints, observer)
+        if len(day.scenarios) > 1:
+            return solve(day, hints, observer)
+        return solve_jointly(solve, day, reserve_mw, settings, Ranks(), hints, observer)
     except InfeasibleError as error:
         if reserve_mw is None:
             raise
         raise InfeasibleError(
-            f"no commitment meets a reserve of {reserve_mw:g} MW: "
+            f"no commitment meets a reserve of {np.max(reserve_mw):g} MW: "
             "the units cannot reach that much above expected net load within their ramps and minimum times"
         ) from error
 

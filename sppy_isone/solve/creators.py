@@ -18,6 +18,7 @@ from sppy_isone.notices import listing
 from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.creator_models import admit_model
 from sppy_isone.solve.settings import DEFAULT_CREATOR, OWN_CREATORS, Settings, names_a_file
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case
 
 _HOOKS = (
@@ -95,7 +96,7 @@ def _import_file(path: Path) -> ModuleType:
     return module
 
 
-def create_model(scenario: int, day: Case, settings: Settings, reserve_mw: float | None = None) -> Any:
+def create_model(scenario: int, day: Case, settings: Settings, reserve_mw: Reserve | None = None) -> Any:
     """The model of the day's scenario at this place. The creator knows it by its place in the whole case."""
     create, name = load_creator(settings.creator).scenario_creator, day.scenarios[scenario].name
     if settings.creator != DEFAULT_CREATOR:

@@ -17,13 +17,14 @@ from sppy_isone.solve.integer_dispatch import FEW_INTEGERS
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Commitment
 
 
 def solve_jointly(
     solve: Callable[[Case, Sequence[Commitment], Observer | None], Solution],
     day: Case,
-    reserve_mw: float | None,
+    reserve_mw: Reserve | None,
     settings: Settings,
     ranks: Ranks,
     hints: Sequence[Commitment],

@@ -7,6 +7,7 @@ from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.creators import create_model, import_mpisppy, without_garbage_collection
 from sppy_isone.solve.matrices.two_stage import decision_variables
 from sppy_isone.solve.settings import Settings
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case
 
 import_mpisppy()
@@ -14,7 +15,7 @@ from mpisppy.utils import sputils  # noqa: E402
 
 
 def joined_model(
-    day: Case, settings: Settings, add_risk: Callable[[Any], None], reserve_mw: float | None, clock: Clock
+    day: Case, settings: Settings, add_risk: Callable[[Any], None], reserve_mw: Reserve | None, clock: Clock
 ) -> Any:
     """The extensive form of the day's scenarios, or None if the clock runs out first.
 

@@ -69,6 +69,17 @@ class History:
             start, predicted, with_series(replace(predicted, name="actual"), zones, filled), missing
         )
 
+    def known_before(self, hour: int, zones: Sequence[str]) -> "History":
+        """A copy in which the forecast stands in for every actual from this hour on, counted from 0."""
+        forecasts = {key: values.copy() for key, values in series_of(self.forecast, zones).items()}
+        is_later = np.arange(self.hours) >= hour
+        actuals = {
+            key: np.where(is_later | self.missing.get(key, False), np.nan, values)
+            for key, values in series_of(self.actual, zones).items()
+            if key in forecasts
+        }
+        return History.from_series(self.start, zones, forecasts, actuals)
+
 
 def series_of(scenario: "Scenario", zones: Sequence[str]) -> "dict[HourlyKey, Floats]":
     """Every series of a scenario, those of its zones first."""

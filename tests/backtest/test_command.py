@@ -56,7 +56,7 @@ def test_a_stopped_backtest_resumes_and_writes_its_files(arguments, tmp_path, mo
     assert list(commitments) == ["policy", "reserve_mw", "date", "generator", "hour", "on"]
     assert len(commitments) == 3 * 4 * 3 * 4 and "=Base" not in set(commitments.generator)
     page = (out / "report.html").read_text()
-    assert "<script" not in page and "&lt;script&gt;" in page and page.count("<img") == 5
+    assert "<script" not in page and "&lt;script&gt;" in page and page.count("<img") == 7
 
     assert main(arguments) == 2
     assert "holds a finished backtest" in capsys.readouterr().err

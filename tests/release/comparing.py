@@ -13,6 +13,8 @@ FREE_VALUES = {
 }
 # The release gave verdicts that the data did not bear out; tests/study/test_findings.py has today's rules.
 FREE_VALUES |= {"verdict"}
+# A resumed backtest adds one on the days that have no detail.
+FREE_VALUES |= {"cautions"}
 
 
 def assert_same_data(old, new, where, is_free=False):

@@ -45,3 +45,6 @@ def test_a_backtest_from_python_runs_on():
     saved = pd.read_csv("results/backtest/days.csv").query("policy == 'deterministic'")
     result = python_backtest(2, "unfinished/python")
     assert result.days.total_usd.tolist() == pytest.approx(saved.total_usd.tolist())
+    assert [day["date"] for day in result.summary["days_without_detail"]] == ["2021-03-21"]
+    assert "2021-03-21 were saved with their totals alone" in " ".join(result.summary["cautions"])
+    assert set(result.settlement.date) == {"2021-03-22"}

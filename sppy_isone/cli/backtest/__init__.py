@@ -19,10 +19,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--days", type=int, required=True, metavar="N", help="how many days to operate")
     add(
         "--policies",
-        type=lambda text: [word.strip().lower() for word in text.split(",")],
+        type=lambda text: [
+            word.strip().lower() for word in text.split(",") if text.strip().lower() != "none"
+        ],
         default="stochastic,deterministic,perfect",
         metavar="LIST",
-        help="(default: %(default)s)",
+        help="any of stochastic, deterministic, dynamic and perfect, or none (default: %(default)s)",
+    )
+    add(
+        "--policy",
+        type=Path,
+        metavar="FILE.py",
+        help="also run the functions in this file's dictionary POLICIES",
     )
     add(
         "--reserves",
@@ -31,7 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LIST",
         help="MW that the deterministic policy holds above the case's own reserves (default: 0)",
     )
-    add("--count", type=int, default=10, metavar="N", help="the stochastic policy's scenarios (default: 10)")
+    add("--count", type=int, default=10, metavar="N", help="the number of scenarios (default: 10)")
+    add(
+        "--quantile",
+        type=float,
+        default=0.95,
+        metavar="Q",
+        help="the dynamic reserve covers this quantile of the scenarios' net load (default: 0.95)",
+    )
     add(
         "--look-ahead",
         type=int,

@@ -6,8 +6,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from sppy_isone.backtest.design import Backtest, Policy
+from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.distribution import Days
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.cli.console import dollars, percent, print_table
 
 
@@ -28,9 +29,10 @@ class DayLines:
         else:
             own, day = days[policy], days[policy][-1]
             left_s = (self._days - len(own)) * fmean(record.seconds for record in own)
+            gap = "as given" if day.status == "evaluated" else f"gap {percent(100 * day.gap)}"
             line = (
                 f"[{done}/{total}] {day.date} {policy}: ${dollars(day.real_time.total_usd)}, "
-                f"gap {percent(100 * day.gap)}, {day.seconds:.1f} s"
+                f"{gap}, {day.seconds:.1f} s"
             )
             if len(own) < self._days:
                 line += f"; about {timedelta(seconds=round(left_s))} left for this policy"

@@ -7,23 +7,27 @@ import time
 from pathlib import Path
 from typing import Any
 
+from sppy_isone.backtest import detail
 from sppy_isone.backtest.checkpoint import FOLDER_NAME, Checkpoint
-from sppy_isone.backtest.design import Backtest, Policy, plan_backtest
+from sppy_isone.backtest.design import Backtest, plan_backtest
 from sppy_isone.backtest.distribution import run_policies
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.cli.backtest.console import DayLines, print_result
 from sppy_isone.cli.job import output_folder, require_resumable, saying_how_to_resume
 from sppy_isone.cli.options import settings_from
 from sppy_isone.errors import InputError
-from sppy_isone.runtime.ranks import peak_memory_mb, world
+from sppy_isone.runtime.ranks import Ranks, peak_memory_mb, world
 
 
 def run_job(args: argparse.Namespace) -> None:
     started, ranks = time.monotonic(), world()
-    backtest = ranks.on_root(lambda: _planned(args))
+    backtest = _planned(args, ranks)
     with output_folder(args, "backtest", ranks, resume=True) as folder:
-        checkpoint = Checkpoint(folder / FOLDER_NAME, backtest)
+        checkpoint = Checkpoint(
+            folder / FOLDER_NAME, backtest, detail.DetailFolder(folder / detail.FOLDER_NAME)
+        )
         ranks.on_root(lambda: _reopen_if_finished(folder / "summary.json", args.out, checkpoint))
         ranks.on_root(lambda: require_resumable(folder, args.out, "backtest", FOLDER_NAME))
         with saying_how_to_resume(args, "days"):
@@ -33,23 +37,27 @@ def run_job(args: argparse.Namespace) -> None:
             "seconds": time.monotonic() - started,
             "peak_memory_mb": max(ranks.all_gather(peak_memory_mb())),
         }
-        summary = ranks.on_root(lambda: _written(BacktestResult(backtest, days), job, folder))
+        summary = ranks.on_root(
+            lambda: _written(BacktestResult(backtest, days, checkpoint.detail), job, folder)
+        )
     if ranks.is_root:
         print_result(summary, args.out)
 
 
-def _planned(args: argparse.Namespace) -> Backtest:
-    settings = settings_from(args)
+def _planned(args: argparse.Namespace, ranks: Ranks) -> Backtest:
     return plan_backtest(
-        read_case(args.case),
-        args.start,
-        args.days,
+        lambda: read_case(args.case),
+        ranks,
+        args.policy,
+        start=args.start,
+        days=args.days,
+        quantile=args.quantile,
         policies=args.policies,
         reserves_mw=args.reserves,
         count=args.count,
         look_ahead_h=args.look_ahead,
         real_time=args.real_time,
-        settings=settings,
+        settings=ranks.on_root(lambda: settings_from(args)),
     )
 
 

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from sppy_isone.backtest.design import PERFECT, STOCHASTIC, Policy
+from sppy_isone.backtest.policies import PERFECT, STOCHASTIC, Policy
 from sppy_isone.backtest.result import BacktestResult
-from sppy_isone.backtest.savings import daily_savings, days_of
+from sppy_isone.backtest.savings import daily_savings, days_of, policy_of, rows_of
 from sppy_isone.report.pictures import Picture, add_legend, picture
 from sppy_isone.report.style import (
     BLUE,
@@ -27,7 +27,7 @@ from sppy_isone.report.style import (
     YELLOW,
     new_figure,
     plain,
-    short_name,
+    short,
 )
 
 _WIDTH_IN = 9.5
@@ -35,6 +35,15 @@ _LEGEND_COLUMNS = 4
 _MOST_FUELS = 14
 _SPIKE_RATIO = 10
 """Prices go on a log scale once the highest is this many times the usual."""
+_TITLES = {
+    "cumulative": "Net cost of each policy, summed over the days",
+    "daily_savings": "What stochastic commitment saved each day",
+    "imbalance": "Shed load, reserve shortfall and curtailment, summed over the days",
+    "prices": "Hourly prices",
+    "price_duration": "Price-duration curve",
+    "generation": "Generation by fuel",
+    "earnings": "Earnings by fuel",
+}
 
 
 def draw_figures(result: BacktestResult) -> dict[str, Picture]:
@@ -42,11 +51,16 @@ def draw_figures(result: BacktestResult) -> dict[str, Picture]:
         "cumulative": _cumulative(result),
         "imbalance": _imbalance(result),
         "prices": _prices(result),
-        "generation": _generation(result),
+        "price_duration": _price_duration(result),
+        "generation": _by_fuel(result, result.generation, {"real_time_mwh": "Real-time generation, MWh"}),
     }
+    if len(result.earnings):
+        labels = {"revenue_usd": "Market revenue, $", "uplift_usd": "Uplift, $", "profit_usd": "Profit, $"}
+        figures["earnings"] = _by_fuel(result, result.earnings, labels)
     if result.summary["savings"]:
         figures["daily_savings"] = _daily_savings(result)
-    for figure in figures.values():
+    for name, figure in figures.items():
+        figure.suptitle(_TITLES[name], fontsize=11)
         add_legend(figure, _LEGEND_COLUMNS)
     return {name: picture(figure, result.summary["stand_in"]) for name, figure in figures.items()}
 
@@ -55,8 +69,8 @@ def _policies(result: BacktestResult) -> Iterator[tuple[Policy, dict[str, Any]]]
     """Each policy, with its label and colour."""
     own, others = {STOCHASTIC: BLUE, PERFECT: GREEN}, cycle((ORANGE, RED, PURPLE, SKY, YELLOW, GREY))
     for row in result.summary["policies"]:
-        policy = Policy(row["policy"], row["reserve_mw"])
-        yield policy, {"label": str(policy), "color": own.get(policy.name) or next(others)}
+        policy = policy_of(row)
+        yield policy, {"label": short(str(policy)), "color": own.get(policy.name) or next(others)}
 
 
 def _date_panels(result: BacktestResult, y_labels: list[str]) -> tuple[Figure, list[Axes]]:
@@ -98,7 +112,7 @@ def _cumulative(result: BacktestResult) -> Figure:
 
 def _daily_savings(result: BacktestResult) -> Figure:
     figure, (panel,) = _date_panels(result, ["Saving of the day, $"])
-    saved = daily_savings(result.days, result.summary["best_reserve_mw"])
+    saved = daily_savings(result.days, policy_of(result.summary["rival"]))
     middles = np.arange(len(saved)) + 0.5
     panel.bar(middles - 0.2, saved["real_cost_usd"], 0.4, color=BLUE, label="in real costs")
     panel.bar(middles + 0.2, saved["penalty_usd"], 0.4, color=RED, label="in penalties")
@@ -130,25 +144,41 @@ def _prices(result: BacktestResult) -> Figure:
             prices = days_of(result.prices, policy)[column].to_numpy(float)
             edges = np.linspace(0, result.summary["days"], len(prices) + 1)
             panel.stairs(prices, edges, baseline=None, linewidth=0.9, **style)
-    sizes = result.prices[list(columns)].abs()
-    usual = max(sizes.median().max(), 1.0)
-    if sizes.max().max() > _SPIKE_RATIO * usual:
-        panels[0].set_yscale("symlog", linthresh=10 ** np.floor(np.log10(usual)), linscale=0.5)
-        panels[0].yaxis.set_major_formatter(_tick_label)
+    _allow_for_spikes(panels[0], result.prices[list(columns)])
     return figure
 
 
-def _generation(result: BacktestResult) -> Figure:
-    table, policies = result.generation, list(_policies(result))
-    sizes = table.groupby("fuel")["real_time_mwh"].sum().abs()
-    fuels = sizes.nlargest(_MOST_FUELS).index[::-1]
-    height_in = 1.3 + len(fuels) * (0.12 + 0.09 * len(policies))
-    figure, (panel,) = new_figure(size_in=(_WIDTH_IN, height_in))
+def _price_duration(result: BacktestResult) -> Figure:
+    figure, (panel,) = new_figure(size_in=(_WIDTH_IN, 3.4))
+    for policy, style in _policies(result):
+        prices = np.sort(days_of(result.prices, policy)["real_time_usd_per_mwh"].to_numpy(float))[::-1]
+        panel.stairs(prices, np.linspace(0, 100, len(prices) + 1), baseline=None, linewidth=1.3, **style)
+    panel.set_xlim(0, 100)
+    panel.set_xlabel("Hours with at least this price, %", fontsize=9)
+    panel.set_ylabel(plain("Real-time price, $/MWh"), fontsize=9)
+    _allow_for_spikes(panel, result.prices[["real_time_usd_per_mwh"]])
+    return figure
+
+
+def _allow_for_spikes(panel: Axes, prices: pd.DataFrame) -> None:
+    usual = max(prices.abs().median().max(), 1.0)
+    if prices.abs().max().max() > _SPIKE_RATIO * usual:
+        panel.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(usual)), linscale=0.5)
+        panel.yaxis.set_major_formatter(_tick_label)
+
+
+def _by_fuel(result: BacktestResult, table: pd.DataFrame, labels: dict[str, str]) -> Figure:
+    """A panel for each column in `labels`, with a bar for each fuel and policy."""
+    policies = list(_policies(result))
+    fuels = table.groupby("fuel")[next(iter(labels))].sum().abs().nlargest(_MOST_FUELS).index[::-1]
+    height_in = 1.6 + len(fuels) * (0.12 + 0.09 * len(policies))
+    figure, panels = new_figure(1, len(labels), (_WIDTH_IN, height_in), share_y=True)
     thickness = 0.8 / len(policies)
-    for place, (policy, style) in enumerate(policies):
-        mwh = days_of(table, policy).groupby("fuel")["real_time_mwh"].sum().reindex(fuels, fill_value=0)
-        panel.barh(np.arange(len(fuels)) + 0.4 - (place + 0.5) * thickness, mwh, thickness, **style)
-    panel.set_yticks(range(len(fuels)), [plain(short_name(fuel)) for fuel in fuels])
-    panel.set_xlabel("Real-time generation, MWh", fontsize=9)
-    panel.xaxis.set_major_formatter(_tick_label)
+    for panel, (column, label) in zip(panels, labels.items(), strict=True):
+        for place, (policy, style) in enumerate(policies):
+            totals = rows_of(table, policy).groupby("fuel")[column].sum().reindex(fuels, fill_value=0)
+            panel.barh(np.arange(len(fuels)) + 0.4 - (place + 0.5) * thickness, totals, thickness, **style)
+        panel.set_xlabel(plain(label), fontsize=9)
+        panel.xaxis.set_major_formatter(_tick_label)
+    panels[0].set_yticks(range(len(fuels)), [short(fuel) for fuel in fuels])
     return figure

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from sppy_isone.operation.dispatch import congestion_spread
 from sppy_isone.outputs.writing import csv_bytes
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.system.case import Case, Floats, Scenario
@@ -22,8 +23,6 @@ MOST_ROWS = 1_000_000
 NO_FUEL = "other"
 _DECIMALS = 9
 """Drops the solver's noise, yet lets the cost be worked out again to the cent at any likely penalty."""
-_AT_LIMIT_MW = 1e-4
-_PRICE_NOISE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +79,7 @@ class ScheduleTables:
     def add(self, number: int, schedule: Schedule) -> None:
         scenario = self._day.scenarios[number]
         self._lines[number] = [table.lines(scenario, schedule) for table in self._tables]
-        self._congested[number] = np.flatnonzero(_is_congested(self._day, scenario, schedule))
+        self._congested[number] = np.flatnonzero(congestion_spread(self._day, scenario, schedule))
 
     def gather(self, ranks: Ranks, to_all: bool = False) -> dict[str, bytes]:
         """Each table's file, by name. All ranks call this; unless `to_all`, only the root gets the rows."""
@@ -181,14 +180,3 @@ def _totals(day: Case, scenario: Scenario, schedule: Schedule) -> list[Floats]:
     price = np.average(schedule.price_usd_per_mwh, axis=0, weights=np.where(weights.any(axis=0), weights, 1))
     given = [scenario.load_mw.sum(axis=0), scenario.wind_mw.sum(axis=0), day.system_net_load_mw(scenario)]
     return [*given, *(mw.sum(axis=0) for mw in _zone_quantities(day, scenario, schedule)), price]
-
-
-def _is_congested(day: Case, scenario: Scenario, schedule: Schedule) -> np.ndarray:
-    """A line can lie at its limit by chance, so the prices at its two ends must differ as well."""
-    rows, price = day.rows("zones"), schedule.price_usd_per_mwh
-    spread = (
-        price[[rows[line.to_zone] for line in day.lines]]
-        - price[[rows[line.from_zone] for line in day.lines]]
-    )
-    is_full = np.abs(schedule.flow_mw) >= day.values("lines", "limit_mw", scenario) - _AT_LIMIT_MW
-    return is_full & (np.abs(spread) > _PRICE_NOISE)

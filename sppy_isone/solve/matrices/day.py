@@ -16,6 +16,7 @@ from sppy_isone.solve.matrices.outage_rows import OutageRows
 from sppy_isone.solve.matrices.recourse import Recourse
 from sppy_isone.solve.matrices.two_stage import TwoStageModel, compile_two_stage
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
+from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Floats
 
 _MODELS_KEPT = 6
@@ -30,7 +31,7 @@ class DayMatrices:
     """
 
     def __init__(
-        self, day: Case, settings: Settings, reserve_mw: float | None = None, ranks: Ranks | None = None
+        self, day: Case, settings: Settings, reserve_mw: Reserve | None = None, ranks: Ranks | None = None
     ) -> None:
         """If `ranks` is given, all of them call this together, and the root compiles for all."""
         self.day = day

@@ -1,0 +1,63 @@
+"""A settled day's tables in Parquet: a folder for each table, with a file for each policy and date."""
+
+import datetime
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from sppy_isone.backtest.policies import Policy
+from sppy_isone.market.day import MarketDay
+from sppy_isone.market.tables import congestion_table, day_table, table_names
+from sppy_isone.outputs.writing import announce, write_files
+from sppy_isone.system.case import Case
+
+FOLDER_NAME = "detail"
+_HIDDEN = "_"
+"""Readers of Parquet pass over a file whose name begins so."""
+
+
+def detail_names(case: Case) -> list[str]:
+    """The tables of `simulate`, less two that would repeat the commitments and the case's costs."""
+    return [*(name for name in table_names(case) if name not in ("commitment", "offers")), "congestion"]
+
+
+def detail_of(day: MarketDay, policy: Policy, date: datetime.date) -> dict[str, bytes]:
+    """Each table's file, by name."""
+    files = {}
+    for name in detail_names(day.case):
+        table = congestion_table(day) if name == "congestion" else day_table(day, name)
+        if "hour" in table:
+            table.insert(0, "minute", 0)
+            table.insert(0, "hour", table.pop("hour"))
+        table.insert(0, "date", date.isoformat())
+        table.insert(0, "reserve_mw", pd.Series(policy.reserve_mw, index=table.index, dtype="Int64"))
+        table.insert(0, "policy", policy.name)
+        # An empty table would otherwise leave these columns without a type.
+        texts = table.columns.intersection(["policy", "date", "line"])
+        files[name] = table.astype(dict.fromkeys(texts, "string")).to_parquet(index=False, compression="zstd")
+    return files
+
+
+@dataclass(frozen=True)
+class DetailFolder:
+    path: Path
+
+    def file(self, name: str, policy: Policy, date: datetime.date) -> Path:
+        return self.path / name / f"{policy.file_stem}_{date}.parquet"
+
+    def save(self, policy: Policy, date: datetime.date, files: Mapping[str, bytes]) -> None:
+        write_files({self.file(name, policy, date): data for name, data in files.items()})
+
+    def show_only(self, case: Case, days: Iterable[tuple[Policy, datetime.date]]) -> None:
+        """Hides the files of other days, which an earlier job saved and a later one may ask for again."""
+        names = detail_names(case)
+        wanted = {self.file(name, *day) for day in days for name in names}
+        for path in sorted(wanted):  # Any rank may write these, but only the root keeps the folder's records.
+            announce(path)
+        for path in sorted(self.path.glob("*/*_????-??-??.parquet")):
+            shown = path.with_name(path.name.removeprefix(_HIDDEN))
+            if path != (target := shown if shown in wanted else path.with_name(_HIDDEN + shown.name)):
+                announce(target)
+                path.replace(target)
