@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from sppy_isone.market.participants import wind_name
 from sppy_isone.system.case import Case
 
 EARNINGS_COLUMNS = ("energy_mwh", "revenue_usd", "uplift_usd", "cost_usd", "profit_usd")
@@ -11,13 +12,14 @@ CONGESTION_COLUMNS = ("day_ahead_hours", "real_time_hours", "day_ahead_rent_usd"
 
 
 def earnings_of(case: Case, days: Iterable[tuple[pd.DataFrame, pd.DataFrame]]) -> pd.DataFrame:
-    """A row for each unit, plant and store, from each day's `earnings` and `settlement`."""
+    """A row for each unit, plant, store and zone's wind, from each day's `earnings` and `settlement`."""
     fuels = {
         record.name: record.fuel or kind.table for kind, records in case.suppliers() for record in records
     }
+    fuels |= dict.fromkeys(map(wind_name, case.zones), "wind")
 
     def of_day(earnings: pd.DataFrame, settlement: pd.DataFrame) -> pd.DataFrame:
-        # Both tables begin with the equipment, in the same order.
+        # Both tables begin with these sellers, in the same order.
         earnings, uplift_usd = earnings[: len(fuels)], settlement["uplift_usd"][: len(fuels)]
         columns = (
             earnings["energy_mwh"],
@@ -32,7 +34,10 @@ def earnings_of(case: Case, days: Iterable[tuple[pd.DataFrame, pd.DataFrame]]) -
 
     totals = _summed((of_day(*day) for day in days), "generator", EARNINGS_COLUMNS)
     totals.insert(1, "fuel", totals["generator"].map(fuels))
-    return totals
+    is_windless = totals["generator"].isin(map(wind_name, case.zones)) & (
+        totals[list(EARNINGS_COLUMNS)] == 0
+    ).all(axis=1)
+    return totals[~is_windless]
 
 
 def congestion_of(case: Case, days: Iterable[pd.DataFrame]) -> pd.DataFrame:

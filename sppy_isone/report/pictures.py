@@ -20,7 +20,8 @@ class Picture:
     svg: bytes
 
 
-def add_legend(figure: Figure, most_columns: int | None = None) -> None:
+def add_legend(figure: Figure, most_columns: int | None = None, title: str | None = None) -> None:
+    """A figure's title goes in its legend, since matplotlib would draw the two on top of each other."""
     entries = {
         label: handle
         for panel in figure.axes
@@ -34,6 +35,8 @@ def add_legend(figure: Figure, most_columns: int | None = None) -> None:
             ncols=most_columns or len(entries),
             frameon=False,
             fontsize=9,
+            title=title,
+            title_fontsize=11,
         )
 
 

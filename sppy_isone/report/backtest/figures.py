@@ -31,7 +31,7 @@ from sppy_isone.report.style import (
 )
 
 _WIDTH_IN = 9.5
-_LEGEND_COLUMNS = 4
+_LEGEND_COLUMNS = 5
 _MOST_FUELS = 14
 _SPIKE_RATIO = 10
 """Prices go on a log scale once the highest is this many times the usual."""
@@ -60,8 +60,7 @@ def draw_figures(result: BacktestResult) -> dict[str, Picture]:
     if result.summary["savings"]:
         figures["daily_savings"] = _daily_savings(result)
     for name, figure in figures.items():
-        figure.suptitle(_TITLES[name], fontsize=11)
-        add_legend(figure, _LEGEND_COLUMNS)
+        add_legend(figure, _LEGEND_COLUMNS, _TITLES[name])
     return {name: picture(figure, result.summary["stand_in"]) for name, figure in figures.items()}
 
 
@@ -75,7 +74,7 @@ def _policies(result: BacktestResult) -> Iterator[tuple[Policy, dict[str, Any]]]
 
 def _date_panels(result: BacktestResult, y_labels: list[str]) -> tuple[Figure, list[Axes]]:
     """Panels side by side. Their x is in days, and day n runs from n to n + 1."""
-    figure, panels = new_figure(1, len(y_labels), (_WIDTH_IN, 3.4))
+    figure, panels = new_figure(1, len(y_labels), (_WIDTH_IN, 3.7))
     first, days = datetime.date.fromisoformat(result.summary["first_date"]), result.summary["days"]
     locator = MaxNLocator(10 // len(panels), integer=True, min_n_ticks=1)
     ticks = [int(tick) for tick in locator.tick_values(0, days) if 0 <= tick < days]
@@ -165,6 +164,7 @@ def _allow_for_spikes(panel: Axes, prices: pd.DataFrame) -> None:
     if prices.abs().max().max() > _SPIKE_RATIO * usual:
         panel.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(usual)), linscale=0.5)
         panel.yaxis.set_major_formatter(_tick_label)
+        panel.autoscale(axis="y")
 
 
 def _by_fuel(result: BacktestResult, table: pd.DataFrame, labels: dict[str, str]) -> Figure:
