@@ -133,20 +133,15 @@ def _run_until_secure(
     hints: Sequence[Commitment],
 ) -> None:
     """These methods see only the outage limits that have been broken so far, so they rerun as more are."""
-
-    def share_monitored() -> int:
-        matrices.monitored.update(*ranks.all_gather(matrices.monitored))
-        return len(matrices.monitored)
-
     dispatcher = Dispatcher(matrices)
     all_on = np.ones(matrices.compiled().statuses)
     dispatcher.relaxed_costs(
         ranks.on_root(lambda: dispatcher.first_stage().nearest(all_on)), ranks, incumbent.clock
     )
     while True:
-        known = share_monitored()
+        known = matrices.share_monitored(ranks)
         method(matrices, settings, ranks, incumbent, hints)
-        if ranks.broadcast(share_monitored() == known or incumbent.finished):
+        if ranks.broadcast(matrices.share_monitored(ranks) == known or incumbent.finished):
             return
 
 

@@ -18,7 +18,7 @@ from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.incumbent import Incumbent
 from sppy_isone.solve.lshaped.search import Search
 from sppy_isone.solve.matrices.day import DayMatrices
-from tests.support import tiny_case, unit
+from tests.support import run_python, tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
 SEEDS = (9, 37, 55, 59, 93, 103, 144, 165)
@@ -113,6 +113,20 @@ def faults(problem, mixed, *patches):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_slice_of_the_differential_search_finds_no_fault(seed):
     assert faults(random_problem(seed), 3) == []
+
+
+def test_ranks_that_have_broken_different_outage_limits_price_the_same_rows():
+    script = """if True:
+        from runs.differential import paths, search
+        from sppy_isone.runtime.ranks import world
+
+        path = paths.Path({"method": "lshaped", "gap": 0}, ("large fleet", "cuts alone"), hints=1)
+        search.paths_for = lambda *_: [path]
+        (outcome,) = search.outcomes(search.random_problem(398), 0, world())
+        assert (outcome.status, outcome.faults) == ("converged", [])
+    """
+    finished = run_python("-c", script, ranks=2, cwd=HERE.parents[1])
+    assert finished.returncode == 0, finished.stderr
 
 
 def test_the_search_catches_the_false_bound_once_the_mend_is_taken_out():

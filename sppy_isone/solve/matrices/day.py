@@ -90,6 +90,11 @@ class DayMatrices:
             self._recourses[id(model)] = Recourse(model, self.day.hours, self.outage_rows(scenario))
         return self._recourses[id(model)]
 
+    def share_monitored(self, ranks: Ranks) -> int:
+        """Gives every rank the pairs that any has, and counts them. All ranks call this together."""
+        self.monitored.update(*ranks.all_gather(self.monitored))
+        return len(self.monitored)
+
     def monitored_program(self, scenario: int) -> MatrixLP:
         """`program`, followed by the limits after an outage that have mattered so far."""
         program, outages = self.program(scenario), self.outage_rows(scenario)

@@ -36,6 +36,7 @@ class Planner:
     """One rank's part: it prices its share of the units, and searches a neighbourhood of its own."""
 
     def __init__(self, matrices: DayMatrices, ranks: Ranks) -> None:
+        matrices.share_monitored(ranks)  # Prices are by row, so all ranks need the same rows.
         self.blocks, self._rank = split_by_unit(matrices), ranks.rank
         own = range(ranks.rank, self.blocks.units, ranks.size)
         self._pricers = [UnitPricer(self.blocks, unit) for unit in own]
