@@ -5,24 +5,29 @@ import os
 import platform
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any
 
-from matplotlib.axes import Axes
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from sppy_isone.benchmark.runs import BenchmarkRun, mean_speed_ups, speed_up
-from sppy_isone.outputs.folders import write_csv, write_json
-from sppy_isone.report.style import PALETTE, new_figure, plain, write_png
+from sppy_isone.outputs.writing import write_csv, write_json
+from sppy_isone.report import charts
+from sppy_isone.report.canvas import finish, new_figure, short, tick_label, write_pngs
+from sppy_isone.report.colours import LINE_COLOURS
 from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case
 
 FORMAT = 1
 _COLUMNS = ("case", "entry", "ranks", "status", "seconds", "objective", "bound", "gap", "peak_memory_mb")
 _OWN_TABLES = ("progress", "trace")
+_TRACES = {"convergence": ("Hedging's convergence metric", 1e-4), "disputed": ("Disputed statuses", 1)}
+"""Each column that is drawn by iteration, with its label and its least value other than 0."""
 _SHOWN_SHARE = 0.012
-"""The plot spans this share of the best cost on each side; early values lie far outside."""
+"""The plot spans at most this share of the best cost on each side; early values lie far outside."""
 
 
 def write_benchmark(
@@ -43,7 +48,7 @@ def write_benchmark(
     write_csv(folder / "trace.csv", ("case", "entry", *TRACE_COLUMNS), iterations)
     steps = ((run.case, run.entry, *step) for run in runs for step in run.progress)
     write_csv(folder / "progress.csv", ("case", "entry", "seconds", "bound", "objective"), steps)
-    write_png(folder / "compare.png", benchmark_figure(days, runs))
+    write_pngs({"compare": benchmark_figure(days, runs)}, folder)
     summary = {
         "format": FORMAT,
         "status": "interrupted" if is_cut_short else "complete",
@@ -60,64 +65,40 @@ def write_benchmark(
 
 
 def benchmark_figure(days: Sequence[Case], runs: Sequence[BenchmarkRun]) -> Figure:
-    """A row for each case: cost and bound by time and, if any entry hedged, its convergence by iteration."""
+    """Draws a row for each case: cost and bound by time and, if any entry hedged, its iterations."""
     columns = 3 if any(run.trace for run in runs) else 1
-    figure, panels = new_figure(len(days), columns, (5.5 + 3.5 * columns, 1.0 + 3.2 * len(days)))
-    entries = list(dict.fromkeys(run.entry for run in runs))
+    figure, panels = new_figure(len(days) * columns, columns)
+    looks: dict[str, dict[str, Any]] = {
+        entry: {"color": colour, "marker": marker, "markevery": [-1]}
+        for entry, (marker, colour) in zip(
+            dict.fromkeys(run.entry for run in runs), cycle(product("os^D", LINE_COLOURS))
+        )
+    }
     for row, day in enumerate(days):
         costs, *others = panels[row * columns : (row + 1) * columns]
         own = [run for run in runs if run.case == day.name and run.progress]
-        lines = _draw_costs(costs, own, entries)
-        note = " (a stand-in system)" if day.stand_in else ""
-        costs.set_title(plain(f"{day.name}{note}:\ncost (solid) and bound (dashed)"), loc="left")
-        if others:
-            _draw_iterations(others[0], others[1], own, entries)
+        costs.set_title(short(day.name), fontsize=10)
         if own:
-            labels, last = [plain(run.entry) for run in own], [costs, *others][-1]
-            last.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return figure
+            charts.convergence(costs, {run.entry: _progress(run) for run in own}, looks, _SHOWN_SHARE)
+            costs.set_xscale("log")
+            costs.xaxis.set(
+                major_locator=LogLocator(subs=(1, 3)), major_formatter=tick_label, minor_formatter=""
+            )
+        for panel, (column, (label, least)) in zip(others, _TRACES.items(), strict=False):
+            for run in filter(lambda run: run.trace, own):
+                trace = pd.DataFrame(run.trace, columns=TRACE_COLUMNS)
+                panel.plot(trace["iteration"], trace[column], **looks[run.entry])
+            # Both fall by orders of magnitude and can end at 0, which a plain log scale cannot show.
+            panel.set_yscale("symlog", linthresh=least, linscale=0.3)
+            panel.set(xlabel="Iteration", ylabel=label, ylim=(0, 2 * max(panel.get_ylim()[1], least)))
+            panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+            panel.yaxis.set_major_formatter(tick_label)
+    return finish(figure, "Cost and lower bound of each entry", any(day.stand_in for day in days))
 
 
-def _look(run: BenchmarkRun, entries: list[str]) -> dict[str, Any]:
-    cycle, colour = divmod(entries.index(run.entry), len(PALETTE))
-    return {"color": PALETTE[colour], "marker": "os^D"[cycle % 4], "markevery": [-1]}
-
-
-def _draw_iterations(metric: Axes, count: Axes, runs: Sequence[BenchmarkRun], entries: list[str]) -> None:
-    for run in runs:
-        if run.trace:
-            iterations, _, convergence, disputed, *_ = zip(*run.trace, strict=True)
-            metric.plot(iterations, convergence, **_look(run, entries))
-            count.plot(iterations, disputed, **_look(run, entries))
-    # Both fall by orders of magnitude and can end at 0, which a plain log scale cannot show.
-    for panel, title, least in ((metric, "convergence", 1e-4), (count, "disputed statuses", 1)):
-        panel.set_yscale("symlog", linthresh=least, linscale=0.3)
-        panel.set_ylim(0, 2 * max(panel.get_ylim()[1], least))
-        panel.set_title(title, loc="left")
-        panel.set_xlabel("iteration")
-        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        panel.yaxis.set_major_formatter("{x:g}")
-
-
-def _draw_costs(panel: Axes, runs: Sequence[BenchmarkRun], entries: list[str]) -> list[Any]:
-    lines = []
-    for run in runs:
-        seconds, bounds, costs = zip(*run.progress, (run.seconds, run.bound, run.objective), strict=True)
-        panel.step(seconds, bounds, where="post", linestyle="--", **_look(run, entries))
-        lines += panel.step(seconds, costs, where="post", **_look(run, entries))
-    panel.set(xscale="log", xlabel="seconds", ylabel="dollars")
-    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    panel.xaxis.set_major_formatter("{x:g}")
-    panel.xaxis.set_minor_formatter("")
-    panel.yaxis.set_major_formatter("{x:,.0f}")
-    if runs:
-        best = min(run.objective for run in runs)
-        margin = _SHOWN_SHARE * abs(best) + 1
-        panel.set_ylim(
-            min(best - margin, *(run.bound for run in runs)),
-            max(best + margin, *(run.objective for run in runs)),
-        )
-    return lines
+def _progress(run: BenchmarkRun) -> pd.DataFrame:
+    steps = [*run.progress, (run.seconds, run.bound, run.objective)]
+    return pd.DataFrame(steps, columns=["seconds", "bound", "objective"])
 
 
 def _blank_if_unknown(value: object) -> object:

@@ -4,31 +4,20 @@ import math
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sppy_isone.recipes.build import Build, Treatment
 from sppy_isone.recipes.wind import Validation
-from sppy_isone.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PALE,
-    PALETTE,
-    RED,
-    new_figure,
-    plain,
-    write_png,
-)
+from sppy_isone.report import charts
+from sppy_isone.report.canvas import entry, finish, hour_axis, new_figure, short, write_pngs
+from sppy_isone.report.colours import BLUE, GREEN, GREY, INK, LINE_COLOURS, ORANGE, PALE, RED
 from sppy_isone.sources.new_england import OUTLINE, ZONE_CENTRES
 from sppy_isone.wind.sites import Position
 from sppy_isone.wind.weather import Station
 
-_MOST_CURVES = len(PALETTE)
 _MOST_STATIONS = 12
-_PANELS_ACROSS = 3
 _MONTH_H = 31 * 24
 
 
@@ -41,21 +30,19 @@ def write_figures(build: Build, folder: Path) -> None:
     }
     if build.wind.validation:
         figures["wind_validation"] = validation_figure(build.wind.validation)
-    for name, figure in figures.items():
-        write_png(folder / f"{name}.png", figure)
+    write_pngs(figures, folder)
 
 
 def sites_figure(build: Build) -> Figure:
     """The paper's figures 2 and 3 in one. A circle's area is its site's capacity."""
-    figure, panels = _panel_a_treatment(build, height_in=5.2)
+    figure, panels = new_figure(len(build.treatments), height_in=4.4, share_y=True)
     for panel, treatment in zip(panels, build.treatments, strict=True):
         _draw_grid(panel, treatment)
         _draw_wind(panel, treatment, build.wind.weather.stations)
-        panel.set_title(f"{treatment.reduced.name}: {treatment.build_out.capacity_mw:,.0f} MW")
+        panel.set_title(f"{treatment.reduced.name}: {treatment.build_out.capacity_mw:,.0f} MW", fontsize=10)
         panel.set_xlabel("Longitude")
     panels[0].set_ylabel("Latitude")
-    panels[0].legend(loc="upper left", fontsize=8, frameon=False)
-    return figure
+    return finish(figure, "Wind sites and weather stations")
 
 
 def curves_figure(build: Build) -> Figure:
@@ -65,14 +52,11 @@ def curves_figure(build: Build) -> Figure:
     ranked = sorted(types, key=lambda name: -sum(s.capacity_mw for s in sites if s.turbine.name == name))
     figure, (panel,) = new_figure()
     speeds = np.linspace(0, 32, 641)
-    for name, colour in zip(ranked[:_MOST_CURVES], PALETTE, strict=False):
-        panel.plot(speeds, types[name].output_mw(speeds), color=colour, label=plain(name))
+    for name, colour in zip(ranked, LINE_COLOURS, strict=False):
+        panel.plot(speeds, types[name].output_mw(speeds), color=colour, label=entry(name))
         panel.plot(speeds, types[name].farm_output_mw(speeds), color=colour, linestyle=":", linewidth=1)
     panel.set(xlabel="Wind speed at the hub, m/s", ylabel="Output, MW")
-    panel.set_title("Output of one turbine alone, and (dotted) within a farm")
-    if ranked:
-        panel.legend(loc="upper left", fontsize=8, frameon=False)
-    return figure
+    return finish(figure, "Output of one turbine alone, and (dotted) within a farm")
 
 
 def speeds_figure(build: Build) -> Figure:
@@ -81,59 +65,45 @@ def speeds_figure(build: Build) -> Figure:
     hours_in = ((weather.hours - start).total_seconds() / 3600).to_numpy()
     shown = (hours_in >= 0) & (hours_in < _MONTH_H)
     stations = weather.stations[:_MOST_STATIONS]
-    figure, panels = new_figure(len(stations), size_in=(9.0, 1.0 + 1.4 * len(stations)), share_y=True)
+    figure, panels = new_figure(len(stations), 1, height_in=1.4, share_y=True)
     for panel, station, speed in zip(panels, stations, weather.speed_m_per_s, strict=False):
-        panel.plot(hours_in[shown] / 24, speed[shown], linewidth=0.8)
+        panel.plot(hours_in[shown] / 24, speed[shown], color=BLUE, linewidth=0.8, label="Wind speed")
         for gap in build.wind.gaps:
             first = (gap.start - start).total_seconds() / 3600
             if gap.station == station.name and -gap.hours < first < _MONTH_H:
-                panel.axvspan(first / 24, (first + gap.hours) / 24, color=ORANGE, alpha=0.4, linewidth=0)
-        panel.set(xlim=(0, _MONTH_H / 24), ylabel=f"{plain(station.name)}\nm/s")
-    panels[0].set_title("Wind speed at the stations (orange: filled hours)")
+                span = first / 24, (first + gap.hours) / 24
+                panel.axvspan(*span, color=ORANGE, alpha=0.4, linewidth=0, label="Filled hours")
+        panel.set(xlim=(0, _MONTH_H / 24), ylabel=f"{short(station.name)}\nm/s")
     panels[-1].set_xlabel(f"Days from {start:%Y-%m-%d %H:%M} UTC")
-    return figure
+    return finish(figure, "Wind speed at the stations")
 
 
 def scenarios_figure(build: Build) -> Figure:
     """The system's net load in every scenario. The kept ones are coloured, and thicker the likelier."""
-    figure, panels = _panel_a_treatment(build, height_in=4.2)
+    figure, panels = new_figure(len(build.treatments), share_y=True)
     for panel, treatment in zip(panels, build.treatments, strict=True):
         full, kept = treatment.full, treatment.reduced.scenarios
         hours = np.arange(1, full.hours + 1)
         totals = np.array([scenario.net_load_mw.sum(axis=0) for scenario in full.scenarios])
-        panel.plot(hours, totals.T, color=GREY, linewidth=0.4, alpha=0.5)
+        panel.plot(hours, totals.T, color=GREY, linewidth=0.4, alpha=0.5, label="Any scenario")
         for scenario in kept:
             width = min(0.6 + len(kept) * scenario.probability, 3.0)
-            panel.plot(hours, scenario.net_load_mw.sum(axis=0), color=BLUE, linewidth=width)
-        panel.set(title=f"{treatment.reduced.name}: {len(kept)} kept of {len(totals)}", xlabel="Hour")
+            panel.plot(hours, scenario.net_load_mw.sum(axis=0), color=BLUE, linewidth=width, label="Kept")
+        panel.set_title(f"{treatment.reduced.name}: {len(kept)} kept of {len(totals)}", fontsize=10)
+        hour_axis(panel, full.hours)
     panels[0].set_ylabel("Net load, MW")
-    return figure
+    return finish(figure, "Net load in each scenario (a thicker line is likelier)")
 
 
 def validation_figure(test: Validation) -> Figure:
-    figure, (series, durations) = new_figure(2, size_in=(9.0, 6.0))
-    days = ((test.hours - test.hours[0]).total_seconds() / 86400).to_numpy()[:_MONTH_H]
-    share = np.linspace(0, 100, len(test.hours))
-    for label, output_mw, colour in (
-        ("Metered", test.metered_mw, INK),
-        ("Modelled", test.modelled_mw, ORANGE),
-    ):
-        series.plot(days, output_mw[:_MONTH_H], color=colour, linewidth=0.9, label=label)
-        durations.plot(share, np.sort(output_mw)[::-1], color=colour, label=label)
+    figure, (series, durations) = new_figure(2, 1, height_in=2.7)
+    days = (test.hours - test.hours[0]).total_seconds() / 86400
+    output_mw = pd.DataFrame({"Metered": test.metered_mw, "Modelled": test.modelled_mw}).set_axis(days)
+    charts.lines(series, output_mw.head(_MONTH_H), [INK, ORANGE], linewidth=0.9)
+    charts.duration(durations, output_mw, [INK, ORANGE])
     series.set(xlabel=f"Days from {test.hours[0]:%Y-%m-%d}", ylabel="Output, MW")
-    series.set_title(f"The fleet in {test.year}: hourly correlation {test.skill.correlation:.2f}")
-    durations.set(xlabel="Share of the year's hours with more output, %", ylabel="Output, MW")
-    durations.legend(frameon=False)
-    return figure
-
-
-def _panel_a_treatment(build: Build, height_in: float) -> tuple[Figure, list[Axes]]:
-    count = len(build.treatments)
-    rows, columns = math.ceil(count / _PANELS_ACROSS), min(count, _PANELS_ACROSS)
-    figure, panels = new_figure(rows, columns, (0.6 + 4.0 * columns, height_in * rows), share_y=True)
-    for spare in panels[count:]:
-        spare.remove()
-    return figure, panels[:count]
+    durations.set_ylabel("Output, MW")
+    return finish(figure, f"The fleet in {test.year}: hourly correlation {test.skill.correlation:.2f}")
 
 
 def _draw_grid(panel: Axes, treatment: Treatment) -> None:

@@ -1,4 +1,4 @@
-"""A report: one page that needs no other file and no network, and the files that go with it."""
+"""A report: one page that needs no other file and no network, and the tables that go with it."""
 
 import base64
 import math
@@ -8,16 +8,28 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib.figure import Figure
 
-from sppy_isone.outputs.writing import write_bytes, write_csv
-from sppy_isone.report.pictures import Picture
+from sppy_isone.outputs.writing import write_bytes, write_csv, write_text
+from sppy_isone.report.canvas import image_of, write_pngs
 
 
-def render_page(template: str, content: Mapping[str, Any], pictures: Mapping[str, Picture | bytes]) -> str:
-    """`template` is a path in this package. It extends frame.html, which needs `title` and `stand_in`.
+def write_page(
+    folder: Path,
+    template: str,
+    content: Mapping[str, Any],
+    figures: Mapping[str, Figure],
+    alone: bool = False,
+) -> None:
+    """Writes report.html and, unless it is to stand `alone`, each figure in figures/ as PNG and SVG.
 
-    A picture that the page alone shows may be given as its SVG.
+    `template` is a path in this package. It extends frame.html, which needs `title` and `stand_in`.
     """
+    svgs = {name: image_of(figure, "svg") for name, figure in figures.items()}
+    if not alone:
+        write_pngs(figures, folder / "figures")
+        for name, svg in svgs.items():
+            write_bytes(folder / "figures" / f"{name}.svg", svg)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -27,17 +39,10 @@ def render_page(template: str, content: Mapping[str, Any], pictures: Mapping[str
     )
     environment.filters["cell"] = _cell
     # As images, the figures can run no script, and their ids cannot clash.
-    svgs = {name: own.svg if isinstance(own, Picture) else own for name, own in pictures.items()}
     images = {
         name: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}" for name, svg in svgs.items()
     }
-    return environment.get_template(template).render(content, images=images)
-
-
-def write_pictures(folder: Path, pictures: Mapping[str, Picture]) -> None:
-    for name, picture in pictures.items():
-        write_bytes(folder / "figures" / f"{name}.png", picture.png)
-        write_bytes(folder / "figures" / f"{name}.svg", picture.svg)
+    write_text(folder / "report.html", environment.get_template(template).render(content, images=images))
 
 
 def write_table(path: Path, frame: pd.DataFrame) -> None:
@@ -45,7 +50,7 @@ def write_table(path: Path, frame: pd.DataFrame) -> None:
 
 
 def table_rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    """The rows as plain Python values, with None for an empty cell."""
+    """Returns the rows as plain Python values, with None for an empty cell."""
     columns = (frame[name].astype(object).where(frame[name].notna(), None).tolist() for name in frame)
     return zip(*columns, strict=True)
 

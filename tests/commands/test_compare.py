@@ -113,7 +113,7 @@ method = "lshaped"
 
 def test_hedgings_iterations_are_tabulated_and_plotted(arguments, tmp_path, monkeypatch):
     figures = []
-    monkeypatch.setattr(benchmark_files, "write_png", lambda _, figure: figures.append(figure))
+    monkeypatch.setattr(benchmark_files, "write_pngs", lambda drawn, _: figures.extend(drawn.values()))
     (tmp_path / "benchmark.toml").write_text(HEDGING)
     assert main(arguments) == 0
     trace, table = (pd.read_csv(tmp_path / "out" / name) for name in ("trace.csv", "compare.csv"))

@@ -159,4 +159,4 @@ def test_pictures_keep_names_as_text_and_name_a_stand_in():
     for figure in figures.values():
         figure.savefig(io.BytesIO(), format="png")  # As mathematics, the name would not parse.
         assert "stand-in" in figure.get_suptitle()
-        assert r"_\$\frac{\$" in [text.get_text() for text in figure.findobj(Text)]
+        assert odd in [text.get_text() for text in figure.findobj(Text)]

@@ -20,7 +20,7 @@ from sppy_isone import (
     write_case,
 )
 from sppy_isone.cli.main import main
-from sppy_isone.report.market.hours import dispatch_figure
+from sppy_isone.report.market.figures import market_figures
 from sppy_isone.report.run.headline import cautions, headline
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic
@@ -228,6 +228,6 @@ def test_simulate_counts_curtailed_plants_and_does_not_call_load_net_load(tmp_pa
     assert "Curtailed MWh" in header and row.split()[5] == "30.0"
     labels = [
         text.get_text()
-        for text in dispatch_figure(simulate(case, truth="s1")._days).axes[0].get_legend().texts
+        for text in market_figures(simulate(case, truth="s1")._days)["dispatch"].legends[0].texts
     ]
-    assert "actual load" in labels
+    assert "load" in labels and not any("net" in label for label in labels)

@@ -12,9 +12,9 @@ import pandas as pd
 from sppy_isone.backtest.result import COMMITMENT_COLUMNS, BacktestResult
 from sppy_isone.backtest.savings import policy_of
 from sppy_isone.backtest.summary import SUMMARY_FILE
-from sppy_isone.outputs.writing import csv_bytes, write_bytes, write_json, write_text
+from sppy_isone.outputs.writing import csv_bytes, write_bytes, write_json
 from sppy_isone.report.backtest.figures import draw_figures
-from sppy_isone.report.page import render_page, table_rows, write_pictures, write_table
+from sppy_isone.report.page import table_rows, write_page, write_table
 
 _ROWS_AT_ONCE = 20_000
 _LINES_SHOWN = 5
@@ -30,8 +30,6 @@ def write_backtest(result: BacktestResult, summary: dict[str, Any], folder: Path
         (list(day.columns) for day in result.daily_detail("settlement")), list(COMMITMENT_COLUMNS[:3])
     )
     write_bytes(folder / "settlement.csv.gz", _gzipped(columns, payments))
-    pictures = draw_figures(result)
-    write_pictures(folder, pictures)
     by_fuel = result.earnings.groupby(["policy", "reserve_mw", "fuel"], sort=False, dropna=False)
     congested = result.congestion.groupby(["policy", "reserve_mw"], sort=False, dropna=False).head(
         _LINES_SHOWN
@@ -44,7 +42,7 @@ def write_backtest(result: BacktestResult, summary: dict[str, Any], folder: Path
         "line_rows": _labelled(congested),
         "lines_shown": _LINES_SHOWN,
     }
-    write_text(folder / "report.html", render_page("backtest/page.html", content, pictures))
+    write_page(folder, "backtest/page.html", content, draw_figures(result))
     write_json(folder / SUMMARY_FILE, summary)
 
 

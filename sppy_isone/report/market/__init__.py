@@ -1,1 +1,1 @@
-"""A simulation's pictures."""
+"""A simulation's figures."""

@@ -1,12 +1,14 @@
-"""Every figure of a result. Each is drawn from the result's tables, so a saved result gives the same."""
+"""A result's figures and its page. They are drawn from its tables, so a saved result gives the same."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from sppy_isone.report.run import dispatch_figures, plan_figures
-from sppy_isone.report.run.headline import rival
+from sppy_isone.report.canvas import finish
+from sppy_isone.report.page import write_page
+from sppy_isone.report.run import dispatch_figures, headline, plan_figures
 from sppy_isone.report.run.result import Result
 
 
@@ -19,12 +21,7 @@ class Plot:
     make: Callable[[Result], Figure]
 
     def draw(self, result: Result) -> Figure:
-        figure = self.make(result)
-        if result.summary["stand_in"]:
-            figure.suptitle(
-                "A stand-in system, not real data", x=0.99, ha="right", fontsize=8, style="italic"
-            )
-        return figure
+        return finish(self.make(result), self.title, result.summary["stand_in"])
 
 
 PLOTS = {
@@ -75,7 +72,7 @@ PLOTS = {
 
 def available_figures(result: Result) -> dict[str, Plot]:
     applies = {
-        "savings": rival(result.summary) is not None,
+        "savings": headline.rival(result.summary) is not None,
         "convergence": result.summary["status"] != "evaluated",
     }
     return {
@@ -83,3 +80,25 @@ def available_figures(result: Result) -> dict[str, Plot]:
         for name, plot in PLOTS.items()
         if applies.get(name, True) and all(map(result.has_rows, plot.tables))
     }
+
+
+def write_report(result: Result, folder: Path) -> None:
+    summary, plots = result.summary, available_figures(result)
+    is_given = summary["status"] == "evaluated"
+    header, rows = headline.plan_table(summary)
+    content = {
+        "title": f"{'A given commitment' if is_given else 'The plan for one day'}: {summary['case']}",
+        "stand_in": summary["stand_in"],
+        "summary": summary,
+        "is_given": is_given,
+        "headline": headline.headline(summary),
+        "cautions": headline.cautions(summary),
+        "notes": [*headline.notes(summary), *summary.get("notes", ())],
+        "header": header,
+        "rows": rows,
+        "plots": plots,
+        "is_uncongested": result.has_rows("flows") and not result.has_rows("congestion"),
+        "tables": [name for name in result.tables if "/" not in name],
+    }
+    figures = {name: plot.draw(result) for name, plot in plots.items()}
+    write_page(folder, "run/page.html", content, figures, alone=True)

@@ -57,9 +57,9 @@ def write_result(result: Result, folder: Path, report: bool | None = None) -> No
         report = is_compared or summary["status"] == "evaluated"
     try:
         if report:
-            from sppy_isone.report.run.page import result_page
+            from sppy_isone.report.run.figures import write_report  # Only a page needs matplotlib.
 
-            write_text(folder / "report.html", result_page(result))
+            write_report(result, folder)
     finally:
         write_json(folder / "summary.json", summary)
 

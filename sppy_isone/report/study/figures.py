@@ -1,19 +1,17 @@
 """A study's figures. The first is the paper's figure 8."""
 
-import math
-from collections.abc import Sequence
-from itertools import cycle
+from collections.abc import Mapping, Sequence
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from sppy_isone.report import style
-from sppy_isone.report.pictures import Picture, add_legend, picture
-from sppy_isone.report.study.canvas import case_label, case_panels
+from sppy_isone.report import charts
+from sppy_isone.report.canvas import finish, new_figure, short
+from sppy_isone.report.colours import BLUE, GREEN, GREY, INK, LINE_COLOURS, ORANGE, RED, SKY
 from sppy_isone.study.curves import Curve, curve_of
 from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.result import StudyResult
@@ -22,116 +20,109 @@ from sppy_isone.study.summary import expected_costs
 from sppy_isone.system.case import Case
 
 _RESERVE_SHARE = "Reserve, % of peak net load"
-_KINDS = {
-    "start_up_usd": ("Start-up", style.BLUE),
-    "no_load_usd": ("No-load", style.SKY),
-    "shutdown_usd": ("Shut-down", style.GREEN),
-    "dispatch_usd": ("Dispatch", style.ORANGE),
-    "penalty_usd": ("Penalty", style.RED),
-    "other_usd": ("Other", style.GREY),
+_OUT_OF_SAMPLE = "Out of sample, with its interval"
+_PARTS = {
+    "start_up_usd": "Start-up",
+    "no_load_usd": "No-load",
+    "shutdown_usd": "Shut-down",
+    "dispatch_usd": "Dispatch",
+    "penalty_usd": "Penalty",
+    "other_usd": "Other",
 }
 _RING: dict[str, Any] = {"marker": "o", "markersize": 12, "markerfacecolor": "none", "linestyle": "none"}
 
 
-def draw_figures(study: Study, result: StudyResult) -> dict[str, Picture]:
-    cases = [experiment.case for experiment in study.experiments]
-    figures = {}
+def draw_figures(study: Study, result: StudyResult) -> dict[str, Figure]:
+    cases, figures = [experiment.case for experiment in study.experiments], {}
     if study.design.reserves_mw:
         expected = expected_costs(result.costs)
-        figures["savings"] = _savings(cases, result.savings)
-        figures["measures"] = _measures(cases, result.savings)
-        figures["costs"] = _costs(cases, expected)
-        figures["imbalance"] = _imbalance(cases, expected)
+        figures = {
+            "savings": (
+                _savings(cases, result.savings),
+                "Saving of stochastic over deterministic commitment",
+            ),
+            "measures": (_measures(cases, result.savings), "Two measures of the saving"),
+            "costs": (_costs(cases, expected), "Deterministic less stochastic cost, by part"),
+            "imbalance": (_imbalance(cases, expected), "Expected shed load and curtailment"),
+        }
     if not result.held_out_savings.empty:
-        figures["held_out_savings"] = _held_out(cases, result)
+        figures["held_out_savings"] = _held_out(cases, result), "The saving in and out of sample"
     if not result.scenarios_kept.empty:
-        figures["scenarios_kept"] = _scenarios_kept(cases, result.scenarios_kept)
+        figures["scenarios_kept"] = _kept(cases, result.scenarios_kept), "Cost against the scenarios kept"
     if not result.frontier.empty:
-        figures["frontier"] = _frontier(cases, result.frontier)
-    is_stand_in = any(case.stand_in for case in cases)
-    return {name: picture(figure, is_stand_in) for name, figure in figures.items()}
+        figures["frontier"] = _frontier(cases, result.frontier), "Tail cost against expected cost"
+    return {name: finish(*titled, any(case.stand_in for case in cases)) for name, titled in figures.items()}
+
+
+def _label(case: Case) -> str:
+    wind = case.wind_penetration_percent
+    return short(case.name) + ("" if wind is None else f" ({wind:.3g}% wind)")
+
+
+def _panels(
+    cases: Sequence[Case], x_label: str, y_labels: Mapping[str, str]
+) -> tuple[Figure, list[tuple[Case, str, Axes]]]:
+    """Returns a panel for each case and each key of `y_labels`. With several keys, a case has a row."""
+    shown = list(product(cases, y_labels))
+    figure, panels = new_figure(len(shown), len(y_labels) if len(y_labels) > 1 else 3, height_in=2.9)
+    for (case, key), panel in zip(shown, panels, strict=True):
+        panel.set(xlabel=x_label, ylabel=y_labels[key])
+        panel.set_title(_label(case), fontsize=10)
+    return figure, [(*own, panel) for own, panel in zip(shown, panels, strict=True)]
+
+
+def _draw_curve(panel: Axes, curve: Curve, name: str, colour: str, marker: str = "o") -> None:
+    columns = ["reserve_percent", "saving_percent", "low_percent", "high_percent"]
+    points = pd.DataFrame(map(vars, curve.points), columns=columns).set_index("reserve_percent")
+    band = points[["low_percent"]], points[["high_percent"]]
+    panel.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+    charts.lines(panel, points["saving_percent"].to_frame(name), [colour], band, marker=marker)
+    if curve.points:
+        panel.plot(curve.best.reserve_percent, curve.best.saving_percent, color=colour, **_RING)
 
 
 def _savings(cases: Sequence[Case], savings: pd.DataFrame) -> Figure:
-    figure, (panel,) = style.new_figure(size_in=(8.5, 4.8))
-    handles = [
-        _draw_curve(panel, curve_of(case, savings, PAPER_MEASURE), colour, marker=marker)
-        for case, colour, marker in zip(cases, cycle(style.PALETTE[:6]), cycle("os^Dv"))
-    ]
+    figure, (panel,) = new_figure(height_in=4.4)
+    for case, colour, marker in zip(cases, cycle(LINE_COLOURS), cycle("os^Dv")):
+        _draw_curve(panel, curve_of(case, savings, PAPER_MEASURE), _label(case), colour, marker)
+    panel.plot([], [], color=INK, label="Best reserve", **_RING)
     days = " or ".join(map(str, sorted(set(savings.scored_day))))
     panel.set(xlabel=_RESERVE_SHARE, ylabel=f"Expected saving on day {days}, %")
-    panel.set_title("Saving of stochastic over deterministic commitment", fontsize=11, color=style.INK)
-    panel.legend(
-        [*handles, Line2D([], [], color=style.INK, **_RING)],
-        [*map(case_label, cases), "Best reserve"],
-        frameon=False,
-        fontsize=9,
-    )
     return figure
 
 
-def _draw_curve(panel: Axes, curve: Curve, colour: str, label: str = "", marker: str = "o") -> Line2D:
-    points = curve.points
-    shares = [point.reserve_percent for point in points]
-    panel.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    savings = [point.saving_percent for point in points]
-    (line,) = panel.plot(shares, savings, color=colour, marker=marker, markersize=4, label=label)
-    if points:
-        panel.plot(curve.best.reserve_percent, curve.best.saving_percent, color=colour, **_RING)
-    if points and not math.isnan(points[0].low_percent):
-        lows, highs = [point.low_percent for point in points], [point.high_percent for point in points]
-        panel.fill_between(shares, lows, highs, color=colour, alpha=0.15, linewidth=0)
-    return line
-
-
 def _measures(cases: Sequence[Case], savings: pd.DataFrame) -> Figure:
-    figure, panels = case_panels(cases, _RESERVE_SHARE, ["Saving, %"])
-    for case, (panel,) in zip(cases, panels, strict=True):
-        _draw_curve(panel, curve_of(case, savings, PAPER_MEASURE), style.BLUE, "The paper's saving (34)")
+    figure, panels = _panels(cases, _RESERVE_SHARE, {"": "Saving, %"})
+    for case, _, panel in panels:
+        _draw_curve(panel, curve_of(case, savings, PAPER_MEASURE), "The paper's saving (34)", BLUE)
         all_days = curve_of(case, savings, ALL_DAYS_MEASURE)
-        _draw_curve(panel, all_days, style.RED, "Saving in expected cost, all days", "s")
-    add_legend(figure)
+        _draw_curve(panel, all_days, "Saving in expected cost, all days", RED, "s")
     return figure
 
 
 def _held_out(cases: Sequence[Case], result: StudyResult) -> Figure:
     labels = {PAPER_MEASURE: "The paper's saving (34), %", ALL_DAYS_MEASURE: "Saving in expected cost, %"}
-    figure, panels = case_panels(cases, _RESERVE_SHARE, list(labels.values()))
-    for case, column in zip(cases, panels, strict=True):
-        for panel, measure in zip(column, labels, strict=True):
-            _draw_curve(panel, curve_of(case, result.savings, measure), style.BLUE, "In sample")
-            held_out = curve_of(case, result.held_out_savings, measure)
-            _draw_curve(panel, held_out, style.RED, "Out of sample, with its interval", "s")
-    add_legend(figure)
+    figure, panels = _panels(cases, _RESERVE_SHARE, labels)
+    for case, measure, panel in panels:
+        _draw_curve(panel, curve_of(case, result.savings, measure), "In sample", BLUE)
+        _draw_curve(panel, curve_of(case, result.held_out_savings, measure), _OUT_OF_SAMPLE, RED, "s")
     return figure
 
 
 def _by_policy(case: Case, expected: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
-    """The stochastic policy's row, and those of the feasible reserves."""
+    """Returns the stochastic policy's row, and those of the feasible reserves by their level."""
     own = expected[expected["case"] == case.name]
-    return own[own.policy == "stochastic"].iloc[0], own[own.policy == "deterministic"].dropna()
+    deterministic = own[own.policy == "deterministic"].dropna().set_index("reserve_mw")
+    return own[own.policy == "stochastic"].iloc[0], deterministic
 
 
 def _costs(cases: Sequence[Case], expected: pd.DataFrame) -> Figure:
-    figure, panels = case_panels(cases, "Reserve, MW", ["Deterministic less stochastic, $1,000"])
-    for case, (panel,) in zip(cases, panels, strict=True):
+    figure, panels = _panels(cases, "Reserve, MW", {"": "Extra expected cost, $"})
+    parts = [part for part in _PARTS if part != "other_usd" or expected[part].any()]
+    for case, _, panel in panels:
         stochastic, deterministic = _by_policy(case, expected)
-        reserves_mw = deterministic.reserve_mw.to_numpy(float)
-        width_mw = 0.75 * min(np.diff(reserves_mw), default=1)
-        above, below = np.zeros((2, len(reserves_mw)))
-        for kind, (name, colour) in _KINDS.items():
-            if kind == "other_usd" and not expected[kind].any():
-                continue
-            extra = np.nan_to_num((deterministic[kind] - stochastic[kind]).to_numpy(float)) / 1000
-            panel.bar(
-                reserves_mw, extra, width_mw, np.where(extra > 0, above, below), color=colour, label=name
-            )
-            above, below = above + extra.clip(min=0), below + extra.clip(max=0)
-        net = (deterministic.total_usd - stochastic.total_usd) / 1000
-        panel.plot(reserves_mw, net, color=style.INK, marker="o", markersize=3, linewidth=1, label="Total")
-        panel.axhline(0, color=style.GREY, linewidth=0.8)
-        panel.use_sticky_edges = False
-    add_legend(figure)
+        extra_usd = (deterministic[parts] - stochastic[parts].astype(float)).fillna(0)
+        charts.cost_parts(panel, extra_usd.rename(columns=_PARTS), (BLUE, SKY, GREEN, ORANGE, RED, GREY))
     return figure
 
 
@@ -139,58 +130,49 @@ def _imbalance(cases: Sequence[Case], expected: pd.DataFrame) -> Figure:
     labels = {"shed_mwh": "Shed load, MWh", "spilled_mwh": "Spilled wind, MWh"}
     if any(case.plants for case in cases):
         labels["curtailed_plant_mwh"] = "Curtailed plants, MWh"
-    figure, panels = case_panels(cases, "Reserve, MW", list(labels.values()))
-    for case, column in zip(cases, panels, strict=True):
+    figure, panels = _panels(cases, "Reserve, MW", labels)
+    for case, column, panel in panels:
         stochastic, deterministic = _by_policy(case, expected)
-        for panel, name in zip(column, labels, strict=True):
-            reserves_mw = deterministic.reserve_mw.to_numpy(float)
-            panel.plot(reserves_mw, deterministic[name], "o-", color=style.RED, ms=4, label="Deterministic")
-            panel.axhline(stochastic[name], color=style.BLUE, linestyle="--", label="Stochastic")
-            top = float(np.nanmax([1.0, stochastic[name], *deterministic[name]]))
-            panel.set_ylim(-0.05 * top, 1.08 * top)
-    add_legend(figure)
+        charts.lines(panel, deterministic[column].to_frame("Deterministic"), [ORANGE], marker="o")
+        panel.axhline(stochastic[column], color=BLUE, linestyle="--", label="Stochastic")
+        charts.from_zero(panel)
     return figure
 
 
-def _scenarios_kept(cases: Sequence[Case], kept: pd.DataFrame) -> Figure:
-    figure, panels = case_panels(cases, "Scenarios kept", ["First-day cost, $1,000"])
-    for case, (panel,) in zip(cases, panels, strict=True):
-        rows = kept[kept["case"] == case.name]
-        panel.plot(rows.kept, rows.planned_usd / 1000, "o-", color=style.BLUE, ms=4, label="As planned")
-        label = "Out of sample, with its interval"
-        panel.plot(rows.kept, rows.expected_usd / 1000, "s-", color=style.RED, ms=4, label=label)
-        limits = rows.expected_low_usd / 1000, rows.expected_high_usd / 1000
-        panel.fill_between(rows.kept, *limits, color=style.RED, alpha=0.15, linewidth=0)
+def _kept(cases: Sequence[Case], kept: pd.DataFrame) -> Figure:
+    figure, panels = _panels(cases, "Scenarios kept", {"": "First-day cost, $"})
+    for case, _, panel in panels:
+        rows = kept[kept["case"] == case.name].set_index("kept")
+        band = rows[["expected_low_usd"]], rows[["expected_high_usd"]]
+        charts.lines(panel, rows["planned_usd"].to_frame("As planned"), [BLUE], marker="o")
+        charts.lines(panel, rows["expected_usd"].to_frame(_OUT_OF_SAMPLE), [RED], band, marker="s")
         panel.set_xscale("log")
-        panel.set_xticks(rows.kept, map(str, rows.kept))
+        panel.set_xticks(rows.index, map(str, rows.index))
         panel.minorticks_off()
-    add_legend(figure)
     return figure
 
 
 def _frontier(cases: Sequence[Case], frontier: pd.DataFrame) -> Figure:
-    samples = list(dict.fromkeys(frontier["sample"]))
-    labels = [f"Tail cost {sample}, $1,000" for sample in samples]
-    figure, panels = case_panels(cases, style.plain("Expected first-day cost, $1,000"), labels)
-    for case, column in zip(cases, panels, strict=True):
-        for panel, sample, colour in zip(column, samples, (style.BLUE, style.RED), strict=False):
-            rows = frontier[(frontier["case"] == case.name) & (frontier["sample"] == sample)].dropna()
-            panel.plot(rows.expected_usd / 1000, rows.tail_usd / 1000, "o-", color=colour, ms=5)
-            _label_weights(panel, rows)
-            panel.margins(0.18)
-            panel.ticklabel_format(useOffset=False, style="plain")
-            panel.locator_params(axis="x", nbins=4)
+    labels = {sample: f"Tail cost {sample}, $" for sample in frontier["sample"]}
+    figure, panels = _panels(cases, "Expected first-day cost, $", labels)
+    for case, sample, panel in panels:
+        rows = frontier[(frontier["case"] == case.name) & (frontier["sample"] == sample)].dropna()
+        tail_usd = rows.set_index("expected_usd")["tail_usd"].to_frame("A plan, with its CVaR weight")
+        charts.lines(panel, tail_usd, marker="o")
+        _label_weights(panel, rows)
+        panel.margins(0.18)
     return figure
 
 
 def _label_weights(panel: Axes, rows: pd.DataFrame) -> None:
     """Weights whose points nearly coincide share a label."""
-    points = rows[["expected_usd", "tail_usd"]].to_numpy(float) / 1000
+    points = rows[["expected_usd", "tail_usd"]].to_numpy(float)
     labels: dict[int, list[str]] = {}
     for place, weight in enumerate(rows.cvar_weight):
-        reach = 0.08 * np.ptp(points, axis=0) + 1e-6
+        reach = 0.08 * np.ptp(points, axis=0) + 1e-3
         near = (other for other in labels if (abs(points[other] - points[place]) <= reach).all())
         labels.setdefault(next(near, place), []).append(f"{weight:g}")
     for place, weights in labels.items():
-        x, y = points[place]
-        panel.annotate(", ".join(weights), (x, y), (5, 5), textcoords="offset points", fontsize=8)
+        panel.annotate(
+            ", ".join(weights), tuple(points[place]), (5, 5), textcoords="offset points", fontsize=8
+        )

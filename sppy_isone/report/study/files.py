@@ -4,8 +4,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from sppy_isone.outputs.writing import write_json, write_text
-from sppy_isone.report.page import render_page, write_pictures, write_table
+from sppy_isone.outputs.writing import write_json
+from sppy_isone.report.page import write_page, write_table
 from sppy_isone.report.study.figures import draw_figures
 from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.result import StudyResult
@@ -20,8 +20,6 @@ def write_study(study: Study, result: StudyResult, summary: dict[str, Any], fold
         frame = getattr(result, name)
         if name in _ALWAYS_WRITTEN or not frame.empty:
             write_table(folder / (f"{name}.csv.gz" if name == "commitments" else f"{name}.csv"), frame)
-    pictures = draw_figures(study, result)
-    write_pictures(folder, pictures)
     content = summary | {"paper_measure": PAPER_MEASURE, "all_days_measure": ALL_DAYS_MEASURE}
-    write_text(folder / "report.html", render_page("study/page.html", content, pictures))
+    write_page(folder, "study/page.html", content, draw_figures(study, result))
     write_json(folder / SUMMARY_FILE, summary)
