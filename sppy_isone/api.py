@@ -9,6 +9,14 @@ import pandas as pd
 
 from sppy_isone.casefiles import commitment as commitment_files
 from sppy_isone.casefiles.folder import checked_case, day_to_plan
+from sppy_isone.comparison.deterministic import require_reachable
+from sppy_isone.comparison.plans import (
+    Plans,
+    checked_commitment,
+    given_plan,
+    stochastic_plan,
+    with_deterministic,
+)
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing
 from sppy_isone.outputs.folders import claim_output
@@ -17,8 +25,6 @@ from sppy_isone.report.run.result import Result, commitment_table
 from sppy_isone.report.run.schedules import ScheduleTables
 from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.deterministic import require_reachable
-from sppy_isone.solve.plans import Plans, checked_commitment, given_plan, stochastic_plan, with_deterministic
 from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case

@@ -20,12 +20,12 @@ from sppy_isone.backtest.policies import (
     own_policies,
 )
 from sppy_isone.backtest.view import View
+from sppy_isone.comparison.deterministic import require_reachable
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, suggestion, warn_input
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.scenarios.from_history import spread_forecast
 from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.deterministic import require_reachable
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date, date_of, day_of, history_of, paired_series

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from sppy_isone.market.participants import wind_name
+from sppy_isone.operation.traders import wind_name
 from sppy_isone.system.case import Case
 
 EARNINGS_COLUMNS = ("energy_mwh", "revenue_usd", "uplift_usd", "cost_usd", "profit_usd")

@@ -11,12 +11,14 @@ from functools import partial
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.detail import detail_of
 from sppy_isone.backtest.policies import Policy
-from sppy_isone.backtest.records import DayRecord, stored_gain_mwh, totals_of
+from sppy_isone.backtest.records import DayRecord, stored_gain_mwh
 from sppy_isone.backtest.view import Plan, accepted
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.market.day import settle_day
+from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.days import operate
-from sppy_isone.operation.dispatch import DayDispatch, dispatch_day, dispatch_real_time
+from sppy_isone.operation.dispatch import dispatch_day, dispatch_real_time
+from sppy_isone.operation.totals import totals_of
 from sppy_isone.runtime.clock import raise_if_stopped
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.system.case import Case

@@ -2,34 +2,17 @@
 
 import datetime
 import math
-from collections import defaultdict
-from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from sppy_isone.operation.dispatch import DayDispatch, total_mwh
+from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.totals import Totals
 from sppy_isone.resuming.checkpoint_file import Record
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.system.case import Floats
 from sppy_isone.system.state import State
-
-
-class Totals(Record):
-    """A dispatch of the date's own hours, summed over the system."""
-
-    usd: dict[str, float]
-    """By the accounts of `Schedule.usd_by_hour`."""
-    mwh: dict[str, float]
-    """`load_mwh`, `shed_mwh`, `surplus_mwh`, `curtailed_mwh` and `reserve_shortfall_mwh`."""
-    fuel_mwh: dict[str, float]
-    price_usd_per_mwh: tuple[float, ...]
-    """By hour, with the zones weighted by their load."""
-
-    @property
-    def total_usd(self) -> float:
-        return sum(usd for account, usd in self.usd.items() if account != "bid_value_usd")
 
 
 class DayRecord(Record):
@@ -61,36 +44,6 @@ class DayRecord(Record):
         return math.nan if self.status == "evaluated" else relative_gap(self.objective, self.bound)
 
 
-def totals_of(dispatched: DayDispatch) -> Totals:
-    schedule, load_mw = dispatched.schedule, dispatched.scenario.load_mw
-    weights = load_mw.clip(min=0)
-    weights[:, ~weights.any(axis=0)] = 1
-    return Totals(
-        usd={account: schedule.usd(account) for account in schedule.usd_by_hour},
-        mwh={
-            "load_mwh": total_mwh(load_mw),
-            "shed_mwh": total_mwh(schedule.shed_mw),
-            "surplus_mwh": total_mwh(schedule.surplus_mw),
-            "curtailed_mwh": total_mwh(dispatched.spilled_wind_mw) + total_mwh(dispatched.curtailed_plant_mw),
-            "reserve_shortfall_mwh": total_mwh(schedule.quantities["shortfall_mw"]),
-        },
-        fuel_mwh=_fuel_mwh(dispatched),
-        price_usd_per_mwh=np.average(schedule.price_usd_per_mwh, axis=0, weights=weights).tolist(),
-    )
-
-
-def mean_totals(totals: Sequence[Totals], probabilities: Floats) -> Totals:
-    def mean(field: str) -> dict[str, float]:
-        parts = [getattr(own, field) for own in totals]
-        keys = dict.fromkeys(key for part in parts for key in part)
-        return {key: float(probabilities @ [part.get(key, 0.0) for part in parts]) for key in keys}
-
-    prices = probabilities @ np.array([own.price_usd_per_mwh for own in totals])
-    return Totals(
-        usd=mean("usd"), mwh=mean("mwh"), fuel_mwh=mean("fuel_mwh"), price_usd_per_mwh=prices.tolist()
-    )
-
-
 def stored_gain_mwh(dispatched: DayDispatch) -> list[float]:
     day, quantities = dispatched.day, dispatched.schedule.quantities
 
@@ -109,15 +62,3 @@ def stored_gain_mwh(dispatched: DayDispatch) -> list[float]:
     chosen_mwh = np.divide(kept_mwh, kept_share, out=np.zeros(len(kept_mwh)), where=kept_share > 0)
     first_mwh = np.where(np.isnan(in_hour_1("initial_mwh")), chosen_mwh, in_hour_1("initial_mwh"))
     return (quantities["stored_mwh"][:, -1] - first_mwh).tolist()
-
-
-def _fuel_mwh(dispatched: DayDispatch) -> dict[str, float]:
-    """A store counts net of its charging. Equipment with no fuel goes by the name of its table."""
-    fuel_mwh: dict[str, float] = defaultdict(float)
-    for kind, records in dispatched.day.suppliers():
-        for injection in kind.injections:
-            for record, mw in zip(records, dispatched.schedule.quantities[injection.quantity], strict=True):
-                fuel_mwh[record.fuel or kind.table] += injection.sign * float(mw.sum())
-    if dispatched.scenario.wind_mw.any():
-        fuel_mwh["wind"] += float((dispatched.scenario.wind_mw - dispatched.spilled_wind_mw).sum())
-    return dict(fuel_mwh)

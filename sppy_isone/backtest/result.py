@@ -20,6 +20,7 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted
 
 COMMITMENT_COLUMNS = ("policy", "reserve_mw", "date", "generator", "hour", "on")
+_ENERGIES = ("load_mwh", "shed_mwh", "surplus_mwh", "curtailed_mwh", "reserve_shortfall_mwh")
 
 
 class BacktestResult:
@@ -166,7 +167,7 @@ class BacktestResult:
             "held_reserve_mw": day.held_reserve_mw,
             "seconds": day.seconds,
         }
-        return first | actual.usd | actual.mwh | last
+        return first | actual.usd | {name: actual.mwh[name] for name in _ENERGIES} | last
 
     @cached_property
     def _stored_usd_per_mwh(self) -> float:

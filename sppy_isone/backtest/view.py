@@ -11,13 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sppy_isone import limits
-from sppy_isone.backtest.records import Totals, mean_totals, totals_of
 from sppy_isone.casefiles.commitment import commitment_from, commitment_table
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.check.verdict import check_commitment
 from sppy_isone.errors import InfeasibleError, InputError
-from sppy_isone.operation.dispatch import first_hours
+from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.levels import within_reach
+from sppy_isone.operation.totals import Totals, mean_totals, totals_of
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.scenarios.from_history import spread_forecast
 from sppy_isone.solve.commit import commit_stochastic, commit_with_reserve, evaluate_commitment
@@ -200,8 +200,8 @@ class _DateTotals:
         self._totals: dict[int, Totals] = {}
 
     def observe(self, scenario: int, schedule: Schedule) -> None:
-        alone = self._horizon.only(self._horizon.scenarios[scenario])
-        self._totals[scenario] = totals_of(first_hours(alone, schedule, self._hours))
+        dispatched = DayDispatch(self._horizon, self._horizon.scenarios[scenario], schedule)
+        self._totals[scenario] = totals_of(dispatched.first_hours(self._hours))
 
     def mean(self, ranks: Ranks) -> Totals:
         totals = ChainMap(*ranks.all_gather(self._totals))

@@ -27,10 +27,10 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.cli.console import describe
     from sppy_isone.cli.job import load_day, output_folder
     from sppy_isone.cli.results import print_result, save_result
+    from sppy_isone.comparison.plans import checked_commitment, given_plan
     from sppy_isone.report.run.schedules import ScheduleTables
     from sppy_isone.runtime.ranks import world
     from sppy_isone.solve.commit import require_usable
-    from sppy_isone.solve.plans import checked_commitment, given_plan
 
     ranks, settings = world(), Settings(gap=args.gap, creator=args.creator)
     require_usable(settings)

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from sppy_isone.cli.console import print_table
+from sppy_isone.comparison.plans import Plans
 from sppy_isone.report.run import headline
 from sppy_isone.report.run.files import make_result, write_result
 from sppy_isone.report.run.schedules import ScheduleTables
 from sppy_isone.runtime.ranks import Ranks, peak_memory_mb
-from sppy_isone.solve.plans import Plans
 
 _WIDTH = 110
 

@@ -37,11 +37,11 @@ def _run(args: argparse.Namespace, settings: Settings) -> None:
     from sppy_isone.cli.console import ProgressLines, describe
     from sppy_isone.cli.job import load_day, output_folder
     from sppy_isone.cli.results import print_result, save_result
+    from sppy_isone.comparison.deterministic import require_reachable
+    from sppy_isone.comparison.plans import stochastic_plan, with_deterministic
     from sppy_isone.report.run.schedules import ScheduleTables
     from sppy_isone.runtime.ranks import world
     from sppy_isone.solve.commit import require_usable
-    from sppy_isone.solve.deterministic import require_reachable
-    from sppy_isone.solve.plans import stochastic_plan, with_deterministic
 
     ranks, search = world(), args.reserves is None
     require_usable(settings)

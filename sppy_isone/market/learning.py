@@ -7,9 +7,10 @@ import numpy as np
 
 from sppy_isone.errors import InputError
 from sppy_isone.market.offers import Offer
-from sppy_isone.market.participants import GenCo, LoadServingEntity, Outcome, Participant, lse_name
+from sppy_isone.market.participants import GenCo, LoadServingEntity, Outcome, Participant
 from sppy_isone.market.roster import role_of, roles
 from sppy_isone.market.roth_erev import Learner, RothErev
+from sppy_isone.operation.traders import lse_name
 from sppy_isone.system.case import Case
 from sppy_isone.system.equipment import DemandBid
 from sppy_isone.system.rules import Place

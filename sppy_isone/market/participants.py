@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
 from sppy_isone.market.offers import Offer
-from sppy_isone.system.case import Case, Floats
-from sppy_isone.system.equipment import KINDS, DemandBid
+from sppy_isone.operation.traders import LSE, WIND
+from sppy_isone.system.case import Floats
+from sppy_isone.system.equipment import DemandBid
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,7 +58,7 @@ class GenCo(Participant):
 class WindOwner(Participant):
     """The owner of a zone's wind, named `wind:<zone>`. It takes any price."""
 
-    kind = "wind"
+    kind = WIND
 
     def sale_mw(self, day: int, expected_mw: Floats) -> Floats:
         """What it sells day-ahead in each hour. The rest of its output settles in real time."""
@@ -67,7 +68,7 @@ class WindOwner(Participant):
 class LoadServingEntity(Participant):
     """The buyer of a zone's load, named `lse:<zone>`."""
 
-    kind = "lse"
+    kind = LSE
 
     def purchase_mw(self, day: int, expected_mw: Floats) -> Floats:
         """The fixed demand that it buys day-ahead in each hour, at any price."""
@@ -76,31 +77,3 @@ class LoadServingEntity(Participant):
     def bids(self, day: int, worth: tuple[DemandBid, ...]) -> Sequence[DemandBid]:
         """Its price-sensitive bids for both markets. `worth` is the case's, which are the true values."""
         return worth
-
-
-def wind_name(zone: str) -> str:
-    return f"wind:{zone}"
-
-
-def lse_name(zone: str) -> str:
-    return f"lse:{zone}"
-
-
-class Trader(NamedTuple):
-    """One row of a settlement, other than the operator's."""
-
-    name: str
-    kind: str
-    zone: str
-
-
-def traders(case: Case) -> list[Trader]:
-    """The equipment that trades, units first; then each zone's wind; then each zone's load."""
-    equipment = [
-        Trader(record.name, kind.participant, record.zone)
-        for kind in KINDS.values()
-        if kind.participant
-        for record in case.records(kind.table)
-    ]
-    wind = [Trader(wind_name(zone), WindOwner.kind, zone) for zone in case.zones]
-    return [*equipment, *wind, *(Trader(lse_name(zone), LoadServingEntity.kind, zone) for zone in case.zones)]

@@ -11,22 +11,12 @@ import numpy as np
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.market.offers import as_offered, checked_offer, offer_at_cost
-from sppy_isone.market.participants import (
-    GenCo,
-    LoadServingEntity,
-    Outcome,
-    Participant,
-    WindOwner,
-    lse_name,
-    traders,
-    wind_name,
-)
+from sppy_isone.market.participants import GenCo, LoadServingEntity, Outcome, Participant, WindOwner
 from sppy_isone.notices import listing, quoted, suggestion
+from sppy_isone.operation.traders import ISO_NAME, lse_name, traders, wind_name
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator
 from sppy_isone.system.rules import Place
-
-ISO_NAME = "iso"
 
 
 @dataclass(frozen=True, eq=False)

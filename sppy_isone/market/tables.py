@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sppy_isone.market.accounts import equipment_costs
 from sppy_isone.market.day import MarketDay
 from sppy_isone.market.offers import offer_at_cost
-from sppy_isone.market.participants import traders
-from sppy_isone.market.roster import ISO_NAME
 from sppy_isone.model.unit_terms import cost_points
-from sppy_isone.operation.dispatch import congestion_spread
+from sppy_isone.operation.accounts import equipment_costs
+from sppy_isone.operation.traders import ISO_NAME, traders
 from sppy_isone.system.case import Case
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.equipment.reserve_products import providers
@@ -58,7 +56,7 @@ def congestion_table(day: MarketDay) -> pd.DataFrame:
     """For each line that was congested: for how many hours, and its flow times its price spread in those."""
     columns = {}
     for name, market in day.markets.items():
-        spread = congestion_spread(day.case, market.scenario, market.schedule)
+        spread = market.congestion_usd_per_mwh
         columns[f"{name}_hours"] = np.count_nonzero(spread, axis=1)
         columns[f"{name}_rent_usd"] = (spread * market.schedule.flow_mw).sum(axis=1).round(2) + 0.0
     table = pd.DataFrame({"line": day.case.names("lines"), **columns})
@@ -128,7 +126,7 @@ def settlement_table(day: MarketDay) -> pd.DataFrame:
 
 def earnings_table(day: MarketDay) -> pd.DataFrame:
     outcomes, offered = day.outcomes(), day.real_time.day
-    offered_usd = equipment_costs(offered, day.real_time.scenario, day.real_time.schedule).total_usd
+    offered_usd = equipment_costs(day.real_time).total_usd
     asked = zip(_asked_usd(offered), _asked_usd(day.case), strict=True)
     table = pd.DataFrame(
         {

@@ -1,9 +1,10 @@
 """A day-ahead plan's day under one truth: what it costs, what it leaves unserved, and how it ends."""
 
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.operation.dispatch import dispatch_real_time, total_mwh
+from sppy_isone.operation.dispatch import dispatch_real_time
+from sppy_isone.operation.totals import totals_of
 from sppy_isone.solve.settings import Settings
-from sppy_isone.study.steps import COST_KINDS, Plan, RealTimeResult
+from sppy_isone.study.steps import Plan, RealTimeResult
 from sppy_isone.system.case import Case, Scenario
 
 
@@ -15,13 +16,11 @@ def evaluate_plan(
         dispatched = dispatch_real_time(horizon, hours, plan.decisions, truth, settings)
     except InfeasibleError:
         return None
-    schedule = dispatched.schedule
+    totals = totals_of(dispatched)
     return RealTimeResult(
-        **{name: schedule.usd(name) for name in (*COST_KINDS, "bid_value_usd", "other_usd")},
-        total_usd=schedule.total_usd,
-        shed_mwh=total_mwh(schedule.shed_mw),
-        surplus_mwh=total_mwh(schedule.surplus_mw),
-        spilled_mwh=total_mwh(dispatched.spilled_wind_mw),
-        curtailed_plant_mwh=total_mwh(dispatched.curtailed_plant_mw),
+        **totals.usd,
+        **{name: totals.mwh[name] for name in ("shed_mwh", "surplus_mwh", "curtailed_plant_mwh")},
+        total_usd=totals.total_usd,
+        spilled_mwh=totals.mwh["spilled_wind_mwh"],
         final_state=dispatched.final_state,
     )

@@ -5,9 +5,9 @@ import pytest
 
 from sppy_isone.errors import CheckError, InfeasibleError
 from sppy_isone.market import simulate
-from sppy_isone.market.cents import rounded_to_total
-from sppy_isone.market.positions import Clearing
-from sppy_isone.market.settlement import settle
+from sppy_isone.operation.cents import rounded_to_total
+from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.settlement import settle
 from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.system.equipment import DemandBid, Line
 from tests.market.support import assert_books_hold, grid, payments, two_zones, with_wind
@@ -187,7 +187,7 @@ def test_a_reserve_that_no_commitment_meets_is_explained():
 
 def test_books_that_do_not_balance_are_refused():
     case = two_zones(60, [[30], [90]])
-    cleared = Clearing(case, dispatch(case, np.ones(2), case.scenarios[0]))
+    cleared = DayDispatch(case, case.scenarios[0], dispatch(case, np.ones(2), case.scenarios[0]))
     cleared.schedule.flow_mw[0, 0] += 1
     with pytest.raises(CheckError, match=r"day-ahead payments and congestion rent sum to \$30\.00"):
         settle(cleared, cleared)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from sppy_isone.comparison.plans import Plans
 from sppy_isone.errors import InputError
 from sppy_isone.outputs.writing import csv_bytes, write_files, write_json, write_text
 from sppy_isone.report.run.result import Result, commitment_table
 from sppy_isone.report.run.summary import FORMAT, plan_entry, summarise
-from sppy_isone.solve.plans import Plans
 from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case, Commitment
 from sppy_isone.tables.decoding import read_bytes

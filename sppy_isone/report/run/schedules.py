@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from sppy_isone.operation.dispatch import congestion_spread
+from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.outputs.writing import csv_bytes
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.system.case import Case, Floats, Scenario
@@ -79,7 +79,9 @@ class ScheduleTables:
     def add(self, number: int, schedule: Schedule) -> None:
         scenario = self._day.scenarios[number]
         self._lines[number] = [table.lines(scenario, schedule) for table in self._tables]
-        self._congested[number] = np.flatnonzero(congestion_spread(self._day, scenario, schedule))
+        self._congested[number] = np.flatnonzero(
+            DayDispatch(self._day, scenario, schedule).congestion_usd_per_mwh
+        )
 
     def gather(self, ranks: Ranks, to_all: bool = False) -> dict[str, bytes]:
         """Each table's file, by name. All ranks call this; unless `to_all`, only the root gets the rows."""

@@ -5,9 +5,9 @@ from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from sppy_isone.solve.costing import PARTS
-from sppy_isone.solve.deterministic import DeterministicPlan
-from sppy_isone.solve.plans import Plans, saving_percent
+from sppy_isone.comparison.deterministic import DeterministicPlan
+from sppy_isone.comparison.plans import Plans, saving_percent
+from sppy_isone.operation.totals import CAUSES
 from sppy_isone.solve.solution import GAP_RESOLUTION
 from sppy_isone.system.case import Floats
 
@@ -92,7 +92,7 @@ def _best_reserve(plans: Plans) -> dict[str, Any] | None:
 
 
 def _expected_parts(plans: Plans, split_usd: Floats) -> dict[str, float]:
-    return dict(zip(PARTS, ((plans.day.probabilities @ split_usd).round(6) + 0.0).tolist(), strict=True))
+    return dict(zip(CAUSES, ((plans.day.probabilities @ split_usd).round(6) + 0.0).tolist(), strict=True))
 
 
 def _version(package: str) -> str | None:

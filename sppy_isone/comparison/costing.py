@@ -1,4 +1,4 @@
-"""What a commitment costs in each scenario, in the parts by which plans are compared."""
+"""What a commitment costs in each scenario, by cause."""
 
 import math
 from dataclasses import dataclass
@@ -7,21 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from sppy_isone.errors import InfeasibleError
+from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.totals import CAUSES, cost_by_cause
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import is_same_cost
 from sppy_isone.system.case import Case, Floats
-from sppy_isone.system.schedule import Schedule
-
-PARTS = ("fuel", "starts", "shed_load", "spill", "other")
 
 
 @dataclass(frozen=True, eq=False)
 class Costs:
     split_usd: Floats
-    """The cost by [scenario, part]. A scenario that the commitment cannot serve is infinite."""
+    """The cost by [scenario, cause]. A scenario that the commitment cannot serve is infinite."""
     probabilities: Floats
     is_exact: bool
     """False if some dispatch is not proved to be the cheapest, so that the costs are upper limits."""
@@ -35,7 +34,7 @@ class Costs:
     @property
     def shed_usd(self) -> float:
         """The expected penalty on shed load, which is also infinite if a scenario cannot be served."""
-        shed_usd = self.split_usd[:, PARTS.index("shed_load")]
+        shed_usd = self.split_usd[:, CAUSES.index("shed_load")]
         return float(self.probabilities @ shed_usd) if np.isfinite(shed_usd).all() else math.inf
 
 
@@ -58,26 +57,12 @@ class Costing:
         try:
             schedule = dispatcher.schedule(decisions, scenario, share=False)
         except InfeasibleError:
-            return np.full(len(PARTS), math.inf), True
+            return np.full(len(CAUSES), math.inf), True
         is_exact = not dispatcher.is_integer(scenario) or is_same_cost(
             *dispatcher.cost_range(decisions, scenario)
         )
-        return split_cost(self._day, schedule), is_exact
+        return cost_by_cause(DayDispatch(self._day, self._day.scenarios[scenario], schedule)), is_exact
 
     @cached_property
     def _dispatcher(self) -> Dispatcher:
         return Dispatcher(DayMatrices(self._day, self._settings, ranks=self._ranks))
-
-
-def split_cost(day: Case, schedule: Schedule) -> Floats:
-    """Dollars for each of `PARTS`. They sum to the scenario's term of (2).
-
-    `other` is reserve shortfalls, overloads and a creator's own costs, less the worth of the bids served.
-    """
-    named_usd = [
-        schedule.usd("dispatch_usd") + schedule.usd("no_load_usd"),
-        schedule.usd("start_up_usd") + schedule.usd("shutdown_usd"),
-        day.penalty_usd_per_mwh * schedule.shed_mw.sum(),
-        day.penalty_usd_per_mwh * schedule.surplus_mw.sum(),
-    ]
-    return np.array([*named_usd, schedule.objective_usd - sum(named_usd)])

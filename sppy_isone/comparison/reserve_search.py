@@ -12,7 +12,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from sppy_isone.solve.deterministic import DeterministicPlan, DeterministicPlanner
+from sppy_isone.comparison.deterministic import DeterministicPlan, DeterministicPlanner
 from sppy_isone.system.case import Case
 
 _LEVELS_A_ROUND = 5

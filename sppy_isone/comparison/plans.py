@@ -9,14 +9,16 @@ import numpy as np
 
 from sppy_isone.casefiles.commitment import commitment_from
 from sppy_isone.check.verdict import check_commitment
+from sppy_isone.comparison.costing import Costing, Costs
+from sppy_isone.comparison.deterministic import DeterministicPlan, DeterministicPlanner
+from sppy_isone.comparison.reserve_search import ReserveSearch, search_reserve
 from sppy_isone.errors import InputError
+from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.totals import cost_by_cause
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic, evaluate_commitment
-from sppy_isone.solve.costing import Costing, Costs, split_cost
-from sppy_isone.solve.deterministic import DeterministicPlan, DeterministicPlanner
 from sppy_isone.solve.dispatch import Observer
 from sppy_isone.solve.incumbent import Listener
-from sppy_isone.solve.reserve_search import ReserveSearch, search_reserve
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment, Floats
@@ -140,7 +142,7 @@ def _main_plan(
     own_usd: dict[int, Floats] = {}
 
     def observe(scenario: int, schedule: Schedule) -> None:
-        own_usd[scenario] = split_cost(day, schedule)
+        own_usd[scenario] = cost_by_cause(DayDispatch(day, day.scenarios[scenario], schedule))
         observer(scenario, schedule)
 
     solution = solve(observer=observe)

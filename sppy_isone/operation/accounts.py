@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sppy_isone.model.unit_terms import UnitTerms, terms_by_hour, unit_terms, whole_hours
-from sppy_isone.system.case import Case, Commitment, Floats, Scenario
+from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.traders import trading_kinds
+from sppy_isone.system.case import Case, Commitment, Floats
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.kind import Kind
-from sppy_isone.system.schedule import Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,9 @@ class EquipmentCosts:
         return self.start_up_usd + self.no_load_usd + self.shutdown_usd + self.dispatch_usd
 
 
-def equipment_costs(day: Case, scenario: Scenario, schedule: Schedule) -> EquipmentCosts:
-    """True costs if `day` is the true one, and offered costs if it is as offered."""
+def equipment_costs(dispatched: DayDispatch) -> EquipmentCosts:
+    """The true costs if the dispatch's case is the true one, and those offered if it is as offered."""
+    day, scenario, schedule = dispatched.day, dispatched.scenario, dispatched.schedule
     own = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
     by_hour, rows = terms_by_hour(day, scenario, own), []
     for unit, on, output_mw in zip(day.generators, schedule.commitment, schedule.output_mw, strict=True):
@@ -36,17 +38,15 @@ def equipment_costs(day: Case, scenario: Scenario, schedule: Schedule) -> Equipm
         rows.append(
             (start_up_usd, no_load_usd, shutdown_usd, sum(_production_usd(*hour) for hour in running))
         )
-    for kind in KINDS.values():
-        if kind.participant and kind.table != "generators":
-            rows += [(0, 0, 0, usd) for usd in _running_usd(kind, day, scenario, schedule)]
+    for kind in trading_kinds():
+        if kind.table != "generators":
+            rows += [(0, 0, 0, usd) for usd in _running_usd(kind, dispatched)]
     return EquipmentCosts(*np.array(rows, dtype=float).T)
 
 
-def operator_cost_usd(day: Case, scenario: Scenario, schedule: Schedule) -> float:
+def operator_cost_usd(dispatched: DayDispatch) -> float:
     """The running cost of the equipment that is no participant, such as links."""
-    return float(
-        sum(_running_usd(k, day, scenario, schedule).sum() for k in KINDS.values() if not k.participant)
-    )
+    return float(sum(_running_usd(k, dispatched).sum() for k in KINDS.values() if not k.participant))
 
 
 def worth_usd(day: Case, bid_served_mw: Floats) -> Floats:
@@ -60,14 +60,13 @@ def worth_usd(day: Case, bid_served_mw: Floats) -> Floats:
     return worth
 
 
-def _running_usd(kind: Kind, day: Case, scenario: Scenario, schedule: Schedule) -> Floats:
-    """By record."""
-    usd = np.zeros(len(day.records(kind.table)))
+def _running_usd(kind: Kind, dispatched: DayDispatch) -> Floats:
+    """Each record's cost, less any penalties."""
+    usd = np.zeros(len(dispatched.day.records(kind.table)))
     for cost in kind.costs:
         if cost.account == "dispatch_usd":
-            usd += (
-                day.values(kind.table, cost.price_column, scenario) * schedule.quantities[cost.quantity]
-            ).sum(axis=1)
+            prices = dispatched.day.values(kind.table, cost.price_column, dispatched.scenario)
+            usd += dispatched.mwh(prices * dispatched.schedule.quantities[cost.quantity])
     return usd
 
 

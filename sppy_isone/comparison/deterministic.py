@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sppy_isone.check.verdict import reserve_held_mw
+from sppy_isone.comparison.costing import Costing, Costs
 from sppy_isone.errors import CheckError, InfeasibleError, InputError, SolveError
 from sppy_isone.model.initial_state import most_available_mw
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic
-from sppy_isone.solve.costing import Costing, Costs
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Floats
