@@ -23,7 +23,7 @@ from sppy_isone.tables.decoding import FilePath
 
 def write_case(case: Case, path: FilePath) -> None:
     """Checks the case and writes it, replacing any case in that folder. Other files there are left alone."""
-    case = tidied(case)
+    case = tidied(case.in_whole_days())
     validate_case(case)
     folder, case_format = Path(path), oldest_format(case)
     contents = {}

@@ -35,9 +35,9 @@ class Audit:
         np.add.at(self.supply_mw, np.array([rows[zone] for zone in zones], dtype=int), mw)
         self.terms += len(zones)
 
-    def charge(self, account: str, usd_per_mwh: Floats, mw: Floats) -> None:
-        """A price that is NaN, from an empty cell, charges nothing."""
-        self.costs_usd[account] += float(np.nansum(usd_per_mwh * mw))
+    def charge(self, account: str, usd_per_mwh: Floats | float, mw: Floats) -> None:
+        """Charges each step's energy. A price that is NaN, from an empty cell, charges nothing."""
+        self.costs_usd[account] += self.day.timeline.per_step(float(np.nansum(usd_per_mwh * mw)))
 
     def held_mw(self, table: str, direction: str, within_min: float = np.inf) -> Floats:
         """By [record, hour]: the reserve held in one direction, or the part due within some minutes."""

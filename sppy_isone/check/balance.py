@@ -16,7 +16,7 @@ def balance_findings(audit: Audit) -> Iterator[str]:
     demand_mw = np.zeros_like(supply_mw) + scenario.net_load_mw + schedule.curtailed_mw
     for bid, served_mw in zip(day.demand_bids, schedule.bid_served_mw, strict=True):
         demand_mw[day.rows("zones")[bid.zone], bid.hour - 1] += served_mw
-        audit.costs_usd["bid_value_usd"] += bid.usd_per_mwh * served_mw
+        audit.costs_usd["bid_value_usd"] += bid.usd_per_mwh * day.timeline.per_step(served_mw)
         if not -TOLERANCE_MW <= served_mw <= bid.mw + TOLERANCE_MW:
             yield (
                 f"zone {bid.zone!r}, hour {bid.hour}: demand bid: "
@@ -29,7 +29,7 @@ def balance_findings(audit: Audit) -> Iterator[str]:
         yield from zones.at_least(slack_mw, 0, f"{name} (14)")
         if day.hard_balance:
             yield from zones.at_most(slack_mw, 0, f"{name} under a hard balance")
-        audit.costs_usd["penalty_usd"] += day.penalty_usd_per_mwh * float(slack_mw.sum())
+        audit.charge("penalty_usd", day.penalty_usd_per_mwh, slack_mw)
     limited = [day.rows("zones")[limit.name] for limit in day.slack_limits]
     for column, slack_mw in (("max_shed_mw", schedule.shed_mw), ("max_surplus_mw", schedule.surplus_mw)):
         yield from audit.rows("slack_limits").at_most(

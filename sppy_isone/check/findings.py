@@ -53,6 +53,11 @@ def sum_tolerance_mw(terms: int) -> float:
     return min(TOLERANCE_MW * terms, SUM_TOLERANCE_MW)
 
 
+def step_ramp_mw(day: Case, direction: str) -> Floats:
+    """How far each unit's output can move `up` or `down` in one step."""
+    return day.timeline.per_step(by_unit(day, f"ramp_{direction}_mw"))
+
+
 def by_unit(day: Case, field: str) -> Floats:
     """One field of every generator, as a column that broadcasts over hours."""
     return np.array([getattr(unit, field) for unit in day.generators], dtype=float).reshape(-1, 1)

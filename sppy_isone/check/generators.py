@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sppy_isone.check.audit import Audit
-from sppy_isone.check.findings import Rows, by_unit, sum_tolerance_mw
+from sppy_isone.check.findings import Rows, by_unit, step_ramp_mw, sum_tolerance_mw
 from sppy_isone.check.status import Status, status_findings, status_of
 from sppy_isone.check.unit_costs import unit_costs_usd
 from sppy_isone.system.case import Case, Floats
@@ -23,8 +23,8 @@ def findings(audit: Audit) -> Iterator[str]:
     rise_mw = (output_mw - before_mw) * (status.on & status.was_on)
     yield from units.at_least(output_mw, least_mw, "minimum output (17)")
     yield from units.at_most(output_mw, most_mw, "maximum output (17)")
-    yield from units.at_most(rise_mw, by_unit(day, "ramp_up_mw"), "ramp up (18)")
-    yield from units.at_most(-rise_mw, by_unit(day, "ramp_down_mw"), "ramp down (20)")
+    yield from units.at_most(rise_mw, step_ramp_mw(day, "up"), "ramp up (18)")
+    yield from units.at_most(-rise_mw, step_ramp_mw(day, "down"), "ramp down (20)")
     yield from units.at_most(output_mw * status.starts, by_unit(day, "startup_ramp_mw"), "start-up ramp (18)")
     yield from units.at_most(
         before_mw * status.planned_stops, by_unit(day, "shutdown_ramp_mw"), "shut-down ramp (19)-(20)"
@@ -64,7 +64,7 @@ def _reserve_findings(audit: Audit, least_mw: Floats, available_mw: Floats) -> I
 
 def _reach_mw(day: Case, status: Status, before_mw: Floats) -> Floats:
     """The most that (18)-(19) let each unit give in each hour."""
-    ramped_mw = np.nan_to_num(before_mw, nan=np.inf) + by_unit(day, "ramp_up_mw")
+    ramped_mw = np.nan_to_num(before_mw, nan=np.inf) + step_ramp_mw(day, "up")
     reach_mw = np.where(status.was_on, ramped_mw, by_unit(day, "startup_ramp_mw"))
     before_stop_mw = np.where(status.planned_stops[:, 1:], by_unit(day, "shutdown_ramp_mw"), np.inf)
     reach_mw[:, :-1] = np.minimum(reach_mw[:, :-1], before_stop_mw)

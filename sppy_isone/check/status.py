@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sppy_isone.check.findings import TOLERANCE_MW, by_unit, unit_rows
+from sppy_isone.check.findings import TOLERANCE_MW, by_unit, step_ramp_mw, unit_rows
 from sppy_isone.system.case import Case, Commitment, Floats
 
 HOUR_NOISE = 1e-9
@@ -41,7 +41,7 @@ def status_of(day: Case, commitment: Commitment) -> Status:
     on = np.asarray(commitment) == 1
     initial_h = by_unit(day, "initial_h")
     was_on = np.hstack([initial_h > 0, on[:, :-1]])
-    hours = np.arange(on.shape[1])
+    hours = day.timeline.step_h * np.arange(on.shape[1])
     began = np.maximum.accumulate(np.where(on != was_on, hours, -np.abs(initial_h)), axis=1)
     is_out = day.values("generators", "p_min_mw") > day.values("generators", "p_max_mw")
     is_out |= day.values("generators", "in_service") == 0
@@ -102,7 +102,7 @@ def _reachable_mw(day: Case, status: Status) -> tuple[Floats, Floats]:
     An unknown initial output has 0 for its lowest, and for its highest NaN, which passes every comparison.
     """
     initial_mw, p_max_mw = by_unit(day, "initial_mw"), by_unit(day, "p_max_mw")
-    up_mw, down_mw = by_unit(day, "ramp_up_mw"), by_unit(day, "ramp_down_mw")
+    up_mw, down_mw = step_ramp_mw(day, "up"), step_ramp_mw(day, "down")
     first_low_mw, first_high_mw = by_unit(day, "startup_min_mw"), by_unit(day, "startup_ramp_mw")
     lowest_mw, highest_mw = [np.nan_to_num(initial_mw)], [initial_mw]
     for was_on in status.was_on.T[:, :, None]:

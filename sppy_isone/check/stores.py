@@ -11,7 +11,7 @@ from sppy_isone.notices import listing
 
 
 def findings(audit: Audit) -> Iterator[str]:
-    stores, column = audit.day.stores, partial(audit.values, "stores")
+    stores, timeline, column = audit.day.stores, audit.day.timeline, partial(audit.values, "stores")
     power, energy = audit.rows("stores"), audit.rows("stores", "MWh")
     charge_mw, discharge_mw, spill_mw, level_mwh = (
         audit.schedule.quantities[name] for name in ("charge_mw", "discharge_mw", "spill_mw", "stored_mwh")
@@ -29,9 +29,9 @@ def findings(audit: Audit) -> Iterator[str]:
         end if s.initial_mwh is None else s.initial_mwh
         for s, end in zip(stores, level_mwh[:, -1], strict=True)
     ]
-    kept_mwh = np.column_stack([first_mwh, level_mwh[:, :-1]]) * (1 - column("loss_per_h"))
-    gained_mwh = charge_mw * into - discharge_mw / out_of + column("inflow_mw") - spill_mw
-    yield from energy.equal(level_mwh, kept_mwh + gained_mwh, "energy balance")
+    kept_mwh = np.column_stack([first_mwh, level_mwh[:, :-1]]) * timeline.share_kept(column("loss_per_h"))
+    gained_mw = charge_mw * into - discharge_mw / out_of + column("inflow_mw") - spill_mw
+    yield from energy.equal(level_mwh, kept_mwh + timeline.per_step(gained_mw), "energy balance")
     up_mw, down_mw, net_mw = (
         audit.held_mw("stores", "up"),
         audit.held_mw("stores", "down"),

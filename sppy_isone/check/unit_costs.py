@@ -11,13 +11,14 @@ from sppy_isone.system.equipment import Generator
 
 def unit_costs_usd(audit: Audit, status: Status) -> dict[str, float]:
     day, starts = audit.day, np.argwhere(status.starts)
+    on_h = status.on * day.timeline.step_h
     return {
         "start_up_usd": sum(
             _start_usd(day.generators[row], status.held_h[row, hour]) for row, hour in starts
         ),
-        "no_load_usd": (audit.values("generators", "no_load_usd_per_h") * status.on).sum(),
+        "no_load_usd": (audit.values("generators", "no_load_usd_per_h") * on_h).sum(),
         "shutdown_usd": (by_unit(day, "shutdown_usd") * status.stops).sum(),
-        "dispatch_usd": (_production_usd(audit) * status.on).sum(),
+        "dispatch_usd": (_production_usd_per_h(audit) * on_h).sum(),
     }
 
 
@@ -27,8 +28,8 @@ def _start_usd(unit: Generator, off_h: float) -> float:
     return reached[-1] if reached else steps[0][1]
 
 
-def _production_usd(audit: Audit) -> Floats:
-    """By [generator, hour], as if every unit were on."""
+def _production_usd_per_h(audit: Audit) -> Floats:
+    """The production cost (13) by [generator, step], as if every unit were on."""
     day, output_mw = audit.day, audit.schedule.output_mw
     p_min_mw = by_unit(day, "p_min_mw")
     width_mw = (by_unit(day, "p_max_mw") - p_min_mw) / day.cost_segments

@@ -52,7 +52,7 @@ def most_reserve_mw(day: Case) -> int:
 def _spare_mw(day: Case) -> Floats:
     expected = day.expected().scenarios[0]
     spare_mw = -expected.net_load_mw.sum(axis=0) + sum(
-        most_available_mw(unit, day.hours) for unit in day.generators
+        most_available_mw(unit, day.timeline) for unit in day.generators
     )
     for kind, _ in day.suppliers():
         if kind.table != "generators":

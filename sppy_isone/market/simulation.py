@@ -108,7 +108,7 @@ def simulate(
         look_ahead_h=look_ahead_h,
     )
     settings = Settings(method=method, gap=gap, time_limit_s=time_limit_s, solver=solver)
-    case = checked_case(case)
+    case = checked_case(case).in_whole_days()
     operator = Operator(case, rules, settings, {} if participants is None else participants, Ranks())
     settled = tuple(operator.run())
     if len(settled) < operator.days:

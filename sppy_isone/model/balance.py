@@ -13,10 +13,10 @@ from sppy_isone.system.equipment import KINDS
 
 def add_balance(builder: Builder) -> None:
     m, day = builder.m, builder.day
-    _add_slack(m, day)
+    _add_slack(builder)
     _add_slack_limits(builder)
     _add_curtailment(m, day)
-    _add_demand_bids(m, day)
+    _add_demand_bids(builder)
     injected_mw = _injections(builder)
     for number, t in m.bids:
         injected_mw[day.demand_bids[number].zone, t].append(-m.bid_served_mw[number, t])
@@ -43,12 +43,13 @@ def _injections(builder: Builder) -> dict[tuple[str, int], list[Any]]:
     return terms
 
 
-def _add_slack(m: pyo.ConcreteModel, day: Case) -> None:
+def _add_slack(builder: Builder) -> None:
+    m, day = builder.m, builder.day
     bounds = (0, 0 if day.hard_balance else None)
     m.shed_mw = pyo.Var(m.zones, m.hours, bounds=bounds)
     m.surplus_mw = pyo.Var(m.zones, m.hours, bounds=bounds)
     slack = [*m.shed_mw.values(), *m.surplus_mw.values()]
-    m.slack_usd = pyo.Expression(expr=sum(day.penalty_usd_per_mwh * mw for mw in slack))
+    builder.usd_per_h["penalty_usd"] += [day.penalty_usd_per_mwh * mw for mw in slack]
 
 
 def _add_slack_limits(builder: Builder) -> None:
@@ -74,8 +75,8 @@ def _add_curtailment(m: pyo.ConcreteModel, day: Case) -> None:
         )
 
 
-def _add_demand_bids(m: pyo.ConcreteModel, day: Case) -> None:
-    bids = day.demand_bids
+def _add_demand_bids(builder: Builder) -> None:
+    m, bids = builder.m, builder.day.demand_bids
     m.bids = names(((number, bid.hour) for number, bid in enumerate(bids)), dimen=2)
     m.bid_served_mw = pyo.Var(m.bids, bounds=lambda m, number, t: (0, bids[number].mw))
-    m.bid_value_usd = pyo.Expression(expr=sum(bids[n].usd_per_mwh * m.bid_served_mw[n, t] for n, t in m.bids))
+    builder.usd_per_h["bid_value_usd"] += [bids[n].usd_per_mwh * m.bid_served_mw[n, t] for n, t in m.bids]

@@ -29,6 +29,8 @@ class Builder:
         self.providers = providers(day)
         self.capacity_mw: list[Callable[[int], Any]] = []
         """Each kind adds what it counts for in an hour under the deterministic reserve (29)."""
+        self.usd_per_h: dict[str, list[Any]] = defaultdict(list)
+        """Each account's running costs. The objective alone multiplies them by the step's length."""
         self._awards: dict[tuple[str, str, str], list[int]] = defaultdict(list)
         for number, provider in enumerate(self.providers):
             name = getattr(day, provider.table)[provider.record].name

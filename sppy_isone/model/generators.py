@@ -22,10 +22,8 @@ def add_rules(builder: Builder) -> None:
         )
     m.hourly_terms = terms_by_hour(day, builder.scenario, m.terms)
     m.on = pyo.Var(m.units, m.hours, within=pyo.Binary)
-    m.no_load_usd = pyo.Expression(
-        expr=sum(m.hourly_terms[g][t].no_load_usd_per_h * on for (g, t), on in m.on.items())
-    )
-    add_production(m, day)
+    builder.usd_per_h["no_load_usd"] += [m.hourly_terms[g][t].no_load_usd_per_h * m.on[g, t] for g, t in m.on]
+    add_production(builder)
     needs_available = builder.reserve_mw is not None or bool(day.spinning_reserve_mw)
     awards_mw = {
         (g, t): builder.held_mw("generators", g, "up", t)

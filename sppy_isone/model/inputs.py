@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sppy_isone.model import initial_state
-from sppy_isone.model.unit_terms import UnitTerms
+from sppy_isone.model.unit_terms import fleet_terms
 from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Floats, Hourly, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS
@@ -27,7 +27,8 @@ def structure(day: Case) -> tuple[Any, ...]:
         # Whether a carried value is known can shape the rows; the value itself cannot.
         blanked = (replace(r, **{name: getattr(r, name) is None for name in carried}) for r in records)
         equipment.append(tuple(blanked) if carried else records)
-    settings = (day.hours, day.base_mva, day.penalty_usd_per_mwh, day.cost_segments, day.hard_balance)
+    steps = (day.hours, day.timeline.step_minutes)
+    settings = (steps, day.base_mva, day.penalty_usd_per_mwh, day.cost_segments, day.hard_balance)
     optional = (bool(day.spinning_reserve_mw), has_curtailable(day), day.angle_bounds, day.hourly_keys)
     hourly = (_coefficients(day.hourly), _coefficients(day.scenarios[0].hourly))
     return *equipment, day.zones, settings, optional, hourly
@@ -64,8 +65,8 @@ def scenario_inputs(day: Case, scenario: Scenario) -> dict[str, Floats]:
     return values
 
 
-def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: Reserve | None) -> dict[str, Floats]:
-    hours = range(1, day.hours + 1)
+def day_inputs(day: Case, reserve_mw: Reserve | None) -> dict[str, Floats]:
+    terms = fleet_terms(day)
     held_on, held_off = initial_state.held_statuses(day, terms)
     ranges_mw = [initial_state.initial_range_mw(unit) for unit in day.generators]
     values: dict[str, Any] = {
@@ -75,10 +76,9 @@ def day_inputs(day: Case, terms: dict[str, UnitTerms], reserve_mw: Reserve | Non
         "held_on": held_on,
         "held_off": held_off,
         "still_warm": [
-            initial_state.is_still_warm(unit, step, hour)
+            initial_state.still_warm(unit, cold, day.timeline)
             for unit in day.generators
-            for step in terms[unit.name].cold_steps
-            for hour in hours
+            for cold in terms[unit.name].cold_steps
         ],
         "reserve_mw": np.broadcast_to(reserve_mw or 0.0, day.hours),
         "spinning_reserve_mw": day.spinning_reserve_mw or np.zeros(day.hours),
@@ -107,7 +107,7 @@ def add_inputs(m: pyo.ConcreteModel, day: Case, scenario: Scenario, reserve_mw: 
         )
     for table, column in _carried_inputs():
         m.inputs.add_component(input_name(table, column), pyo.Var(m.component(table)))
-    for name, values in (day_inputs(day, m.terms, reserve_mw) | scenario_inputs(day, scenario)).items():
+    for name, values in (day_inputs(day, reserve_mw) | scenario_inputs(day, scenario)).items():
         for variable, value in zip(m.inputs.component(name).values(), values.ravel().tolist(), strict=True):
             variable.fix(value, skip_validation=True)
 

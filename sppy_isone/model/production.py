@@ -4,11 +4,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from sppy_isone.model.builder import names
-from sppy_isone.system.case import Case
+from sppy_isone.model.builder import Builder, names
 
 
-def add_production(m: pyo.ConcreteModel, day: Case) -> None:
+def add_production(builder: Builder) -> None:
+    m, day = builder.m, builder.day
     segments = {
         (g, k, t): terms[t].segments[k]
         for g, terms in m.hourly_terms.items()
@@ -29,7 +29,7 @@ def add_production(m: pyo.ConcreteModel, day: Case) -> None:
         for (g, t), on in m.on.items()
     )
     above_minimum = sum(segments[index].usd_per_mwh * mw for index, mw in m.segment_mw.items())
-    m.production_usd = pyo.Expression(expr=at_minimum + above_minimum)
+    builder.usd_per_h["dispatch_usd"] += [at_minimum, above_minimum]
 
 
 def above_minimum_mw(m: pyo.ConcreteModel, g: str, t: int) -> Any:

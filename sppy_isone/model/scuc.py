@@ -2,6 +2,7 @@
 
 import importlib
 import math
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,7 +10,7 @@ import pyomo.environ as pyo
 from sppy_isone.model.balance import add_balance
 from sppy_isone.model.builder import Builder, names
 from sppy_isone.model.inputs import add_inputs
-from sppy_isone.model.unit_terms import unit_terms
+from sppy_isone.model.unit_terms import fleet_terms
 from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import KINDS
@@ -40,12 +41,11 @@ def build_model(
 
 
 def _add_sets(m: pyo.ConcreteModel, day: Case) -> None:
-    m.terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
+    m.terms = fleet_terms(day)
     m.hours = names(range(1, day.hours + 1))
-    m.days = names(range(1, math.ceil(day.hours / day.hours_per_day) + 1))
-    m.hours_of_day = pyo.Set(
-        m.days, initialize=lambda m, d: [t for t in m.hours if math.ceil(t / day.hours_per_day) == d]
-    )
+    days = [range(first + 1, last + 1) for first, last in pairwise((0, *day.timeline.day_ends))]
+    m.days = names(range(1, len(days) + 1))
+    m.hours_of_day = pyo.Set(m.days, initialize=dict(enumerate(days, 1)))
     m.zones = names(day.zones)
     for table, kind in KINDS.items():
         if kind.quantities:
@@ -65,13 +65,14 @@ def _add_deterministic_reserve(builder: Builder) -> None:
 def _add_objective(builder: Builder) -> None:
     """One scenario's share of (2), which is (28) for the expected scenario."""
     m = builder.m
-    accounts = {"dispatch_usd": [m.production_usd], "penalty_usd": [m.slack_usd]}
     for table, kind in KINDS.items():
         for cost in kind.costs:
             price = builder.value(table, cost.price_column)
             charges = ((price(*index), amount) for index, amount in m.component(cost.quantity).items())
-            accounts[cost.account] += [usd * amount for usd, amount in charges if usd and not math.isnan(usd)]
-    for account, terms in accounts.items():
-        m.add_component(account, pyo.Expression(expr=sum(terms)))
+            builder.usd_per_h[cost.account] += [
+                usd * amount for usd, amount in charges if usd and not math.isnan(usd)
+            ]
+    for account, rates in builder.usd_per_h.items():
+        m.add_component(account, pyo.Expression(expr=builder.day.timeline.step_h * sum(rates)))
     m.first_stage_usd = pyo.Expression(expr=m.start_up_usd + m.no_load_usd + m.shutdown_usd)
     m.total_usd = pyo.Objective(expr=m.first_stage_usd + m.dispatch_usd + m.penalty_usd - m.bid_value_usd)

@@ -11,7 +11,7 @@ from sppy_isone.model.builder import Builder, names
 def add_rules(builder: Builder) -> None:
     m, stores = builder.m, {store.name: store for store in builder.day.stores}
     column = cache(partial(builder.value, "stores"))
-    last = builder.day.hours
+    timeline, last = builder.day.timeline, builder.day.hours
     m.charge_mw = pyo.Var(m.stores, m.hours, bounds=lambda m, s, t: (0, column("max_charge_mw")(s, t)))
     m.discharge_mw = pyo.Var(m.stores, m.hours, bounds=lambda m, s, t: (0, column("max_discharge_mw")(s, t)))
     m.spill_mw = pyo.Var(m.stores, m.hours, bounds=(0, None))
@@ -24,11 +24,12 @@ def add_rules(builder: Builder) -> None:
 
     @m.Constraint(m.stores, m.hours)
     def energy_balance(m: Any, s: str, t: int) -> Any:
-        kept_mwh = (1 - column("loss_per_h")(s, t)) * (m.stored_mwh[s, t - 1] if t > 1 else initial_mwh(s))
-        charged_mwh = column("charge_efficiency")(s, t) * m.charge_mw[s, t]
-        drawn_mwh = 1 / column("discharge_efficiency")(s, t) * m.discharge_mw[s, t]
-        arrived_mwh = column("inflow_mw")(s, t) - m.spill_mw[s, t]
-        return m.stored_mwh[s, t] - kept_mwh - charged_mwh + drawn_mwh - arrived_mwh == 0
+        before_mwh = m.stored_mwh[s, t - 1] if t > 1 else initial_mwh(s)
+        kept_mwh = timeline.share_kept(column("loss_per_h")(s, t)) * before_mwh
+        charged_mw = column("charge_efficiency")(s, t) * m.charge_mw[s, t]
+        drawn_mw = 1 / column("discharge_efficiency")(s, t) * m.discharge_mw[s, t]
+        gained_mw = charged_mw - drawn_mw + column("inflow_mw")(s, t) - m.spill_mw[s, t]
+        return m.stored_mwh[s, t] - kept_mwh - timeline.per_step(gained_mw) == 0
 
     @m.Constraint(m.stores, m.hours)
     def spill_limit(m: Any, s: str, t: int) -> Any:

@@ -1,6 +1,8 @@
-"""A generator's data in the terms that the constraints use: whole hours, clipped ramps, chords."""
+"""A generator's data in the terms that the constraints use: whole steps, ramps a step, chords.
 
-import math
+Costs stay in dollars an hour and a MWh, since offers and settlements use them too.
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,8 +11,10 @@ from typing import Any
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.equipment.generator_rules import outage_hours
+from sppy_isone.system.timeline import Timeline
 
 _ROUNDING = 1e-9
+_HOURLY = Timeline()
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class ColdStep:
     """What a start costs on top once the unit has been off for `after_h` hours."""
 
     after_h: float
+    after_steps: int
     extra_usd: float
 
 
@@ -36,11 +41,13 @@ class UnitTerms:
 
     p_min_mw: float
     p_max_mw: float
-    min_up_h: int
-    min_down_h: int
+    min_up_steps: int
+    min_down_steps: int
     ramp_up_mw: float
+    """The largest rise in one step, as `ramp_down_mw` is the largest fall."""
     ramp_down_mw: float
     startup_ramp_mw: float
+    """This and `shutdown_ramp_mw` are levels of output, which the step's length does not change."""
     shutdown_ramp_mw: float
     hot_start_usd: float
     cold_steps: tuple[ColdStep, ...]
@@ -66,11 +73,6 @@ class UnitTerms:
         return not any(costs) and self.p_min_mw == 0 and min(ramps) >= self.p_max_mw
 
 
-def whole_hours(hours: float) -> int:
-    """The hourly periods that it takes to serve `hours`."""
-    return max(0, math.ceil(hours - _ROUNDING))
-
-
 def cost_points(unit: Generator, cost_segments: int) -> tuple[tuple[float, float], ...]:
     """The (MW, $/h) ends of the chords that stand for the production cost (13)."""
     if unit.cost_points:
@@ -83,21 +85,26 @@ def cost_points(unit: Generator, cost_segments: int) -> tuple[tuple[float, float
     )
 
 
-def unit_terms(unit: Generator, cost_segments: int) -> UnitTerms:
+def fleet_terms(day: Case) -> dict[str, UnitTerms]:
+    return {unit.name: unit_terms(unit, day.cost_segments, day.timeline) for unit in day.generators}
+
+
+def unit_terms(unit: Generator, cost_segments: int, timeline: Timeline = _HOURLY) -> UnitTerms:
+    """The terms' costs are the same on any timeline, so a caller that needs only those may leave it out."""
     points = cost_points(unit, cost_segments)
     starts = unit.start_costs or ((0.0, unit.hot_start_usd), (unit.cold_after_h, unit.cold_start_usd))
     return UnitTerms(
         p_min_mw=unit.p_min_mw,
         p_max_mw=unit.p_max_mw,
-        min_up_h=max(1, whole_hours(unit.min_up_h)),
-        min_down_h=max(1, whole_hours(unit.min_down_h)),
-        ramp_up_mw=min(unit.ramp_up_mw, unit.p_max_mw),
-        ramp_down_mw=min(unit.ramp_down_mw, unit.p_max_mw),
+        min_up_steps=max(1, timeline.steps_in(unit.min_up_h)),
+        min_down_steps=max(1, timeline.steps_in(unit.min_down_h)),
+        ramp_up_mw=min(timeline.per_step(unit.ramp_up_mw), unit.p_max_mw),
+        ramp_down_mw=min(timeline.per_step(unit.ramp_down_mw), unit.p_max_mw),
         startup_ramp_mw=min(unit.startup_ramp_mw, unit.p_max_mw),
         shutdown_ramp_mw=min(unit.shutdown_ramp_mw, unit.p_max_mw),
         hot_start_usd=starts[0][1],
         cold_steps=tuple(
-            ColdStep(after_h, usd - warmer_usd)
+            ColdStep(after_h, timeline.steps_in(after_h), usd - warmer_usd)
             for (_, warmer_usd), (after_h, usd) in pairwise(starts)
             if usd > warmer_usd
         ),
@@ -126,7 +133,7 @@ def terms_by_hour(day: Case, scenario: Scenario, own: dict[str, UnitTerms]) -> d
             now: dict[str, Any] = {column: float(values[column][row, hour]) for column in columns}
             low_mw, high_mw = now.pop("p_min_mw"), now.pop("p_max_mw")
             # The chords stay those of the unit's whole range; an hour's limits only cut them short.
-            whole = unit_terms(replace(unit, **now), day.cost_segments)
+            whole = unit_terms(replace(unit, **now), day.cost_segments, day.timeline)
             is_down = bool(is_out[row, hour])
             terms[unit.name][hour + 1] = (
                 replace(whole, is_out=True) if is_down else _between(whole, low_mw, high_mw)
@@ -149,10 +156,8 @@ def _between(terms: UnitTerms, low_mw: float, high_mw: float) -> UnitTerms:
     )
 
 
-def hours_in_service(terms: Sequence[UnitTerms], t: int, step: int, most: int) -> int:
-    """How many hours in a row are free of outages, from hour t backward (-1) or forward (1), up to `most`."""
-    last = max(t - most, 0) if step < 0 else min(t + most, len(terms))
-    return next(
-        (count for count, hour in enumerate(range(t, last, step)) if terms[hour].is_out),
-        len(range(t, last, step)),
-    )
+def steps_in_service(terms: Sequence[UnitTerms], t: int, direction: int, most: int) -> int:
+    """The steps in a row without an outage, from step t backward (-1) or forward (1), up to `most`."""
+    last = max(t - most, 0) if direction < 0 else min(t + most, len(terms))
+    steps = range(t, last, direction)
+    return next((count for count, step in enumerate(steps) if terms[step].is_out), len(steps))

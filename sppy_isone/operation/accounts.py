@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sppy_isone.model.unit_terms import UnitTerms, terms_by_hour, unit_terms, whole_hours
+from sppy_isone.model.unit_terms import UnitTerms, terms_by_hour, unit_terms
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.traders import trading_kinds
 from sppy_isone.system.case import Case, Commitment, Floats
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.kind import Kind
+from sppy_isone.system.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ def equipment_costs(dispatched: DayDispatch) -> EquipmentCosts:
     own = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
     by_hour, rows = terms_by_hour(day, scenario, own), []
     for unit, on, output_mw in zip(day.generators, schedule.commitment, schedule.output_mw, strict=True):
-        start_up_usd, shutdown_usd = _switching_usd(unit, own[unit.name], on)
+        start_up_usd, shutdown_usd = _switching_usd(unit, own[unit.name], on, day.timeline)
         running = [(by_hour[unit.name][hour + 1], output_mw[hour]) for hour in np.flatnonzero(on)]
         no_load_usd = sum(terms.no_load_usd_per_h for terms, _ in running)
         rows.append(
@@ -77,14 +78,18 @@ def _production_usd(terms: UnitTerms, output_mw: float) -> float:
     return terms.p_min_usd_per_h + sum(above_minimum)
 
 
-def _switching_usd(unit: Generator, terms: UnitTerms, on: Commitment) -> tuple[float, float]:
+def _switching_usd(
+    unit: Generator, terms: UnitTerms, on: Commitment, timeline: Timeline
+) -> tuple[float, float]:
     start_up_usd = shutdown_usd = 0.0
     stopped_at = unit.initial_h
     for hour in np.flatnonzero(np.diff(on, prepend=int(unit.initially_on))).tolist():
         if on[hour]:
-            reached = (step for step in terms.cold_steps if whole_hours(step.after_h + stopped_at) <= hour)
+            reached = (
+                step for step in terms.cold_steps if timeline.steps_in(step.after_h + stopped_at) <= hour
+            )
             start_up_usd += terms.hot_start_usd + sum(step.extra_usd for step in reached)
         else:
             shutdown_usd += terms.shutdown_usd
-            stopped_at = hour
+            stopped_at = hour * timeline.step_h
     return start_up_usd, shutdown_usd

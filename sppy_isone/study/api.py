@@ -75,7 +75,8 @@ def run_study(
 
 
 def load_cases(sources: Cases) -> list[Case]:
-    return list(map(checked_case, [sources] if isinstance(sources, Case | str | os.PathLike) else sources))
+    listed = [sources] if isinstance(sources, Case | str | os.PathLike) else sources
+    return [checked_case(source).in_whole_days() for source in listed]
 
 
 def builtin_cases(penetrations_percent: Iterable[float] = ()) -> list[Case]:

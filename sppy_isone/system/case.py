@@ -1,9 +1,7 @@
 """A power system with its scenarios, and the ways to cut a horizon out of it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -22,48 +20,26 @@ from sppy_isone.system.equipment import (
     SlackLimit,
     Store,
 )
-from sppy_isone.system.history import Date, History, dated_window, history_of
+from sppy_isone.system.history import (
+    Date,
+    DatedCase,
+    History,
+    date_of,
+    day_of,
+    history_of,
+    series_of,
+    with_series,
+)
 from sppy_isone.system.kind import Kind
+from sppy_isone.system.scenario import Hourly, HourlyKey, Scenario, hourly_window
 
 __all__ = ["Case", "Commitment", "Floats", "Hourly", "HourlyKey", "Scenario"]
-
-HourlyKey: TypeAlias = tuple[str, str, str]
-"""A table, a record's name and a column, such as ("plants", "Wind", "p_max_mw")."""
-Hourly: TypeAlias = Mapping[HourlyKey, Floats]
-"""Values by hour that replace a record's own. NaN leaves an hour as it was."""
 
 _SPENT_RESERVE_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
-    """One outcome of load and wind, equations (30)-(32). Arrays are by [zone, hour]."""
-
-    name: str
-    probability: float
-    load_mw: Floats
-    wind_mw: Floats
-    curtailable_mw: Floats | None = None
-    """The part of `wind_mw` that may be left unused at no cost."""
-    hourly: Hourly = field(default_factory=dict)
-    """Equipment's values in this scenario. They override the case's `hourly`."""
-
-    @property
-    def net_load_mw(self) -> Floats:
-        return self.load_mw - self.wind_mw
-
-    def window(self, hours: slice) -> "Scenario":
-        return replace(
-            self,
-            load_mw=self.load_mw[:, hours],
-            wind_mw=self.wind_mw[:, hours],
-            curtailable_mw=None if self.curtailable_mw is None else self.curtailable_mw[:, hours],
-            hourly=_window(self.hourly, hours),
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
+class Case(DatedCase):
     """Everything in a case folder. The first zone is the angle reference."""
 
     name: str
@@ -104,18 +80,17 @@ class Case:
 
     The solvers set this, since they add such limits only once a dispatch breaks them.
     """
-    _day_h: int | None = field(default=None, kw_only=True, repr=False)
-    """The length of a day, in a horizon that runs past midnight. There, `hours_per_day` is the horizon's."""
+    _step_minutes: int = field(default=60, kw_only=True, repr=False)
+    """The length of a step of the `timeline`. No case folder or command can change it."""
+    _horizon_steps: int | None = field(default=None, kw_only=True, repr=False)
+    """The length of a window that is not one day. One commitment covers all of it."""
     _peers: tuple[Scenario, ...] = field(default=(), kw_only=True, repr=False)
     """All the scenarios from which those of this case were taken, so that each keeps its number."""
 
     @property
-    def hours(self) -> int:
-        return int(self.scenarios[0].load_mw.shape[1])
-
-    @property
     def days(self) -> int:
-        return self.hours // self.hours_per_day
+        """The number of commitments that cover the case. A window counts as one day."""
+        return self.hours // self.steps_per_plan
 
     @property
     def probabilities(self) -> Floats:
@@ -139,36 +114,13 @@ class Case:
         varies = [("plants", plant.name, "p_max_mw") in self.hourly_keys for plant in self.plants]
         return net_load_mw - self.values("plants", "p_max_mw", scenario)[varies].sum(axis=0)
 
-    @cached_property
-    def hourly_keys(self) -> frozenset[HourlyKey]:
-        """Everything that varies by hour, in any scenario."""
-        return frozenset(self.hourly).union(*(scenario.hourly for scenario in self.scenarios))
-
-    def records(self, table: str) -> tuple[Any, ...]:
-        return tuple(getattr(self, table))
-
-    def names(self, table: str) -> list[str]:
-        return list(self.zones) if table == "zones" else [record.name for record in self.records(table)]
-
-    def rows(self, table: str) -> dict[str, int]:
-        """Each name's place in `zones` or in a table."""
-        if table not in self._rows:
-            self._rows[table] = {name: row for row, name in enumerate(self.names(table))}
-        return self._rows[table]
+    @property
+    def supplier_tables(self) -> list[str]:
+        return [table for table, kind in KINDS.items() if kind.capacity_column]
 
     def suppliers(self) -> list[tuple[Kind, tuple[Any, ...]]]:
-        """The kinds that can supply power, and so hold reserve, with their records."""
-        return [(kind, self.records(kind.table)) for kind in KINDS.values() if kind.capacity_column]
-
-    def values(self, table: str, column: str, scenario: Scenario | None = None) -> Floats:
-        """A column by [record, hour], in that scenario or else as all share it. An empty cell is NaN."""
-        own = np.array([getattr(record, column) for record in self.records(table)], dtype=float)
-        values = np.repeat(own[:, None], self.hours, axis=1)
-        for hourly in (self.hourly, scenario.hourly if scenario else {}):
-            for (its_table, name, its_column), series in hourly.items():
-                if its_column == column and its_table == table:
-                    np.copyto(values[self.rows(table)[name]], series, where=~np.isnan(series))
-        return values
+        """The kinds that can supply power, with their records."""
+        return [(KINDS[table], self.records(table)) for table in self.supplier_tables]
 
     def scenario(self, name: str) -> Scenario:
         for scenario in self.scenarios:
@@ -185,23 +137,23 @@ class Case:
         """
         if not 1 <= number <= self.days:
             raise InputError(f"case {self.name!r} has {self.days} day(s), so there is no day {number}")
-        first = (number - 1) * self.hours_per_day
-        return self.window(first, min(first + self.hours_per_day + look_ahead_h, self.hours))
+        first = (number - 1) * self.steps_per_plan
+        last = first + self.steps_per_plan + self.timeline.steps_in(look_ahead_h)
+        return self.window(first, min(last, self.hours))
 
     def window(self, first: int, last: int) -> "Case":
-        """The hours after `first` and up to `last`, as a case of one horizon."""
+        """The steps after `first` and up to `last`, as a case of one horizon."""
         hours = slice(first, last)
         return replace(
             self,
-            hours_per_day=last - first,
-            _day_h=self._day_h or self.hours_per_day,
+            _horizon_steps=self._unless_one_day(last - first),
             _peers=tuple(scenario.window(hours) for scenario in self._peers),
             scenarios=tuple(scenario.window(hours) for scenario in self.scenarios),
             spinning_reserve_mw=self.spinning_reserve_mw[hours],
             demand_bids=tuple(
                 replace(bid, hour=bid.hour - first) for bid in self.demand_bids if first < bid.hour <= last
             ),
-            hourly=_window(self.hourly, hours),
+            hourly=hourly_window(self.hourly, hours),
             history=None,
         )
 
@@ -210,11 +162,49 @@ class Case:
 
         The horizon runs `look_ahead_h` hours on, or as far as the history does. The initial state is kept.
         """
-        return dated_window(self, history_of(self).forecast, date, look_ahead_h)
+        return self._dated_window(history_of(self).forecast, date, look_ahead_h)
 
     def actuals_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
         """As `forecast_for`, with what happened as the one scenario."""
-        return dated_window(self, history_of(self).actual, date, look_ahead_h)
+        return self._dated_window(history_of(self).actual, date, look_ahead_h)
+
+    def _dated_window(self, outcome: Scenario, date: Date, look_ahead_h: int) -> "Case":
+        """What the case itself gives by hour repeats from the history's first hour on."""
+        if not isinstance(look_ahead_h, int | np.integer) or look_ahead_h < 0:
+            raise InputError(f"look_ahead_h is {look_ahead_h!r}, but must be a whole number, 0 or more")
+        day, timeline = day_of(self, date), self.timeline
+        first = day * timeline.steps_per_day
+        last = min(first + timeline.steps_per_day + timeline.steps_in(look_ahead_h), history_of(self).hours)
+        own_hours = np.arange(first, last) % self.hours
+        part = replace(outcome.window(slice(first, last)), probability=1.0)
+        # A slice would keep the whole history alive.
+        copies = {key: values.copy() for key, values in series_of(part, self.zones).items()}
+        return replace(
+            self,
+            name=f"{self.name} {date_of(self, day)}",
+            history=None,
+            _horizon_steps=self._unless_one_day(last - first),
+            scenarios=(with_series(part, self.zones, copies),),
+            hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in self.hourly.items()},
+            spinning_reserve_mw=tuple(
+                self.spinning_reserve_mw[h] for h in own_hours if self.spinning_reserve_mw
+            ),
+            demand_bids=tuple(
+                replace(bid, hour=int(hour) + 1)
+                for bid in self.demand_bids
+                for hour in np.flatnonzero(own_hours == bid.hour - 1)
+            ),
+        )
+
+    def _unless_one_day(self, steps: int) -> int | None:
+        return None if steps == self.timeline.steps_per_day else steps
+
+    def in_whole_days(self) -> "Case":
+        """A window as a case whose one day has the window's length, as a folder or a study needs it."""
+        if self._horizon_steps is None:
+            return self
+        hours = round(self._horizon_steps * self.timeline.step_h)
+        return replace(self, hours_per_day=hours, _horizon_steps=None)
 
     def only(self, scenario: Scenario) -> "Case":
         """The same system with `scenario` as its one, certain outcome."""
@@ -222,9 +212,7 @@ class Case:
 
     def for_creator(self) -> "Case":
         """This horizon as a scenario creator is shown it: with its true days, and all of its scenarios."""
-        return replace(
-            self, hours_per_day=self._day_h or self.hours_per_day, scenarios=self._among_peers(), _peers=()
-        )
+        return replace(self, _horizon_steps=None, scenarios=self._among_peers(), _peers=())
 
     def _among_peers(self) -> tuple[Scenario, ...]:
         """The peers, with this case's scenarios in their places. A lone one changes no probability."""
@@ -264,16 +252,6 @@ class Case:
             self, scenarios=(Scenario("expected", 1.0, load, wind, curtailable, hourly),), _peers=()
         )
 
-    def after(self, commitment: Commitment, output_mw: Floats) -> "Case":
-        """The same case, with each unit as that schedule leaves it. `State` carries other equipment too."""
-        carry = KINDS["generators"].carry
-        assert carry
-        generators = tuple(
-            replace(unit, **carry(unit, {"on": on, "output_mw": mw}))
-            for unit, on, mw in zip(self.generators, commitment, output_mw, strict=True)
-        )
-        return replace(self, generators=generators)
-
     def in_real_time(self) -> "Case":
         """The same system as it is operated: reserve is spent before any load is shed.
 
@@ -295,12 +273,3 @@ class Case:
         operated = self.in_real_time()
         is_spent = any(self.spinning_reserve_mw) and not operated.spinning_reserve_mw
         return is_spent or operated.reserve_products != self.reserve_products
-
-    @cached_property
-    def _rows(self) -> dict[str, dict[str, int]]:
-        return {}
-
-
-def _window(hourly: Hourly, hours: slice) -> Hourly:
-    parts = {key: np.asarray(series, dtype=float)[hours] for key, series in hourly.items()}
-    return {key: part for key, part in parts.items() if not np.isnan(part).all()}

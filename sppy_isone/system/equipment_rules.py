@@ -42,6 +42,8 @@ def _check_record(case: Case, kind: Kind, index: int, record: Any) -> None:
             _check_number(place, column, value)
     for low, high in kind.ordered:
         place.ordered(low, getattr(record, low), high, getattr(record, high))
+    if kind.record_rules:
+        kind.record_rules(record, place)
 
 
 def _check_list(case: Case, place: Place, column: Column, names: object) -> None:

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,15 +11,12 @@ from numpy.typing import NDArray
 from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted
 from sppy_isone.system.arrays import Floats
+from sppy_isone.system.case_tables import CaseTables
+from sppy_isone.system.scenario import ZONE_COLUMNS, HourlyKey, Scenario
 
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case, HourlyKey, Scenario
-
-Series: TypeAlias = "Mapping[HourlyKey, Floats]"
+Series: TypeAlias = Mapping[HourlyKey, Floats]
 """Values by hour. A zone's are keyed as equipment's are: ("zones", "North", "load_mw")."""
 Date: TypeAlias = datetime.date | str
-
-ZONE_COLUMNS = ("load_mw", "wind_mw", "curtailable_mw")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +24,9 @@ class History:
     """Whole days in a row, each of the case's `hours_per_day`."""
 
     start: datetime.date
-    forecast: "Scenario"
-    actual: "Scenario"
-    missing: "Mapping[HourlyKey, NDArray[np.bool_]]" = field(default_factory=dict)
+    forecast: Scenario
+    actual: Scenario
+    missing: Mapping[HourlyKey, NDArray[np.bool_]] = field(default_factory=dict)
     """For each series, the hours that had no real actual. There, `actual` repeats the forecast."""
 
     @property
@@ -41,8 +38,6 @@ class History:
         start: datetime.date, zones: Sequence[str], forecasts: Series, actuals: Series
     ) -> "History":
         """The forecast stands in for an actual that is NaN or left out. A zone with no series has 0."""
-        from sppy_isone.system.case import Scenario
-
         if not forecasts:
             raise InputError("a history needs at least one series of forecasts")
         hours = len(next(iter(forecasts.values())))
@@ -81,7 +76,13 @@ class History:
         return History.from_series(self.start, zones, forecasts, actuals)
 
 
-def series_of(scenario: "Scenario", zones: Sequence[str]) -> "dict[HourlyKey, Floats]":
+class DatedCase(CaseTables):
+    """The part of a `Case` that ties its days to dates."""
+
+    history: History | None
+
+
+def series_of(scenario: Scenario, zones: Sequence[str]) -> dict[HourlyKey, Floats]:
     """Every series of a scenario, those of its zones first."""
     arrays = {column: getattr(scenario, column) for column in ZONE_COLUMNS}
     zonal = {
@@ -93,7 +94,7 @@ def series_of(scenario: "Scenario", zones: Sequence[str]) -> "dict[HourlyKey, Fl
     return zonal | {key: np.asarray(values, dtype=float) for key, values in scenario.hourly.items()}
 
 
-def with_series(scenario: "Scenario", zones: Sequence[str], series: Series) -> "Scenario":
+def with_series(scenario: Scenario, zones: Sequence[str], series: Series) -> Scenario:
     """The scenario with these series in place of its own."""
     rows = {zone: row for row, zone in enumerate(zones)}
     arrays, hourly = {}, dict(scenario.hourly)
@@ -108,7 +109,7 @@ def with_series(scenario: "Scenario", zones: Sequence[str], series: Series) -> "
     return replace(scenario, hourly=hourly, **arrays)  # type: ignore[arg-type]
 
 
-def paired_series(case: "Case") -> "dict[HourlyKey, tuple[Floats, Floats]]":
+def paired_series(case: DatedCase) -> dict[HourlyKey, tuple[Floats, Floats]]:
     """The forecast and the actual of each series in the history, without zones' series that are always 0."""
     history = history_of(case)
     actuals = series_of(history.actual, case.zones)
@@ -119,19 +120,7 @@ def paired_series(case: "Case") -> "dict[HourlyKey, tuple[Floats, Floats]]":
     }
 
 
-def as_scenarios(case: "Case") -> "Case":
-    """The history as a case with the scenarios `forecasts` and `actuals`, for checks on values by hour."""
-    history = history_of(case)
-    own_hours = np.arange(history.hours) % case.hours
-    return replace(
-        case,
-        history=None,
-        scenarios=(replace(history.forecast, name="forecasts"), replace(history.actual, name="actuals")),
-        hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in case.hourly.items()},
-    )
-
-
-def history_of(case: "Case") -> History:
+def history_of(case: DatedCase) -> History:
     if case.history is None:
         raise InputError(
             f"case {case.name!r} has no history, so it has no dates; "
@@ -140,53 +129,22 @@ def history_of(case: "Case") -> History:
     return case.history
 
 
-def date_of(case: "Case", day: int) -> datetime.date:
+def date_of(case: DatedCase, day: int) -> datetime.date:
     """The date of a day of the history, counted from 0."""
     return history_of(case).start + datetime.timedelta(day)
 
 
-def day_of(case: "Case", date: Date) -> int:
+def day_of(case: DatedCase, date: Date) -> int:
     """A date's day in the history, counted from 0."""
     history = history_of(case)
     try:
         ordinal = (datetime.date.fromisoformat(date) if isinstance(date, str) else date).toordinal()
     except (ValueError, AttributeError):
         raise InputError(f"{quoted(date)} is not a date of the form YYYY-MM-DD") from None
-    day, days = ordinal - history.start.toordinal(), history.hours // case.hours_per_day
+    day, days = ordinal - history.start.toordinal(), history.hours // case.timeline.steps_per_day
     if not 0 <= day < days:
         raise InputError(
             f"the history of case {case.name!r} runs from {history.start} to {date_of(case, days - 1)}, "
             f"so it does not have {date}"
         )
     return day
-
-
-def dated_window(case: "Case", outcome: "Scenario", date: Date, look_ahead_h: int) -> "Case":
-    """One date of `outcome`, the history's forecast or actual, as a case of one horizon with no history.
-
-    What the case itself gives by hour repeats from the history's first hour on.
-    """
-    if not isinstance(look_ahead_h, int | np.integer) or look_ahead_h < 0:
-        raise InputError(f"look_ahead_h is {look_ahead_h!r}, but must be a whole number, 0 or more")
-    day = day_of(case, date)
-    first = day * case.hours_per_day
-    last = min(first + case.hours_per_day + look_ahead_h, history_of(case).hours)
-    own_hours = np.arange(first, last) % case.hours
-    part = replace(outcome.window(slice(first, last)), probability=1.0)
-    # A slice would keep the whole history alive.
-    copies = {key: values.copy() for key, values in series_of(part, case.zones).items()}
-    return replace(
-        case,
-        name=f"{case.name} {date_of(case, day)}",
-        history=None,
-        hours_per_day=last - first,
-        _day_h=case.hours_per_day,
-        scenarios=(with_series(part, case.zones, copies),),
-        hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in case.hourly.items()},
-        spinning_reserve_mw=tuple(case.spinning_reserve_mw[h] for h in own_hours if case.spinning_reserve_mw),
-        demand_bids=tuple(
-            replace(bid, hour=int(hour) + 1)
-            for bid in case.demand_bids
-            for hour in np.flatnonzero(own_hours == bid.hour - 1)
-        ),
-    )

@@ -16,7 +16,8 @@ from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.equipment.stores import unreachable_levels
 from sppy_isone.system.equipment_rules import unlimited
-from sppy_isone.system.history import ZONE_COLUMNS, History, Series, as_scenarios, date_of, series_of
+from sppy_isone.system.history import History, Series, date_of, history_of, series_of
+from sppy_isone.system.scenario import ZONE_COLUMNS
 
 _RATED_TABLES = ("generators", "plants")
 """An hour may narrow the range of their records, from `p_min_mw` to `p_max_mw`, but not widen it."""
@@ -193,6 +194,18 @@ def _check_equipment(case: Case, keys: Collection[HourlyKey]) -> None:
         for scenario in part.scenarios if table == "stores" else ():
             for day, fault in islice(unreachable_levels(part, scenario, part.days), 1):
                 warn_input(f"on {date_of(case, day)} of the history, from the initial state, {fault}")
+
+
+def as_scenarios(case: Case) -> Case:
+    """The history as a case with the scenarios `forecasts` and `actuals`, for checks on values by hour."""
+    history = history_of(case)
+    own_hours = np.arange(history.hours) % case.hours
+    return replace(
+        case,
+        history=None,
+        scenarios=(replace(history.forecast, name="forecasts"), replace(history.actual, name="actuals")),
+        hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in case.hourly.items()},
+    )
 
 
 def _when(case: Case, hour: int) -> str:

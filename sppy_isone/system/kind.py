@@ -9,10 +9,11 @@ import types
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
+from sppy_isone.system.case_tables import CaseTables
+from sppy_isone.system.rules import Place
+from sppy_isone.system.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,11 @@ class Kind:
     format: int = 2
     ordered: tuple[tuple[str, str], ...] = ()
     """Pairs of columns, of which the first may not be above the second."""
-    rules: "Callable[[Case], None] | None" = None
-    """Any further checks on the input."""
-    hourly_rules: "Callable[[Case], None] | None" = None
+    record_rules: Callable[[Any, Place], None] | None = None
+    """Further checks on one record, which raise the faults of its place."""
+    rules: Callable[[CaseTables], None] | None = None
+    """Further checks that need the rest of the case."""
+    hourly_rules: Callable[[CaseTables], None] | None = None
     """Further checks on values by hour, which a history's series get too."""
     quantities: tuple[str, ...] = ()
     """What a schedule reports by [record, hour]. The model's components have the same names."""
@@ -89,8 +92,8 @@ class Kind:
     """The most that a record can supply. A kind that has one may hold reserve."""
     participant: str = ""
     """Its `kind` in a settlement. With none, what its injections earn is the operator's congestion rent."""
-    carry: Callable[[Any, Mapping[str, Any]], dict[str, Any]] | None = None
-    """A record's carried columns at midnight, from the record and its quantities by hour up to then."""
+    carry: Callable[[Any, Mapping[str, Any], Timeline], dict[str, Any]] | None = None
+    """A record's carried columns at midnight, from the record and its quantities by step up to then."""
 
     @cached_property
     def columns(self) -> dict[str, Column]:

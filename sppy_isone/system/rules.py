@@ -5,17 +5,15 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.tables.spelling import tidy
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 _CONTROL_CHARACTER = re.compile("[\x00-\x1f\ufeff\ud800-\udfff]")
 
@@ -81,14 +79,14 @@ class Place:
             raise self.fault(column, f"{column} {quoted(value)} is not among the zones {listing(zones)}")
 
 
-def hourly_place(case: "Case", table: str, index: int, scenario: int, hour: int) -> Place:
+def hourly_place(case: CaseTables, table: str, index: int, scenario: int, hour: int) -> Place:
     """One record's value in one hour. `scenario` is -1 for a value that all share."""
     where = "" if scenario < 0 else f", scenario {case.scenarios[scenario].name!r}"
     subject = f"{case.records(table)[index].name!r}{where}, hour {hour + 1}"
     return Place(f"{table}_hourly", (index, scenario, hour), subject)
 
 
-def require_ordered(case: "Case", table: str, low: str, high: str, scenarios_only: bool = False) -> None:
+def require_ordered(case: CaseTables, table: str, low: str, high: str, scenarios_only: bool = False) -> None:
     """In no hour is the column `low` above `high`."""
     shared_flaws = case.values(table, low) > case.values(table, high)
     for number, scenario in _varying(case, table, (low, high)):
@@ -100,7 +98,7 @@ def require_ordered(case: "Case", table: str, low: str, high: str, scenarios_onl
             )
 
 
-def require_within_rating(case: "Case", table: str, low: str, high: str) -> None:
+def require_within_rating(case: CaseTables, table: str, low: str, high: str) -> None:
     """An hour may narrow a record's own range, from `low` to `high`, but not widen it."""
     for column, sign, side in ((low, -1, "below"), (high, 1, "above")):
         own = np.array([getattr(record, column) for record in case.records(table)])
@@ -115,7 +113,7 @@ def require_within_rating(case: "Case", table: str, low: str, high: str) -> None
 
 
 def names_where(
-    case: "Case", table: str, columns: Sequence[str], test: Callable[..., np.ndarray]
+    case: CaseTables, table: str, columns: Sequence[str], test: Callable[..., np.ndarray]
 ) -> list[str]:
     """The records whose values of these columns pass the test in some hour, as a message names them."""
     found: dict[int, str] = {}
@@ -126,7 +124,7 @@ def names_where(
     return [f"{case.records(table)[index].name!r}{where}" for index, where in found.items()]
 
 
-def _varying(case: "Case", table: str, columns: Sequence[str]) -> list[tuple[int, Any]]:
+def _varying(case: CaseTables, table: str, columns: Sequence[str]) -> list[tuple[int, Any]]:
     """Each scenario that has its own values of these columns, with its number.
 
     (-1, None) comes first if the case's shared hourly values apply to any other scenario.

@@ -46,7 +46,7 @@ class State:
                 }
                 own |= {"on": commitment} if kind.table == "generators" else {}
                 tables[kind.table] = tuple(
-                    replace(record, **kind.carry(record, {name: rows[row] for name, rows in own.items()}))
+                    replace(record, **kind.carry(record, {q: own[q][row] for q in own}, day.timeline))
                     for row, record in enumerate(day.records(kind.table))
                 )
         return State.at_start(replace(day, **tables))
@@ -69,17 +69,17 @@ def _without_impossible_ramps(day: Case) -> Case:
     """
     if not any(table == "generators" for table, _, _ in day.hourly_keys):
         return day
-    hours = np.arange(1, day.hours + 1)
+    elapsed_h = day.timeline.step_h * np.arange(1, day.hours + 1)
     lowest_mw = day.values("generators", "p_min_mw")
     highest_mw = np.min([day.values("generators", "p_max_mw", s) for s in day.scenarios], axis=0)
     is_stopped = day.values("generators", "forced_status") == 0
     units = list(day.generators)
     for row, unit in enumerate(units):
         if unit.initially_on and unit.initial_mw is not None:
-            falls_to_mw = unit.initial_mw - unit.ramp_down_mw * hours
+            falls_to_mw = unit.initial_mw - unit.ramp_down_mw * elapsed_h
             before_mw = np.append(unit.initial_mw, falls_to_mw[:-1])
             is_too_high = (falls_to_mw > highest_mw[row]) & (highest_mw[row] >= lowest_mw[row])
-            is_too_low = unit.initial_mw + unit.ramp_up_mw * hours < lowest_mw[row]
+            is_too_low = unit.initial_mw + unit.ramp_up_mw * elapsed_h < lowest_mw[row]
             if (is_too_high | is_too_low | (is_stopped[row] & (before_mw > unit.shutdown_ramp_mw))).any():
                 units[row] = replace(unit, initial_mw=None)
     return replace(day, generators=tuple(units))

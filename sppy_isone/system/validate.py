@@ -123,7 +123,7 @@ def _check_scenarios(case: Case) -> None:
         raise Place("scenarios").fault("probability", f"the probabilities sum to {total:.10g}, not 1")
     if not 0 < case.hours <= limits.MAX_HOURS:
         raise Place("series").fault("hour", f"{case.hours:,} hours is not from 1 to {limits.MAX_HOURS:,}")
-    if case.hours % case.hours_per_day:
+    if case.hours % case.steps_per_plan:
         cause = f"{case.hours} hours are not whole days of hours_per_day = {case.hours_per_day}"
         raise Place("series").fault("hour", cause)
     for column in ("load_mw", "wind_mw"):

@@ -11,6 +11,7 @@ from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
 from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.solve.settings import Settings
 from sppy_isone.system.equipment import DemandBid, Line
+from sppy_isone.system.state import State
 from tests.support import tiny_case, unit
 
 PEAKER = unit("peaker", p_max_mw=500, a_usd_per_mwh=100)
@@ -35,7 +36,7 @@ def test_minimum_up_time_carries_into_the_next_day_without_a_second_start(solve)
     slow = unit(min_up_h=6, no_load_usd_per_h=10, hot_start_usd=70, cold_start_usd=70, initial_h=-9)
     case = tiny_case([slow], [0, 0, 0, 0, 50, 50] + [0] * 6, hours_per_day=6)
     first = solve(case.day(1))
-    second = solve(case.day(2).after(first.commitment, first.output_mw))
+    second = solve(State.after(case.day(1), first.commitment, first.quantities).starting(case.day(2)))
     assert (first.commitment.tolist(), first.usd("start_up_usd")) == ([[0, 0, 0, 0, 1, 1]], 70)
     assert (second.commitment.tolist(), second.usd("start_up_usd")) == ([[1, 1, 1, 1, 0, 0]], 0)
 
@@ -53,7 +54,7 @@ def test_a_minimum_time_longer_than_the_day_carries_over(solve):
     hours_on = []
     for number in (1, 2, 3):
         schedule = solve(case.day(number))
-        case = case.after(schedule.commitment, schedule.output_mw)
+        case = State.after(case.day(number), schedule.commitment, schedule.quantities).starting(case)
         hours_on.append(int(schedule.commitment.sum()))
     assert hours_on == [24, 24, 0]
 

@@ -5,7 +5,6 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sppy_isone.model.production import status
-from sppy_isone.model.unit_terms import whole_hours
 
 
 def add_switching_costs(m: pyo.ConcreteModel) -> None:
@@ -23,7 +22,7 @@ def add_switching_costs(m: pyo.ConcreteModel) -> None:
     @m.Constraint(m.cold_steps, m.hours)
     def hot_start(m: Any, g: str, k: int, t: int) -> Any:
         """(8)-(10)"""
-        first = t - whole_hours(m.terms[g].cold_steps[k].after_h)
+        first = t - m.terms[g].cold_steps[k].after_steps
         recently_on = sum(status(m, g, hour) for hour in range(max(first, 0), t))
         return m.hot[g, k, t] <= recently_on + m.inputs.still_warm[g, k, t]
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from sppy_isone.model.initial_state import hours_to_serve_off, hours_to_serve_on
+from sppy_isone.model.initial_state import steps_to_serve_off, steps_to_serve_on
 from sppy_isone.model.production import status
-from sppy_isone.model.unit_terms import hours_in_service
+from sppy_isone.model.unit_terms import steps_in_service
 from sppy_isone.system.case import Case
 from sppy_isone.system.equipment.generator_rules import outage_hours
 
@@ -20,7 +20,7 @@ def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
 
     def in_service_from(g: str, t: int, count: int) -> range:
         """An outage ends what a start before it required."""
-        return hours_from(t, hours_in_service(m.hourly_terms[g], t, 1, count))
+        return hours_from(t, steps_in_service(m.hourly_terms[g], t, 1, count))
 
     is_forced = ~np.isnan(day.values("generators", "forced_status"))
     is_ordered = is_forced.any(axis=1) | outage_hours(day).any(axis=1)
@@ -41,27 +41,27 @@ def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
     @m.Constraint(m.units)
     def initially_up(m: Any, g: str) -> Any:
         """(21)"""
-        hours = in_service_from(g, 1, hours_to_serve_on(units[g]))
+        hours = in_service_from(g, 1, steps_to_serve_on(units[g], day.timeline))
         return sum(1 - m.on[g, t] for t in hours) == 0 if hours else pyo.Constraint.Skip
 
     @m.Constraint(m.units, m.hours)
     def min_up(m: Any, g: str, t: int) -> Any:
         """(22), which becomes (23) where the day ends first."""
-        hours = in_service_from(g, t, m.terms[g].min_up_h)
-        if not hours or t in in_service_from(g, 1, hours_to_serve_on(units[g])):
+        hours = in_service_from(g, t, m.terms[g].min_up_steps)
+        if not hours or t in in_service_from(g, 1, steps_to_serve_on(units[g], day.timeline)):
             return pyo.Constraint.Skip
         return sum(m.on[g, hour] for hour in hours) >= len(hours) * (m.on[g, t] - status(m, g, t - 1))
 
     @m.Constraint(m.units)
     def initially_down(m: Any, g: str) -> Any:
         """(24)"""
-        hours = hours_from(1, hours_to_serve_off(units[g]))
+        hours = hours_from(1, steps_to_serve_off(units[g], day.timeline))
         return sum(m.on[g, t] for t in hours) == 0 if hours else pyo.Constraint.Skip
 
     @m.Constraint(m.units, m.hours)
     def min_down(m: Any, g: str, t: int) -> Any:
         """(25), which becomes (26) where the day ends first."""
-        if t <= hours_to_serve_off(units[g]):
+        if t <= steps_to_serve_off(units[g], day.timeline):
             return pyo.Constraint.Skip
-        hours = hours_from(t, m.terms[g].min_down_h)
+        hours = hours_from(t, m.terms[g].min_down_steps)
         return sum(1 - m.on[g, hour] for hour in hours) >= len(hours) * (status(m, g, t - 1) - m.on[g, t])

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from sppy_isone.model.builder import names
 from sppy_isone.model.production import above_minimum_mw
-from sppy_isone.model.unit_terms import UnitTerms, hours_in_service
+from sppy_isone.model.unit_terms import UnitTerms, steps_in_service
 
 T = TypeVar("T")
 
@@ -30,8 +30,8 @@ class Reach:
     def limit_mw(self, m: pyo.ConcreteModel, g: str, t: int) -> Any:
         limit, terms = self.width_mw * m.on[g, t], m.hourly_terms[g]
         # A start before an outage, or a stop at or after one, says nothing about this hour.
-        since = hours_in_service(terms, t, -1, len(self.after_start_mw))
-        until = hours_in_service(terms, t, 1, len(self.before_stop_mw) + 1)
+        since = steps_in_service(terms, t, -1, len(self.after_start_mw))
+        until = steps_in_service(terms, t, 1, len(self.before_stop_mw) + 1)
         for i, lost_mw in enumerate(self.after_start_mw[:since]):
             limit -= lost_mw * m.start[g, t - i]
         for i, lost_mw in enumerate(self.before_stop_mw[: max(until - 1, 0)]):
@@ -41,23 +41,23 @@ class Reach:
         return limit
 
 
-def reaches(terms: UnitTerms, from_mw: float, width_mw: float, hours_before_stop: int) -> list[Reach]:
+def reaches(terms: UnitTerms, from_mw: float, width_mw: float, steps_before_stop: int) -> list[Reach]:
     """One bound on a band of output, or two if a start and a stop could both fall within its hours."""
 
     def lost(first_mw: float, ramp_mw: float, hours: int) -> tuple[float, ...]:
         above = (from_mw + width_mw - first_mw - i * ramp_mw for i in range(hours))
         return tuple(min(mw, width_mw) for mw in above if mw > 1e-9)
 
-    up_h = terms.min_up_h
-    rising = lost(terms.startup_ramp_mw, terms.ramp_up_mw, up_h)
-    falling = lost(terms.shutdown_ramp_mw, terms.ramp_down_mw, min(up_h, hours_before_stop))
-    if len(rising) + len(falling) <= up_h:
+    up_steps = terms.min_up_steps
+    rising = lost(terms.startup_ramp_mw, terms.ramp_up_mw, up_steps)
+    falling = lost(terms.shutdown_ramp_mw, terms.ramp_down_mw, min(up_steps, steps_before_stop))
+    if len(rising) + len(falling) <= up_steps:
         return [Reach(width_mw, rising, falling)]
-    if up_h == 1:
+    if up_steps == 1:
         return [Reach(width_mw, rising, falling, min(rising[0], falling[0]))]
     return [
-        Reach(width_mw, rising, falling[: up_h - len(rising)]),
-        Reach(width_mw, rising[: up_h - len(falling)], falling),
+        Reach(width_mw, rising, falling[: up_steps - len(rising)]),
+        Reach(width_mw, rising[: up_steps - len(falling)], falling),
     ]
 
 
@@ -76,7 +76,9 @@ def add_lone_hours(m: pyo.ConcreteModel) -> None:
     """
 
     def has_overlap(g: str) -> bool:
-        return m.terms[g].min_up_h == 1 and any(own[0].overlap_mw for own in _available_bounds(m, g).values())
+        return m.terms[g].min_up_steps == 1 and any(
+            own[0].overlap_mw for own in _available_bounds(m, g).values()
+        )
 
     m.lone_hour = pyo.Var(names(filter(has_overlap, m.units)), names(list(m.hours)[:-1]), bounds=(0, 1))
 

@@ -5,15 +5,14 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sppy_isone.model.builder import names
-from sppy_isone.model.unit_terms import whole_hours
 
 
 def add_switching_costs(m: pyo.ConcreteModel) -> None:
-    def warm_hours_off(g: str, k: int) -> range:
-        return range(m.terms[g].min_down_h, whole_hours(m.terms[g].cold_steps[k].after_h))
+    def warm_steps_off(g: str, k: int) -> range:
+        return range(m.terms[g].min_down_steps, m.terms[g].cold_steps[k].after_steps)
 
     m.cold_start = pyo.Var(m.cold_steps, m.hours, bounds=(0, 1))
-    m.slow_cooling = names(((g, k) for g, k in m.cold_steps if len(warm_hours_off(g, k)) > 1), dimen=2)
+    m.slow_cooling = names(((g, k) for g, k in m.cold_steps if len(warm_steps_off(g, k)) > 1), dimen=2)
     m.kept_warm = pyo.Var(m.slow_cooling, m.hours, bounds=(0, 1), doc="Off, and could start without the step")
 
     def warmth_needed(g: str, k: int, t: int) -> Any:
@@ -23,12 +22,12 @@ def add_switching_costs(m: pyo.ConcreteModel) -> None:
     @m.Constraint(m.cold_steps, m.hours)
     def start_category(m: Any, g: str, k: int, t: int) -> Any:
         """(8)-(10): a start pays a step's extra cost unless the unit stopped recently enough."""
-        return warmth_needed(g, k, t) - sum(m.stop[g, t - i] for i in warm_hours_off(g, k) if i < t) <= 0
+        return warmth_needed(g, k, t) - sum(m.stop[g, t - i] for i in warm_steps_off(g, k) if i < t) <= 0
 
     @m.Constraint(m.slow_cooling, m.hours)
     def one_start_a_stop(m: Any, g: str, k: int, t: int) -> Any:
         """Else the relaxation lets a quarter of a stop warm a quarter of a start in each of four hours."""
-        stopped_at = t - m.terms[g].min_down_h
+        stopped_at = t - m.terms[g].min_down_steps
         if stopped_at <= 1:
             return pyo.Constraint.Skip
         return warmth_needed(g, k, t) - m.kept_warm[g, k, t - 1] - m.stop[g, stopped_at] <= 0

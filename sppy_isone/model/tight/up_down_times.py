@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sppy_isone.model.production import status
-from sppy_isone.model.unit_terms import hours_in_service
+from sppy_isone.model.unit_terms import steps_in_service
 from sppy_isone.system.case import Case
 
 
@@ -45,10 +45,10 @@ def add_up_down_times(m: pyo.ConcreteModel, day: Case) -> None:
     @m.Constraint(m.units, m.hours)
     def min_up(m: Any, g: str, t: int) -> Any:
         """(22)-(23). An outage ends what a start before it required."""
-        hours = max(1, hours_in_service(m.hourly_terms[g], t, -1, m.terms[g].min_up_h))
+        hours = max(1, steps_in_service(m.hourly_terms[g], t, -1, m.terms[g].min_up_steps))
         return sum(m.start[g, t - i] for i in range(hours)) - m.on[g, t] <= 0
 
     @m.Constraint(m.units, m.hours)
     def min_down(m: Any, g: str, t: int) -> Any:
         """(25)-(26)"""
-        return sum(m.stop[g, t - i] for i in range(min(t, m.terms[g].min_down_h))) + m.on[g, t] <= 1
+        return sum(m.stop[g, t - i] for i in range(min(t, m.terms[g].min_down_steps))) + m.on[g, t] <= 1

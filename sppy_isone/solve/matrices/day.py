@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from sppy_isone.model import inputs
-from sppy_isone.model.unit_terms import unit_terms
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.creators import create_model
@@ -51,8 +50,7 @@ class DayMatrices:
         self._own_models: dict[int, TwoStageModel] = {}
         if self.is_shared:
             self._shared_model = self._standard_model(ranks or Ranks())
-            terms = {unit.name: unit_terms(unit, day.cost_segments) for unit in day.generators}
-            self._day_inputs = inputs.day_inputs(day, terms, reserve_mw)
+            self._day_inputs = inputs.day_inputs(day, reserve_mw)
 
     def compiled(self, scenario: int = 0) -> TwoStageModel:
         if self.is_shared:

@@ -12,7 +12,8 @@ from sppy_isone.sources.inspection.finding import Finding
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.equipment.generator_rules import stuck_units
-from sppy_isone.system.history import as_scenarios, date_of, paired_series
+from sppy_isone.system.history import date_of, paired_series
+from sppy_isone.system.history_rules import as_scenarios
 
 
 def describe_case(case: Case, kind: str = "case folder") -> Finding:

@@ -1,7 +1,8 @@
 """Every kind of equipment, one module each."""
 
 from sppy_isone.system.equipment.demand_bids import DEMAND_BIDS, DemandBid
-from sppy_isone.system.equipment.generators import GENERATORS, Generator
+from sppy_isone.system.equipment.generator_record import Generator
+from sppy_isone.system.equipment.generators import GENERATORS
 from sppy_isone.system.equipment.interfaces import INTERFACES, Interface
 from sppy_isone.system.equipment.lines import LINES, Line
 from sppy_isone.system.equipment.links import LINKS, Link

@@ -1,13 +1,11 @@
 """Price-sensitive demand."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import ZONE, Column, Kind
 from sppy_isone.system.rules import Place
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True)
@@ -20,8 +18,8 @@ class DemandBid:
     usd_per_mwh: Annotated[float, Column("Its worth to the buyer.")]
 
 
-def _check(case: "Case") -> None:
-    for index, bid in enumerate(case.demand_bids):
+def _check(case: CaseTables) -> None:
+    for index, bid in enumerate(case.records("demand_bids")):
         Place("demand_bids", (index,), f"demand bid {index + 1}").count("hour", bid.hour, case.hours)
 
 

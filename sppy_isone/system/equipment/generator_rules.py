@@ -3,64 +3,66 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.arrays import Floats
+from sppy_isone.system.case_tables import CaseTables
+from sppy_isone.system.equipment.generator_record import Generator
 from sppy_isone.system.rules import Place, require_ordered, require_within_rating
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
-    from sppy_isone.system.equipment.generators import Generator
 
 _NOISE = 1e-9
 
 
-def check_generators(case: "Case") -> None:
-    for index, unit in enumerate(case.generators):
-        place = Place("generators", (index,), f"unit {unit.name!r}")
-        place.ordered("p_min_mw", unit.p_min_mw, "p_max_mw", unit.p_max_mw)
-        _check_initial_state(unit, place)
-        _check_cost_points(unit, index)
-        _check_start_costs(unit, index)
+def check_unit(unit: Generator, place: Place) -> None:
+    place.ordered("p_min_mw", unit.p_min_mw, "p_max_mw", unit.p_max_mw)
+    _check_initial_state(unit, place)
+    _check_cost_points(unit, replace(place, table="cost_points"))
+    _check_start_costs(unit, replace(place, table="start_costs"))
+
+
+def check_generators(case: CaseTables) -> None:
     require_within_rating(case, "generators", "p_min_mw", "p_max_mw")
     # An hour's p_max_mw below p_min_mw is an outage, which must be known when the unit is committed.
     require_ordered(case, "generators", "p_min_mw", "p_max_mw", scenarios_only=True)
     forced, is_out = case.values("generators", "forced_status"), outage_hours(case)
     for index in np.flatnonzero(~np.isnan(forced).all(axis=1)).tolist():
-        _check_forced_statuses(case.generators[index], index, forced[index], is_out[index])
+        _check_forced_statuses(case, index, forced[index], is_out[index])
     _warn_of_stuck_units(case)
 
 
-def outage_hours(case: "Case") -> np.ndarray:
-    """By [unit, hour]: out of service, or derated to below the minimum output."""
+def outage_hours(case: CaseTables) -> np.ndarray:
+    """Whether each unit, by [unit, hour], is out of service or derated to below its minimum output."""
     is_derated = case.values("generators", "p_max_mw") < case.values("generators", "p_min_mw")
     return is_derated | (case.values("generators", "in_service") == 0)
 
 
-def check_costs_that_vary(case: "Case") -> None:
-    with_points = {unit.name: index for index, unit in enumerate(case.generators) if unit.cost_points}
+def check_costs_that_vary(case: CaseTables) -> None:
+    with_points = {
+        unit.name: index for index, unit in enumerate(case.records("generators")) if unit.cost_points
+    }
     for table, name, column in case.hourly_keys:
         if table == "generators" and name in with_points and column in ("a_usd_per_mwh", "b_usd_per_mw2h"):
             cause = f"its cost points replace {column}, so varying that does nothing; vary cost_factor"
             raise Place("generators_hourly", (), f"unit {name!r}").fault(column, cause)
 
 
-def _check_forced_statuses(unit: "Generator", index: int, forced: Floats, is_out: np.ndarray) -> None:
+def _check_forced_statuses(case: CaseTables, index: int, forced: Floats, is_out: np.ndarray) -> None:
     """Refuses forced statuses that no commitment can meet.
 
     It follows the longest time that the unit can have been on, and off, at the end of each hour.
     """
-    never = -math.inf
+    unit, step_h, never = case.records("generators")[index], case.timeline.step_h, -math.inf
     on_h, off_h = (unit.initial_h, never) if unit.initially_on else (never, -unit.initial_h)
     for hour, status in enumerate(forced.tolist()):
         may_start = off_h >= unit.min_down_h - _NOISE
         may_stop = on_h >= unit.min_up_h - _NOISE or (is_out[hour] and on_h > never)
-        on_h, off_h = max(on_h + 1, 1 if may_start else never), max(off_h + 1, 1 if may_stop else never)
+        on_h = max(on_h, 0 if may_start else never) + step_h
+        off_h = max(off_h, 0 if may_stop else never) + step_h
         if status == 0 or is_out[hour]:
             on_h = never
         if status == 1 or (unit.must_run and not is_out[: hour + 1].any()):
@@ -73,13 +75,13 @@ def _check_forced_statuses(unit: "Generator", index: int, forced: Floats, is_out
             )
 
 
-def stuck_units(case: "Case") -> Iterator[tuple[list[str], str]]:
+def stuck_units(case: CaseTables) -> Iterator[tuple[list[str], str]]:
     """The names of units that can never start, or never stop, and the cause. No output suits that hour."""
     least_p_min_mw = case.values("generators", "p_min_mw").min(axis=1)
     for prefix, verb in (("startup", "start"), ("shutdown", "stop")):
         ramp, least = f"{prefix}_ramp_mw", f"{prefix}_min_mw"
         causes = defaultdict(list)
-        for unit, p_min_mw in zip(case.generators, least_p_min_mw, strict=True):
+        for unit, p_min_mw in zip(case.records("generators"), least_p_min_mw, strict=True):
             if getattr(unit, ramp) < p_min_mw:
                 causes[f"{ramp} is below p_min_mw; for no limit, leave the cell empty"].append(unit.name)
             elif getattr(unit, least) > min(unit.p_max_mw, getattr(unit, ramp)) + _NOISE:
@@ -88,8 +90,8 @@ def stuck_units(case: "Case") -> Iterator[tuple[list[str], str]]:
         yield from ((names, f"can never {verb}, because {cause}") for cause, names in causes.items())
 
 
-def _warn_of_stuck_units(case: "Case") -> None:
-    units = case.generators
+def _warn_of_stuck_units(case: CaseTables) -> None:
+    units = case.records("generators")
     for names, cause in stuck_units(case):
         warn_input(f"unit {listing(map(repr, names), 20)} {cause}")
     for column, verb in (("ramp_up_mw", "raise"), ("ramp_down_mw", "lower")):
@@ -100,7 +102,7 @@ def _warn_of_stuck_units(case: "Case") -> None:
             )
 
 
-def _check_initial_state(unit: "Generator", place: Place) -> None:
+def _check_initial_state(unit: Generator, place: Place) -> None:
     if unit.initial_h == 0:
         raise place.fault("initial_h", "initial_h is 0; give the hours on as positive, or off as negative")
     if unit.initially_on:
@@ -121,9 +123,9 @@ def _check_initial_state(unit: "Generator", place: Place) -> None:
         raise place.fault("startup_min_mw", "it must run, but is off and can never start at startup_min_mw")
 
 
-def _check_cost_points(unit: "Generator", index: int) -> None:
+def _check_cost_points(unit: Generator, owner: Place) -> None:
     points = unit.cost_points
-    places = _check_steps(unit, points, Place("cost_points", (index,)), ("mw", "usd_per_h"))
+    places = _check_steps(points, owner, ("mw", "usd_per_h"))
     if not points:
         return
     for end, column in ((0, "p_min_mw"), (-1, "p_max_mw")):
@@ -138,8 +140,8 @@ def _check_cost_points(unit: "Generator", index: int) -> None:
             raise places[number].fault("usd_per_h", f"its cost is not convex: {cause}")
 
 
-def _check_start_costs(unit: "Generator", index: int) -> None:
-    places = _check_steps(unit, unit.start_costs, Place("start_costs", (index,)), ("after_h", "usd"))
+def _check_start_costs(unit: Generator, owner: Place) -> None:
+    places = _check_steps(unit.start_costs, owner, ("after_h", "usd"))
     last_usd = 0.0
     for place, (after_h, usd) in zip(places, unit.start_costs, strict=True):
         place.number("usd", usd, least=0)
@@ -148,11 +150,9 @@ def _check_start_costs(unit: "Generator", index: int) -> None:
         last_usd = usd
 
 
-def _check_steps(
-    unit: "Generator", steps: Sequence[tuple[float, float]], owner: Place, columns: tuple[str, str]
-) -> list[Place]:
+def _check_steps(steps: Sequence[tuple[float, float]], owner: Place, columns: tuple[str, str]) -> list[Place]:
     """Checks that the first column rises, and returns each step's place."""
-    places = [Place(owner.table, (*owner.position, n), f"unit {unit.name!r}") for n in range(len(steps))]
+    places = [replace(owner, position=(*owner.position, n)) for n in range(len(steps))]
     if len(steps) > limits.MAX_COST_SEGMENTS + 1:
         cause = f"{len(steps):,} {owner.table} is over the limit of {limits.MAX_COST_SEGMENTS + 1:,}"
         raise places[-1].fault(columns[0], cause)

@@ -2,13 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from sppy_isone.system.kind import NAME, Column, Cost, Kind
 from sppy_isone.system.rules import Place
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +24,11 @@ class Interface:
     ] = None
 
 
-def _check(case: "Case") -> None:
-    for index, interface in enumerate(case.interfaces):
-        place = Place("interfaces", (index,), f"interface {interface.name!r}")
-        if not interface.lines and not interface.reversed_lines:
-            raise place.fault("lines", "it has no lines")
-        for name in set(interface.lines) & set(interface.reversed_lines):
-            raise place.fault("reversed_lines", f"line {name!r} is listed in both directions")
+def _check(interface: Interface, place: Place) -> None:
+    if not interface.lines and not interface.reversed_lines:
+        raise place.fault("lines", "it has no lines")
+    for name in set(interface.lines) & set(interface.reversed_lines):
+        raise place.fault("reversed_lines", f"line {name!r} is listed in both directions")
 
 
 INTERFACES = Kind(
@@ -41,7 +36,7 @@ INTERFACES = Kind(
     "interface",
     Interface,
     ordered=(("min_mw", "max_mw"),),
-    rules=_check,
+    record_rules=_check,
     quantities=("interface_mw", "interface_overload_mw"),
     costs=(Cost("interface_overload_mw", "overload_usd_per_mwh", "penalty_usd"),),
 )

@@ -1,14 +1,12 @@
 """Lines and transformers, whose flows follow Kirchhoff's laws."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from sppy_isone.notices import listing, warn_input
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import NAME, Column, Cost, Injection, Kind
 from sppy_isone.system.rules import Place, names_where
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True)
@@ -54,18 +52,14 @@ class Line:
     ] = None
 
 
-def _check(case: "Case") -> None:
-    for index, line in enumerate(case.lines):
-        place = Place("lines", (index,), f"line {line.name!r}")
-        if line.from_zone == line.to_zone:
-            raise place.fault("to_zone", f"it joins zone {line.to_zone!r} to itself")
-        if line.reactance_pu == 0:
-            raise place.fault(
-                "reactance_pu", "reactance_pu is 0; for a bus tie give a small one, such as 1e-6"
-            )
+def _check(line: Line, place: Place) -> None:
+    if line.from_zone == line.to_zone:
+        raise place.fault("to_zone", f"it joins zone {line.to_zone!r} to itself")
+    if line.reactance_pu == 0:
+        raise place.fault("reactance_pu", "reactance_pu is 0; for a bus tie give a small one, such as 1e-6")
 
 
-def _warn_of_blocked_lines(case: "Case") -> None:
+def _warn_of_blocked_lines(case: CaseTables) -> None:
     for column in ("limit_mw", "emergency_limit_mw"):
         if names := names_where(case, "lines", (column, "in_service"), lambda mw, on: (mw == 0) & (on == 1)):
             warn_input(
@@ -80,7 +74,7 @@ LINES = Kind(
     "line",
     Line,
     format=1,
-    rules=_check,
+    record_rules=_check,
     hourly_rules=_warn_of_blocked_lines,
     quantities=("flow_mw", "overload_mw", "emergency_overload_mw"),
     injections=(Injection("flow_mw", "to_zone"), Injection("flow_mw", "from_zone", -1)),

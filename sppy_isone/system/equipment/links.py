@@ -1,14 +1,12 @@
 """Controllable DC links, whose flow is chosen and not set by Kirchhoff's laws."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from sppy_isone.notices import listing, warn_input
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import NAME, Column, Cost, Injection, Kind
 from sppy_isone.system.rules import Place, names_where
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,14 +28,12 @@ class Link:
     usd_per_mwh: Annotated[float, Column("Cost of the flow, with its sign.", varies_by="scenario")] = 0.0
 
 
-def _check(case: "Case") -> None:
-    for index, link in enumerate(case.links):
-        if link.from_zone == link.to_zone:
-            place = Place("links", (index,), f"link {link.name!r}")
-            raise place.fault("to_zone", f"it joins zone {link.to_zone!r} to itself")
+def _check(link: Link, place: Place) -> None:
+    if link.from_zone == link.to_zone:
+        raise place.fault("to_zone", f"it joins zone {link.to_zone!r} to itself")
 
 
-def _warn_of_gains(case: "Case") -> None:
+def _warn_of_gains(case: CaseTables) -> None:
     if sources := names_where(
         case, "links", ("min_mw", "efficiency"), lambda mw, share: (mw < 0) & (share < 1)
     ):
@@ -52,7 +48,7 @@ LINKS = Kind(
     "link",
     Link,
     ordered=(("min_mw", "max_mw"),),
-    rules=_check,
+    record_rules=_check,
     hourly_rules=_warn_of_gains,
     quantities=("link_mw",),
     injections=(

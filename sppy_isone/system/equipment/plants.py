@@ -1,13 +1,11 @@
 """Plants with no commitment, such as wind and solar farms. One with negative output is a flexible load."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import FUEL, NAME, ZONE, Column, Cost, Injection, Kind
 from sppy_isone.system.rules import require_within_rating
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +27,7 @@ class Plant:
     ] = 0.0
 
 
-def _check(case: "Case") -> None:
+def _check(case: CaseTables) -> None:
     require_within_rating(case, "plants", "p_min_mw", "p_max_mw")
 
 

@@ -1,14 +1,12 @@
 """Reserve products, and the areas in which they are held."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import Annotated, NamedTuple
 
 from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import NAME, Column, Cost, Kind
 from sppy_isone.system.rules import Place
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,33 +45,27 @@ class Provider(NamedTuple):
     record: int
 
 
-def providers(case: "Case") -> list[Provider]:
-    area_zones = {area.name: area.zones for area in case.areas}
+def providers(case: CaseTables) -> list[Provider]:
+    area_zones = {area.name: area.zones for area in case.records("areas")}
     found = []
-    for number, product in enumerate(case.reserve_products):
-        zones = (
-            {zone for area in product.areas for zone in area_zones[area]}
-            if product.areas
-            else set(case.zones)
-        )
+    for number, product in enumerate(case.records("reserve_products")):
+        zones = {zone for area in product.areas for zone in area_zones[area]}
         eligible = set(product.eligible)
-        for kind, records in case.suppliers():
-            for index, record in enumerate(records):
-                is_eligible = (
-                    eligible & {record.name, record.fuel} if eligible else kind.table == "generators"
-                )
-                if is_eligible and record.zone in zones:
-                    found.append(Provider(number, kind.table, index))
+        for table in case.supplier_tables:
+            for index, record in enumerate(case.records(table)):
+                is_eligible = eligible & {record.name, record.fuel} if eligible else table == "generators"
+                if is_eligible and (record.zone in zones or not product.areas):
+                    found.append(Provider(number, table, index))
     return found
 
 
-def _check(case: "Case") -> None:
-    known = {
-        word for _, records in case.suppliers() for record in records for word in (record.name, record.fuel)
-    }
-    fuels = {record.fuel for _, records in case.suppliers() for record in records}
+def _check(case: CaseTables) -> None:
+    products = case.records("reserve_products")
+    suppliers = [record for table in case.supplier_tables for record in case.records(table)]
+    fuels = {record.fuel for record in suppliers}
+    known = fuels | {record.name for record in suppliers}
     provided = {provider.product for provider in providers(case)}
-    for index, product in enumerate(case.reserve_products):
+    for index, product in enumerate(products):
         place = Place("reserve_products", (index,), f"reserve product {product.name!r}")
         for word in product.eligible:
             if word not in known:
@@ -89,7 +81,7 @@ def _check(case: "Case") -> None:
             )
         if index not in provided and product.shortfall_usd_per_mwh is None:
             raise place.fault("eligible", "nothing is eligible to hold it, and a shortfall has no price")
-    if unheld := [repr(p.name) for index, p in enumerate(case.reserve_products) if index not in provided]:
+    if unheld := [repr(product.name) for index, product in enumerate(products) if index not in provided]:
         warn_input(
             f"nothing is eligible to hold the reserve product {listing(unheld)}, so all of it falls short"
         )

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import numpy as np
 
+from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import FUEL, NAME, ZONE, Column, Cost, Injection, Kind
 from sppy_isone.system.rules import CaseFault, Place
-
-if TYPE_CHECKING:
-    from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.scenario import Scenario
+from sppy_isone.system.timeline import Timeline
 
 _NOISE_MWH = 1e-6
 
@@ -74,35 +74,37 @@ class Store:
         return self.initial_mwh if self.end_mwh is None else self.end_mwh
 
 
-def _carry(store: Store, hourly: Mapping[str, Any]) -> dict[str, Any]:
+def _carry(store: Store, hourly: Mapping[str, Any], timeline: Timeline) -> dict[str, Any]:
     # The target stays the case's own. One that followed the level would ratchet up from day to day.
     level_mwh = max(round(float(hourly["stored_mwh"][-1]), 8), 0.0)
     return {"initial_mwh": level_mwh, "end_mwh": store.least_final_mwh}
 
 
-def _check(case: "Case") -> None:
-    for index, store in enumerate(case.stores):
-        place = Place("stores", (index,), f"store {store.name!r}")
-        if store.initial_mwh is None and store.end != "cyclic":
-            raise place.fault("initial_mwh", "it needs initial_mwh, unless its end is cyclic")
-        if store.end_mwh is not None and store.end != "at_least":
-            raise place.fault("end_mwh", f"it has an end_mwh, but its end is {store.end}, not at_least")
-        if (store.initial_mwh or 0) * (1 - store.loss_per_h) > store.max_mwh + _NOISE_MWH:
-            place.ordered("initial_mwh", store.initial_mwh, "max_mwh", store.max_mwh)
-    for scenario in case.scenarios if case.stores else ():
+def _check_store(store: Store, place: Place) -> None:
+    if store.initial_mwh is None and store.end != "cyclic":
+        raise place.fault("initial_mwh", "it needs initial_mwh, unless its end is cyclic")
+    if store.end_mwh is not None and store.end != "at_least":
+        raise place.fault("end_mwh", f"it has an end_mwh, but its end is {store.end}, not at_least")
+    if (store.initial_mwh or 0) * (1 - store.loss_per_h) > store.max_mwh + _NOISE_MWH:
+        place.ordered("initial_mwh", store.initial_mwh, "max_mwh", store.max_mwh)
+
+
+def _check_levels(case: CaseTables) -> None:
+    for scenario in case.scenarios if case.records("stores") else ():
         for _, fault in unreachable_levels(case, scenario, days=1):
             raise fault
 
 
-def unreachable_levels(case: "Case", scenario: "Scenario", days: int) -> Iterator[tuple[int, CaseFault]]:
+def unreachable_levels(case: CaseTables, scenario: Scenario, days: int) -> Iterator[tuple[int, CaseFault]]:
     """Each level that a store cannot reach even by charging at full rate, with its day, counted from 0.
 
     Every day starts from the initial state.
     """
+    stores, timeline, steps = case.records("stores"), case.timeline, case.steps_per_plan
 
     def values(column: str) -> np.ndarray:
         """The column by [hour of the day, store, day]."""
-        by_day = case.values("stores", column, scenario).reshape(len(case.stores), -1, case.hours_per_day)
+        by_day = case.values("stores", column, scenario).reshape(len(stores), -1, steps)
         return by_day[:, :days].transpose(2, 0, 1)
 
     def faults(needed_mwh: np.ndarray, column: str, hour: int) -> Iterator[tuple[int, CaseFault]]:
@@ -112,16 +114,20 @@ def unreachable_levels(case: "Case", scenario: "Scenario", days: int) -> Iterato
                 f"it must hold {needed_mwh[index, day]:g} MWh after hour {hour + 1}, but can hold at most "
                 f"{fullest_mwh[index, day]:g} MWh by then in scenario {scenario.name!r}"
             )
-            yield day, Place("stores", (index,), f"store {case.stores[index].name!r}").fault(column, cause)
+            yield day, Place("stores", (index,), f"store {stores[index].name!r}").fault(column, cause)
 
-    gain_mwh = values("max_charge_mw") * values("charge_efficiency") + values("inflow_mw")
-    kept, least_mwh, most_mwh = 1 - values("loss_per_h"), values("min_mwh"), values("max_mwh")
-    fullest_mwh = np.array([[s.max_mwh if s.initial_mwh is None else s.initial_mwh] for s in case.stores])
-    for hour in range(case.hours_per_day):
+    gain_mwh = timeline.per_step(values("max_charge_mw") * values("charge_efficiency") + values("inflow_mw"))
+    kept, least_mwh, most_mwh = (
+        timeline.share_kept(values("loss_per_h")),
+        values("min_mwh"),
+        values("max_mwh"),
+    )
+    fullest_mwh = np.array([[s.max_mwh if s.initial_mwh is None else s.initial_mwh] for s in stores])
+    for hour in range(steps):
         fullest_mwh = np.minimum(kept[hour] * fullest_mwh + gain_mwh[hour], most_mwh[hour])
         yield from faults(least_mwh[hour], "min_mwh", hour)
-    final_mwh = [[(s.initial_mwh if s.end == "cyclic" else s.least_final_mwh) or 0.0] for s in case.stores]
-    yield from faults(np.array(final_mwh), "end", case.hours_per_day - 1)
+    final_mwh = [[(s.initial_mwh if s.end == "cyclic" else s.least_final_mwh) or 0.0] for s in stores]
+    yield from faults(np.array(final_mwh), "end", steps - 1)
 
 
 STORES = Kind(
@@ -129,7 +135,8 @@ STORES = Kind(
     "store",
     Store,
     ordered=(("min_mwh", "max_mwh"),),
-    rules=_check,
+    record_rules=_check_store,
+    rules=_check_levels,
     quantities=("charge_mw", "discharge_mw", "spill_mw", "stored_mwh"),
     injections=(Injection("discharge_mw"), Injection("charge_mw", sign=-1)),
     costs=(
