@@ -28,7 +28,7 @@ from sppy_isone.tables.columns import Table
 from sppy_isone.tables.days import as_date
 from sppy_isone.tables.gaps import MISSING
 from sppy_isone.tables.hour_labels import Edge
-from sppy_isone.tables.wide import read_wide_table
+from sppy_isone.tables.reading import read_wide_table
 
 
 @dataclass(frozen=True)

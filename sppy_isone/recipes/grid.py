@@ -1,7 +1,7 @@
 """A recipe's units and lines, and its wind sites."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sppy_isone.errors import InputError
@@ -34,7 +34,14 @@ def read_grid(system: SystemSection, data: Path, zones: tuple[str, ...]) -> Grid
         lines = read_as(LineTable, data / system.lines, Context(line_limit_mw=system.line_limit_mw)).lines
         ends = ((f"line {line.name}", zone) for line in lines for zone in (line.from_zone, line.to_zone))
         _require_zones(ends, zones, data / system.lines)
-    generators = tuple(unit.completed(system.p_min_fraction, system.shutdown_cost_fraction) for unit in units)
+    generators = tuple(
+        replace(
+            unit,
+            p_min_mw=round(system.p_min_fraction * unit.p_max_mw, 3),
+            shutdown_usd=system.shutdown_cost_fraction * unit.hot_start_usd,
+        )
+        for unit in units
+    )
     return Grid(zones, generators, lines, system.penalty_usd_per_mwh, system.cost_segments)
 
 

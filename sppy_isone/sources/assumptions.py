@@ -17,46 +17,37 @@ BASE_MVA = 100.0
 _COLD_AFTER_MIN_DOWN_H = 4
 
 
-@dataclass(frozen=True)
-class PublishedUnit:
-    """A unit with only the columns of the authors' fleet table."""
+def published_unit(
+    name: str,
+    zone: str,
+    fuel: str,
+    p_max_mw: float,
+    min_up_h: float,
+    min_down_h: float,
+    ramp_mw: float,
+    start_usd: float,
+    no_load_usd_per_h: float,
+    a_usd_per_mwh: float,
+    b_usd_per_mw2h: float,
+) -> Generator:
+    """A unit from the columns of the authors' fleet table, with their kit's values for the rest.
 
-    name: str
-    zone: str
-    fuel: str
-    p_max_mw: float
-    min_up_h: float
-    min_down_h: float
-    ramp_mw: float
-    start_usd: float
-    no_load_usd_per_h: float
-    a_usd_per_mwh: float
-    b_usd_per_mw2h: float
-
-    def completed(self, p_min_fraction: float = 0.0, shutdown_cost_fraction: float = 1.0) -> Generator:
-        """With the authors' kit's values: free start and stop ramps, and one cost for hot and cold starts."""
-        return Generator(
-            name=self.name,
-            zone=self.zone,
-            fuel=self.fuel,
-            p_min_mw=round(p_min_fraction * self.p_max_mw, 3),
-            p_max_mw=self.p_max_mw,
-            min_up_h=self.min_up_h,
-            min_down_h=self.min_down_h,
-            ramp_up_mw=self.ramp_mw,
-            ramp_down_mw=self.ramp_mw,
-            startup_ramp_mw=self.p_max_mw,
-            shutdown_ramp_mw=self.p_max_mw,
-            hot_start_usd=self.start_usd,
-            cold_start_usd=self.start_usd,
-            cold_after_h=self.min_down_h + _COLD_AFTER_MIN_DOWN_H,
-            shutdown_usd=shutdown_cost_fraction * self.start_usd,
-            no_load_usd_per_h=self.no_load_usd_per_h,
-            a_usd_per_mwh=self.a_usd_per_mwh,
-            b_usd_per_mw2h=self.b_usd_per_mw2h,
-            initial_h=-max(self.min_down_h, 1),
-            initial_mw=0.0,
-        )
+    It has no minimum output and free start and stop ramps, and any start or stop costs the same.
+    """
+    return Generator(
+        *(name, zone, fuel, 0.0, p_max_mw, min_up_h, min_down_h, ramp_mw, ramp_mw),
+        startup_ramp_mw=p_max_mw,
+        shutdown_ramp_mw=p_max_mw,
+        hot_start_usd=start_usd,
+        cold_start_usd=start_usd,
+        cold_after_h=min_down_h + _COLD_AFTER_MIN_DOWN_H,
+        shutdown_usd=start_usd,
+        no_load_usd_per_h=no_load_usd_per_h,
+        a_usd_per_mwh=a_usd_per_mwh,
+        b_usd_per_mw2h=b_usd_per_mw2h,
+        initial_h=-max(min_down_h, 1),
+        initial_mw=0.0,
+    )
 
 
 @dataclass(frozen=True)

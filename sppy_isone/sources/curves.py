@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.sources.cells import categories, measurements, refuse_where, require_rows
 from sppy_isone.sources.hourly.layout import find_hourly_header, with_row_of_units
 from sppy_isone.sources.hourly.quantities import meaning_of
 from sppy_isone.sources.hourly.series import SPEED
@@ -113,10 +112,9 @@ def read_curve_table(sheet: Sheet, path: Path) -> Curves:
         key: h for h in headings for start, key in _FIGURES.items() if heading_key(h).startswith(start)
     }
     used = [speed, *outputs, *named, *figures.values()]
-    table = table_from(sheet, used, names=named, warn_unknown=False)
-    require_rows(table)
+    table = table_from(sheet, used, names=named, warn_unknown=False).require_rows()
     speeds = table.numbers(speed) * (split_unit(speed)[1] or M_PER_S).scale
-    refuse_where(table, speed, (speeds < 0) | (speeds > 100), "is not from 0 to 100 m/s")
+    table.refuse_where(speed, (speeds < 0) | (speeds > 100), "is not from 0 to 100 m/s")
     stated = {key: _figures(table, heading) for key, heading in figures.items()}
 
     notes = (
@@ -124,8 +122,8 @@ def read_curve_table(sheet: Sheet, path: Path) -> Curves:
     )
     curves = []
     for column, (own_name, scale) in outputs.items():
-        powers = measurements(table, column) * scale
-        names = np.array(categories(table, named[0]) if named else [own_name or _stem(path)] * len(table))
+        powers = table.numbers_with_gaps(column) * scale
+        names = np.array(table.categories(named[0]) if named else [own_name or _stem(path)] * len(table))
         if np.isnan(powers).all():
             raise InputError(f"{sheet.source}: column {column} is empty")
         if (powers < 0).any():
@@ -179,8 +177,8 @@ def _power_columns(headings: Sequence[str]) -> dict[str, tuple[str, float]]:
 
 
 def _figures(table: Table, column: str) -> Floats:
-    values = measurements(table, column)
-    refuse_where(table, column, values <= 0, "is not above 0")
+    values = table.numbers_with_gaps(column)
+    table.refuse_where(column, values <= 0, "is not above 0")
     return values * (split_unit(column)[1] or M_PER_S).scale
 
 
@@ -208,8 +206,8 @@ def _one_value(table: Table, column: str, values: Floats, rows: np.ndarray) -> f
     given = np.isin(np.arange(len(table)), rows) & ~np.isnan(values)
     if not given.any():
         return None
-    refuse_where(
-        table, column, given & (values != values[given][0]), "differs from an earlier row of this turbine"
+    table.refuse_where(
+        column, given & (values != values[given][0]), "differs from an earlier row of this turbine"
     )
     return float(values[given][0])
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.notices import quoted, warn_input
-from sppy_isone.sources.cells import bounded, refuse_where
 from sppy_isone.sources.time_zones import OFFSET_H_BY_ABBREVIATION
 from sppy_isone.tables.days import SERIAL_ZERO, as_date, full_year
 from sppy_isone.tables.reading import Table
@@ -36,22 +35,18 @@ DayOrder = Literal["month first", "day first"]
 def read_dates(table: Table, column: str, usual_order: DayOrder | None = None) -> pd.DatetimeIndex:
     """Each row's day. A time of day beside it, as spreadsheets add, must be midnight."""
     times, _ = read_times(table, column, usual_order)
-    late = np.flatnonzero(times != times.normalize())
-    if late.size:
-        cell = table.cells[column][late[0]]
-        raise table.error(
-            int(late[0]), column, f"{quoted(cell)} has a time of day, but the hour has its own column"
-        )
+    is_late = np.asarray(times != times.normalize())
+    table.refuse_where(column, is_late, "has a time of day, but the hour has its own column")
     return times
 
 
 def dates_from_parts(table: Table, year: str, month: str, day: str) -> pd.DatetimeIndex:
     """Each row's day, from the three columns of those names."""
     years = np.array([full_year(number) for number in table.integers(year).tolist()])
-    refuse_where(table, year, (years < FIRST_YEAR) | (years > LAST_YEAR), "is not a year")
-    parts = {"year": years, "month": bounded(table, month, 1, 12), "day": bounded(table, day, 1, 31)}
+    table.refuse_where(year, (years < FIRST_YEAR) | (years > LAST_YEAR), "is not a year")
+    parts = {"year": years, "month": table.bounded(month, 1, 12), "day": table.bounded(day, 1, 31)}
     days = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(parts), errors="coerce"))
-    refuse_where(table, day, np.asarray(days.isna()), "is not a day of that month")
+    table.refuse_where(day, np.asarray(days.isna()), "is not a day of that month")
     return days
 
 

@@ -1,11 +1,13 @@
 """The small case that `sppy-isone example` writes. Every number in it is made up."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from sppy_isone.scenarios.from_history import spread_forecast
+from sppy_isone.sources.assumptions import published_unit
 from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
 from sppy_isone.system.equipment import Generator, Line
 from sppy_isone.system.history import History, series_of, with_series
@@ -45,7 +47,7 @@ def example_case() -> Case:
         base_mva=100.0,
         penalty_usd_per_mwh=2000.0,
         cost_segments=2,
-        generators=tuple(_unit(*row) for row in _UNITS),
+        generators=tuple(_units()),
         lines=_LINES,
         scenarios=(Scenario("none", 1.0, nothing, nothing),),
         history=_history(zones),
@@ -57,31 +59,19 @@ def example_case() -> Case:
     return replace(case, scenarios=tuple(replace(s, name=f"s{n}") for n, s in enumerate(scenarios, 1)))
 
 
-def _unit(
-    name: str,
-    zone: str,
-    fuel: str,
-    p_min_mw: float,
-    p_max_mw: float,
-    least_h: float,
-    start_usd: float,
-    no_load_usd_per_h: float,
-    usd_per_mwh: float,
-    initial_mw: float,
-) -> Generator:
-    ramp_mw = p_max_mw if least_h <= 2 else 0.8 * p_max_mw
-    return Generator(
-        *(name, zone, fuel, p_min_mw, p_max_mw, least_h, least_h, ramp_mw, ramp_mw, ramp_mw, ramp_mw),
-        hot_start_usd=start_usd,
-        cold_start_usd=1.5 * start_usd,
-        cold_after_h=least_h + 4,
-        shutdown_usd=0.0,
-        no_load_usd_per_h=no_load_usd_per_h,
-        a_usd_per_mwh=usd_per_mwh,
-        b_usd_per_mw2h=0.01,
-        initial_h=12 if initial_mw else -6,
-        initial_mw=initial_mw,
-    )
+def _units() -> Iterator[Generator]:
+    for name, zone, fuel, p_min_mw, p_max_mw, hours, start_usd, idle_usd, usd, initial_mw in _UNITS:
+        ramp_mw = p_max_mw if hours <= 2 else 0.8 * p_max_mw
+        yield replace(
+            published_unit(name, zone, fuel, p_max_mw, hours, hours, ramp_mw, start_usd, idle_usd, usd, 0.01),
+            p_min_mw=p_min_mw,
+            startup_ramp_mw=ramp_mw,
+            shutdown_ramp_mw=ramp_mw,
+            cold_start_usd=1.5 * start_usd,
+            shutdown_usd=0.0,
+            initial_h=12 if initial_mw else -6,
+            initial_mw=initial_mw,
+        )
 
 
 def _history(zones: tuple[str, ...]) -> History:

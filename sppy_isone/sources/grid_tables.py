@@ -1,43 +1,38 @@
 """The fleet and line tables of the 8-Zone ISO-NE Test System (Krishnamurthy, Li and Tesfatsion)."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from sppy_isone import limits
-from sppy_isone.sources.assumptions import LINE_LIMIT_MW, PublishedUnit
-from sppy_isone.sources.cells import bounded, categories, positive, refuse_where, require_rows, unique_labels
-from sppy_isone.sources.headings import has_columns, open_table
+from sppy_isone.sources.assumptions import LINE_LIMIT_MW, published_unit
 from sppy_isone.sources.new_england import zone_name
-from sppy_isone.system.equipment import Line
-from sppy_isone.tables.reading import Sheet
+from sppy_isone.system.equipment import Generator, Line
+from sppy_isone.tables.headers import has_columns, own_headings
+from sppy_isone.tables.reading import Sheet, Table, table_from
 
-_UNIT_COLUMNS = {
-    "name": ("GenCo_Name", "name"),
-    "zone": ("Zone Location", "zone"),
-    "fuel": ("Fuel Type", "fuel"),
-    "p_max_mw": ("Capacity (MW)",),
-    "min_up_h": ("MinUp Time (hr)",),
-    "min_down_h": ("MinDown Time (hr)",),
-    "ramp_mw": ("Ramp Rate (MW/hr)",),
-    "start_usd": ("StartUp Cost ($)",),
-    "no_load_usd_per_h": ("NoLoad Cost ($)",),
-    "a_usd_per_mwh": ("Dispatch Cost Coefficient a ($/MWh)",),
-    "b_usd_per_mw2h": ("Dispatch Cost Coefficient b ($/MW^2h)",),
+_UNIT_TEXTS = (("GenCo_Name", "name"), ("Zone Location", "zone"), ("Fuel Type", "fuel"))
+_UNIT_NUMBERS: dict[str, Callable[[Table, str], np.ndarray]] = {
+    "Capacity (MW)": Table.positive,
+    "MinUp Time (hr)": Table.bounded,
+    "MinDown Time (hr)": Table.bounded,
+    "Ramp Rate (MW/hr)": Table.positive,
+    "StartUp Cost ($)": Table.bounded,
+    "NoLoad Cost ($)": Table.bounded,
+    "Dispatch Cost Coefficient a ($/MWh)": Table.bounded,
+    "Dispatch Cost Coefficient b ($/MW^2h)": Table.bounded,
 }
-_LINE_COLUMNS = {
-    "from": ("From Zone",),
-    "to": ("To Zone",),
-    "reactance": ("Reactance (per unit)", "reactance_pu"),
-}
+"""How each column is read, in the order of `published_unit`'s arguments."""
+_LINE_COLUMNS = ("From Zone", "To Zone", ("Reactance (per unit)", "reactance_pu"), "Limit (MW)")
 # The EIA's codes. Gas has one for each pipeline, all starting with NG.
 _FUELS = {"NUC": "nuclear", "BIT": "coal", "SUB": "coal", "RFO": "oil", "DFO": "oil"}
 
 
 @dataclass(frozen=True)
 class FleetTable:
-    units: tuple[PublishedUnit, ...]
+    units: tuple[Generator, ...]
 
 
 @dataclass(frozen=True)
@@ -50,17 +45,12 @@ def is_fleet_table(sheet: Sheet) -> bool:
 
 
 def read_fleet_table(sheet: Sheet) -> FleetTable:
-    table, headings = open_table(sheet, _UNIT_COLUMNS, names=("name", "zone", "fuel"), warn_unknown=True)
-    require_rows(table)
-    limits.require_at_most(len(table), limits.MAX_UNITS, "units", sheet.source)
-    names = unique_labels(table, headings.pop("name"))
-    zones = map(zone_name, categories(table, headings.pop("zone")))
-    fuels = map(_fuel, categories(table, headings.pop("fuel")))
-    numbers = [
-        (positive if key in ("p_max_mw", "ramp_mw") else bounded)(table, heading).tolist()
-        for key, heading in headings.items()
-    ]
-    return FleetTable(tuple(PublishedUnit(*row) for row in zip(names, zones, fuels, *numbers, strict=True)))
+    name, zone, fuel, *others = headings = own_headings(sheet, *_UNIT_TEXTS, *_UNIT_NUMBERS)
+    table = table_from(sheet, headings, names=(name, zone, fuel)).require_rows(limits.MAX_UNITS, "units")
+    names = table.require_distinct(name, table.labels(name))
+    zones, fuels = map(zone_name, table.categories(zone)), map(_fuel, table.categories(fuel))
+    numbers = [read(table, own).tolist() for read, own in zip(_UNIT_NUMBERS.values(), others, strict=True)]
+    return FleetTable(tuple(map(published_unit, names, zones, fuels, *numbers)))
 
 
 def is_line_table(sheet: Sheet) -> bool:
@@ -69,20 +59,19 @@ def is_line_table(sheet: Sheet) -> bool:
 
 def read_line_table(sheet: Sheet, limit_mw: float = LINE_LIMIT_MW) -> LineTable:
     """`limit_mw` is for lines that have no limit of their own, as none of the published ones has."""
-    table, headings = open_table(sheet, _LINE_COLUMNS, {"limit": ("Limit (MW)",)}, names=("from", "to"))
-    require_rows(table)
-    limits.require_at_most(len(table), limits.MAX_LINES, "lines", sheet.source)
-    starts, ends = ([zone_name(text) for text in categories(table, headings[key])] for key in ("from", "to"))
-    refuse_where(table, headings["to"], np.array(starts) == np.array(ends), "is also where the line starts")
-    reactances = positive(table, headings["reactance"]).tolist()
-    own = "limit" in headings
-    ratings = bounded(table, headings["limit"], default=limit_mw).tolist() if own else [limit_mw] * len(table)
+    source, sink, reactance, limit = own_headings(sheet, *_LINE_COLUMNS)
+    table = table_from(sheet, (source, sink, reactance), (limit,), names=(source, sink), warn_unknown=False)
+    table.require_rows(limits.MAX_LINES, "lines")
+    starts, ends = (list(map(zone_name, table.categories(column))) for column in (source, sink))
+    table.refuse_where(sink, np.array(starts) == np.array(ends), "is also where the line starts")
+    reactances = table.positive(reactance).tolist()
+    ratings = table.bounded(limit, default=limit_mw).tolist() if limit in table else [limit_mw] * len(table)
     seen: Counter[str] = Counter()
     lines = []
-    for start, end, reactance, rating in zip(starts, ends, reactances, ratings, strict=True):
+    for start, end, *values in zip(starts, ends, reactances, ratings, strict=True):
         name = f"{start}-{end}"
         seen[name] += 1
-        lines.append(Line(name if seen[name] == 1 else f"{name} {seen[name]}", start, end, reactance, rating))
+        lines.append(Line(name if seen[name] == 1 else f"{name} {seen[name]}", start, end, *values))
     return LineTable(tuple(lines))
 
 

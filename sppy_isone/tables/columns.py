@@ -2,16 +2,19 @@
 
 import math
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.tables.gaps import missing_codes
+from sppy_isone.tables.gaps import MISSING, missing_codes
 from sppy_isone.tables.numerals import TWO_READINGS, StoredNumber, decimal_marks, percentage, readings
 from sppy_isone.tables.spelling import clean_cell, is_unit_of, match_names
 
@@ -48,12 +51,53 @@ class Table:
     def error(self, index: int, column: str, cause: str) -> InputError:
         return InputError(f"{self.source}, row {self.row_numbers[index]}, column {column}: {cause}")
 
+    def refuse_where(self, column: str, faulty: np.ndarray, cause: str) -> None:
+        """Refuses the first cell that the mask `faulty` picks. `cause` follows the cell's text."""
+        if faulty.any():
+            index = int(faulty.argmax())
+            raise self.error(index, column, f"{quoted(self.cells[column][index].strip())} {cause}")
+
+    def require_rows(self, most: int = limits.MAX_ROWS, what: str = "rows") -> "Table":
+        if not len(self):
+            raise InputError(f"{self.source}: the table has a header but no rows")
+        limits.require_at_most(len(self), most, what, self.source)
+        return self
+
+    def require_distinct(self, column: str, names: list[str]) -> list[str]:
+        """Returns `names`, which were read from the column."""
+        first_index: dict[str, int] = {}
+        for index, name in enumerate(names):
+            if (first := first_index.setdefault(name, index)) != index:
+                raise self.error(index, column, f"{quoted(name)} is already in row {self.row_numbers[first]}")
+        return names
+
+    def only_rows(self, rows: np.ndarray) -> "Table":
+        """The records that a mask or indices pick. They keep their row numbers."""
+        chosen = np.arange(len(self))[rows].tolist()
+        cells = {column: [texts[row] for row in chosen] for column, texts in self.cells.items()}
+        return replace(self, cells=cells, row_numbers=[self.row_numbers[row] for row in chosen])
+
     def texts(self, column: str, *, allow_empty: bool = False) -> list[str]:
         cleaned = {cell: clean_cell(cell) for cell in set(self.cells[column])}
         texts = list(map(cleaned.__getitem__, self.cells[column]))
         if not allow_empty and "" in cleaned.values():
             raise self.error(texts.index(""), column, "the cell is empty")
         return texts
+
+    def labels(self, column: str) -> list[str]:
+        """Names, with their spaces and accents in one standard form."""
+        texts = self.texts(column)
+        tidied = {text: " ".join(unicodedata.normalize("NFKC", text).split()) for text in set(texts)}
+        return [tidied[text] for text in texts]
+
+    def categories(self, column: str) -> list[str]:
+        """Names that rows share. Spellings that differ in case or a final stop become the commonest one."""
+        texts, commonest = self.labels(column), dict[str, str]()
+        spelling = {
+            text: commonest.setdefault(text.casefold().rstrip("."), text)
+            for text, _ in Counter(texts).most_common()
+        }
+        return [spelling[text] for text in texts]
 
     def numbers(
         self, column: str, *, default: float | None = None, missing: Collection[str] = ()
@@ -63,9 +107,22 @@ class Table:
             column, {} if default is None else dict.fromkeys(("", *missing), default)
         )
 
-    def numbers_with_gaps(self, column: str, missing: Collection[str]) -> NDArray[np.float64]:
+    def numbers_with_gaps(self, column: str, missing: Collection[str] = MISSING) -> NDArray[np.float64]:
         """Finite numbers, and NaN for empty and `missing` cells."""
         return self.numbers(column, default=math.nan, missing=missing)
+
+    def bounded(
+        self, column: str, least: float = 0.0, most: float = math.inf, default: float | None = None
+    ) -> NDArray[np.float64]:
+        values = self.numbers(column, default=default)
+        allowed = f"{least:g} or more" if most == math.inf else f"from {least:g} to {most:g}"
+        self.refuse_where(column, (values < least) | (values > most), f"is not {allowed}")
+        return values
+
+    def positive(self, column: str, default: float | None = None) -> NDArray[np.float64]:
+        values = self.numbers(column, default=default)
+        self.refuse_where(column, values <= 0, "is not above 0")
+        return values
 
     def numbers_or_words(
         self, column: str, words: Mapping[str, float], *, is_fraction: bool = False
@@ -120,10 +177,8 @@ class Table:
 
     def integers(self, column: str) -> NDArray[np.int64]:
         values = self.numbers(column)
-        bad = np.flatnonzero((values != np.round(values)) | (np.abs(values) > 1e15))
-        if bad.size:
-            cell = self.cells[column][bad[0]]
-            raise self.error(int(bad[0]), column, f"{quoted(cell)} is not a whole number of a usable size")
+        faulty = (values != np.round(values)) | (np.abs(values) > 1e15)
+        self.refuse_where(column, faulty, "is not a whole number of a usable size")
         return values.astype(np.int64)
 
     def flags(self, column: str) -> list[bool]:

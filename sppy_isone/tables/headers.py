@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
@@ -11,19 +12,47 @@ from sppy_isone.tables.sheets import HEAD_ROWS, Row, Sheet
 from sppy_isone.tables.spelling import PADDING, heading_key, is_unit_of
 
 TOTALS = ("total", "totals", "sum", "grandtotal")
+Spellings: TypeAlias = str | tuple[str, ...]
+"""A column's heading, or the headings that it may have, in order of preference."""
 
 
-def best_header(rows: Sequence[Row], columns: Sequence[str]) -> tuple[int, int]:
+def best_header(rows: Sequence[Row], columns: Sequence[Spellings]) -> tuple[int, int]:
     """How many of `columns` the most header-like row names, and that row's index."""
-    wanted = set(map(heading_key, columns))
+    wanted = {frozenset(_keys(spellings)) for spellings in columns}
     best = (0, 0)
     for index, row in enumerate(rows[:HEAD_ROWS]):
-        named = len(wanted.intersection(map(heading_key, row)))
+        keys = set(map(heading_key, row))
+        named = sum(not keys.isdisjoint(own) for own in wanted)
         if named == len(wanted):
             return named, index
         if named > best[0]:
             best = (named, index)
     return best
+
+
+def find_header(sheet: Sheet, *columns: Spellings) -> int | None:
+    """The index of the first row that names every one of `columns`."""
+    named, index = best_header(sheet.rows, columns)
+    return index if named == len(columns) else None
+
+
+def has_columns(sheet: Sheet, *columns: Spellings) -> bool:
+    return find_header(sheet, *columns) is not None
+
+
+def own_headings(sheet: Sheet, *columns: Spellings) -> list[str]:
+    """Each column's heading as the file spells it, or its first spelling if the file lacks it."""
+    header = sheet.rows[best_header(sheet.rows, columns)[1]]
+    given = {heading_key(cell): " ".join(cell.split()) for cell in header}
+    firsts = [spellings if isinstance(spellings, str) else spellings[0] for spellings in columns]
+    return [
+        next((given[key] for key in _keys(spellings) if key in given), first)
+        for spellings, first in zip(columns, firsts, strict=True)
+    ]
+
+
+def _keys(spellings: Spellings) -> list[str]:
+    return list(map(heading_key, [spellings] if isinstance(spellings, str) else spellings))
 
 
 def column_places(

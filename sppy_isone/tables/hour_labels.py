@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from sppy_isone.notices import quoted
 from sppy_isone.tables.columns import Table
 from sppy_isone.tables.numerals import readings
 
@@ -59,8 +58,8 @@ def read_hour_labels(table: Table, column: str, last_hour: int = 24) -> HourLabe
         }
     minutes_of = {text: label_minutes(folded) for text, folded in spelling.items()}
     minutes = np.array([minutes_of[text] for text in texts])
-    for index in np.flatnonzero((minutes < 0) | (minutes > 60 * (last_hour + 1)))[:1].tolist():
-        raise table.error(index, column, f"{quoted(texts[index])} is not an hour from 1 to {last_hour}")
+    faulty = (minutes < 0) | (minutes > 60 * (last_hour + 1))
+    table.refuse_where(column, faulty, f"is not an hour from 1 to {last_hour}")
 
     labels = {text: label for text, folded in spelling.items() if (label := _LABEL.fullmatch(folded))}
     repeats = {text for text, label in labels.items() if label["repeat"]}

@@ -1,7 +1,7 @@
 """The one way in for a user's table.
 
-`read_table` finds the header and gives typed columns. A reader with a layout of its own starts lower,
-from `read_sheets`, and can hand a sheet back to `table_from`.
+`read_table` and `read_wide_table` find the header and give typed columns. A reader with a layout of its own
+starts lower, at `read_sheets`, and can hand a sheet back to `table_from`.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from sppy_isone.tables.headers import (
     records,
     warn_of_unnamed_columns,
 )
+from sppy_isone.tables.numerals import readings
 from sppy_isone.tables.sheets import (
     Sheet,
     head_rows,
@@ -26,10 +27,10 @@ from sppy_isone.tables.sheets import (
     split_text,
     workbook_sheets,
 )
-from sppy_isone.tables.spelling import PADDING, heading_key
+from sppy_isone.tables.spelling import PADDING, clean_cell, heading_key
 from sppy_isone.tables.workbooks import is_workbook
 
-__all__ = ["Sheet", "Table", "heading_key", "read_sheets", "read_table", "table_from"]
+__all__ = ["Sheet", "Table", "heading_key", "read_sheets", "read_table", "read_wide_table", "table_from"]
 
 
 def read_table(
@@ -45,6 +46,31 @@ def read_table(
     `names` are columns of text, which say nothing about the file's decimal mark.
     """
     return table_from(read_sheet(path, required), required, optional, names=names, warn_unknown=warn_unknown)
+
+
+def read_wide_table(
+    path: FilePath, required: Sequence[str], *, names: Sequence[str] = (), refuse_cut: bool = False
+) -> Table:
+    """The `required` columns, and every other one under its own heading. An empty file gives no rows."""
+    sheet = read_sheet(path, required)
+    named, header = best_header(sheet.rows, required)
+    if required and not named:
+        return table_from(sheet, required)
+    if not sheet.rows or not any(map(clean_cell, sheet.rows[header])):
+        raise InputError(f"{sheet.source}, row 1: the header is empty")
+    places = column_places(sheet, header, required, (), warn_unknown=False)
+    numbers, rows = records(sheet, header, refuse_cut=refuse_cut)
+    cells = list(zip(*rows, strict=False)) or [()] * len(sheet.rows[header])
+    fixed, unnamed = set(places.values()), []
+    for place, heading in enumerate(map(clean_cell, sheet.rows[header][: header_width(sheet.rows[header])])):
+        if place in fixed or (heading and places.setdefault(heading, place) == place):
+            continue
+        if heading and any(map(readings, cells[place])):
+            raise InputError(f"{sheet.source}, row {header + 1}: column {heading} appears twice")
+        unnamed.append(place)
+    warn_of_unnamed_columns(sheet, unnamed, rows)
+    columns = {heading: cells[place] for heading, place in places.items()}
+    return Table(sheet.source, columns, numbers, sheet.separator, tuple(names), {}, sheet.may_hold_commas)
 
 
 def read_sheet(path: FilePath, required: Sequence[str]) -> Sheet:

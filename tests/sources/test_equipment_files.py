@@ -36,9 +36,7 @@ def test_the_published_tables_give_the_reference_cases_units_lines_and_initial_s
     expected = read_case(shared("cases/wind20"))
     units = read_data_file(shared("data/test-system/generator_data.csv")).units
     lines = read_data_file(shared("data/test-system/gridDetails.csv")).lines
-    case = Grid(expected.zones, tuple(u.completed() for u in units), lines).case(
-        "c", "", 20, expected.scenarios
-    )
+    case = Grid(expected.zones, units, lines).case("c", "", 20, expected.scenarios)
     assert case.lines == expected.lines
     for ours, theirs in zip(case.generators, expected.generators, strict=True):
         assert astuple(ours)[:3] == astuple(theirs)[:3]

@@ -12,8 +12,8 @@ from sppy_isone.importers.rts_gmlc.folder import NO_VALUE
 from sppy_isone.notices import listing
 from sppy_isone.system.case import Floats
 from sppy_isone.tables.columns import Table
+from sppy_isone.tables.reading import read_wide_table
 from sppy_isone.tables.spelling import heading_key, match_names
-from sppy_isone.tables.wide import read_wide_table
 
 HOURS_PER_DAY = 24
 _DATE = ("Year", "Month", "Day")

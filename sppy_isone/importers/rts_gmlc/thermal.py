@@ -12,7 +12,7 @@ from sppy_isone.importers.rts_gmlc.gen_rows import MOST_POINTS, WARMTHS, GenRow
 from sppy_isone.system.equipment import Generator
 from sppy_isone.system.equipment.cost_curves import Points, lower_hull
 from sppy_isone.tables.columns import Table
-from sppy_isone.tables.wide import read_wide_table
+from sppy_isone.tables.reading import read_wide_table
 
 _ROUNDING_MMBTU = 0.01
 

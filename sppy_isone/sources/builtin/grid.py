@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sppy_isone.sources.assumptions import LINE_LIMIT_MW, Grid, PublishedUnit
+from sppy_isone.sources.assumptions import LINE_LIMIT_MW, Grid, published_unit
 from sppy_isone.sources.new_england import ZONES
 from sppy_isone.system.case import Floats
-from sppy_isone.system.equipment import Line
+from sppy_isone.system.equipment import Generator, Line
 
 CORRIDOR_MILES = {
     ("ME", "NH"): 115,
@@ -80,15 +80,15 @@ _BANDS = (
 
 
 def builtin_grid(random: np.random.Generator) -> Grid:
-    units = [unit for fuel in FLEET_TOTALS for unit in _units_of(fuel, random)]
+    units = tuple(unit for fuel in FLEET_TOTALS for unit in _units_of(fuel, random))
     lines = tuple(
         Line(f"{start}-{end}", start, end, round(miles * _REACTANCE_PU_PER_MILE, 4), LINE_LIMIT_MW)
         for (start, end), miles in CORRIDOR_MILES.items()
     )
-    return Grid(ZONES, tuple(unit.completed() for unit in units), lines)
+    return Grid(ZONES, units, lines)
 
 
-def _units_of(fuel: str, random: np.random.Generator) -> list[PublishedUnit]:
+def _units_of(fuel: str, random: np.random.Generator) -> list[Generator]:
     bands = [band for band in _BANDS if band.fuel == fuel]
     band_of = np.repeat(np.arange(len(bands)), [band.units for band in bands])
     sizes = np.concatenate([np.geomspace(*band.size_mw, band.units) for band in bands])
@@ -98,7 +98,7 @@ def _units_of(fuel: str, random: np.random.Generator) -> list[PublishedUnit]:
     zone_of = _place(_scaled(sizes, band_of, band_totals), FLEET_TOTALS[fuel])
     for _ in range(30):  # Iterative proportional fitting, to meet both sets of totals.
         sizes = _scaled(_scaled(sizes, band_of, band_totals), zone_of, zone_totals)
-    units: list[PublishedUnit] = []
+    units: list[Generator] = []
     for number, band in enumerate(bands):
         members = band_of == number
         units += _units_in(band, sizes[members].round(1), zone_of[members], len(units) + 1, random)
@@ -127,7 +127,7 @@ def _place(sizes: Floats, totals: dict[str, tuple[int, int]]) -> np.ndarray:
 
 def _units_in(
     band: _Band, sizes: Floats, zones: np.ndarray, first_number: int, random: np.random.Generator
-) -> list[PublishedUnit]:
+) -> list[Generator]:
     def around(mean: float, width: float) -> Floats:
         steps = random.permutation(np.linspace(0, width, band.units))
         return mean + steps - np.average(steps, weights=sizes)
@@ -141,7 +141,7 @@ def _units_in(
     a_usd = around(band.a_usd_per_mwh, band.a_width_usd_per_mwh)
     up_h, down_h = hours(band.min_up_h), hours(band.min_down_h)
     return [
-        PublishedUnit(
+        published_unit(
             name=f"{band.fuel}_{first_number + i:02}",
             zone=zones[i],
             fuel=band.fuel,

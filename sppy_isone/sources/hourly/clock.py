@@ -5,18 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sppy_isone.sources.cells import refuse_where
-from sppy_isone.sources.dates import read_times
-from sppy_isone.tables.reading import Table
-
-
-def utc_times(table: Table, column: str, time_zone: str, series_of: Sequence[str] = ()) -> pd.DatetimeIndex:
-    """A column of timestamps. Those that state no offset are in `time_zone`."""
-    clock, offset = read_times(table, column)
-    times = instants(clock, offset, time_zone, series_of)
-    refuse_where(table, column, np.asarray(times.isna()), f"does not exist in {time_zone}")
-    return times
-
 
 def instants(
     clock: pd.DatetimeIndex, offset: pd.TimedeltaIndex, time_zone: str, series_of: Sequence[str] = ()

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.notices import warn_input
-from sppy_isone.sources.cells import refuse_where
 from sppy_isone.sources.hourly.clock import both_instants, midnights, second_pass
 from sppy_isone.sources.time_zones import standard_time
 from sppy_isone.system.case import Floats
@@ -132,4 +131,4 @@ class LocalHours:
     def _refuse(self, faulty: np.ndarray, cause: str) -> None:
         if faulty.any():
             in_table = np.isin(np.arange(len(self.table)), self.rows[faulty])
-            refuse_where(self.table, self.hour_column, in_table, cause)
+            self.table.refuse_where(self.hour_column, in_table, cause)

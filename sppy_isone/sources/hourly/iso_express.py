@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from sppy_isone.notices import warn_input
-from sppy_isone.sources.headings import find_header
+from sppy_isone.tables.headers import find_header
 from sppy_isone.tables.reading import Sheet, heading_key
 
 
 def without_report_rows(sheet: Sheet) -> tuple[Sheet, bool]:
     """The sheet with only its first header and its data left, and whether it was such a report."""
-    header = find_header(sheet, ("H",), ("date", "local_day", "local_date", "day"))
+    header = find_header(sheet, "H", ("date", "local_day", "local_date", "day"))
     if header is None:
         return sheet, False
     place = [heading_key(cell) for cell in sheet.rows[header]].index("h")

@@ -8,7 +8,6 @@ import numpy as np
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.sources.cells import categories, only_rows, require_rows
 from sppy_isone.sources.hourly.publishers import Publisher
 from sppy_isone.sources.hourly.quantities import meaning_of
 from sppy_isone.sources.hourly.series import MAX_NAMES, QUANTITIES, rows_by_name
@@ -70,8 +69,7 @@ def open_hourly_table(sheet: Sheet, header: int) -> Table:
         elif any(map(str.strip, column)):
             warn_input(f"{sheet.source}: column {place + 1} has no heading and is ignored")
     table = _without_summaries(Table(sheet.source, cells, numbers, sheet.separator))
-    require_rows(table)
-    table = _with_hours_down(table)
+    table = _with_hours_down(table.require_rows())
     texts = (c for c in table.cells if time_heading(c) or is_calendar_part(c) or not is_numeric(table, c))
     return replace(table, name_columns=tuple(texts))
 
@@ -105,11 +103,11 @@ def by_kind(table: Table, publisher: Publisher) -> dict[str, Table]:
         return {"": table}
     # One column may say load or wind, and another forecast or actual.
     used = kinds[:1] + [column for column in kinds[1:] if not evidence[column][0]][:1]
-    parts = [list(map(publisher.in_words, categories(table, column))) for column in used]
+    parts = [list(map(publisher.in_words, table.categories(column))) for column in used]
     parts += [[f"({unit})" for unit in table.texts(column)] for column in units[:1]]
     labels = list(map(" ".join, zip(*parts, strict=True)))
     rest = replace(table, cells={c: cells for c, cells in table.cells.items() if c not in (*kinds, *units)})
-    return {label: only_rows(rest, rows) for label, rows in rows_by_name(labels, table.source).items()}
+    return {label: rest.only_rows(rows) for label, rows in rows_by_name(labels, table.source).items()}
 
 
 def _evidence(table: Table, column: str, publisher: Publisher) -> tuple[int, int]:
@@ -160,7 +158,7 @@ def _without_summaries(table: Table) -> Table:
         return table
     rows = listing(table.row_numbers[row] for row in np.flatnonzero(is_summary).tolist())
     warn_input(f"{table.source}, row {rows}: totals and averages are ignored")
-    return only_rows(table, ~is_summary)
+    return table.only_rows(~is_summary)
 
 
 def _with_hours_down(table: Table) -> Table:
@@ -182,6 +180,6 @@ def _with_hours_down(table: Table) -> Table:
     if not filled:
         return table
     rest = replace(table, cells={c: cells for c, cells in table.cells.items() if c not in hours})
-    long = only_rows(rest, np.array([row for row, _ in filled]))
+    long = rest.only_rows(np.array([row for row, _ in filled]))
     added = {"hour": [column for _, column in filled], "value": [table.cells[c][row] for row, c in filled]}
     return replace(long, cells={**long.cells, **added})

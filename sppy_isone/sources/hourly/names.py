@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import pandas as pd
 
 from sppy_isone.notices import listing, warn_input
-from sppy_isone.sources.cells import categories
 from sppy_isone.sources.new_england import SYSTEM, known_zone
 from sppy_isone.sources.words import compound, word_set
 from sppy_isone.tables.reading import Table, heading_key
@@ -51,7 +50,7 @@ def row_names(table: Table, times: Sequence[str], others: Sequence[str]) -> tupl
         )
     if not used:
         return [""] * len(table), []
-    return list(map(" ".join, zip(*(categories(table, column) for column in used), strict=True))), used
+    return list(map(" ".join, zip(*(table.categories(column) for column in used), strict=True))), used
 
 
 def is_whole_system(name: str) -> bool:

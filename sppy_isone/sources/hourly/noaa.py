@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, measurements, require_rows
 from sppy_isone.sources.dates import dates_from_parts
-from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.hourly.series import HourlySeries
 from sppy_isone.sources.hourly.speed import station_hours
+from sppy_isone.tables.headers import has_columns
 from sppy_isone.tables.reading import Sheet, Table, heading_key
 from sppy_isone.tables.sheets import HEAD_ROWS
 
@@ -22,7 +21,7 @@ _ISD_COLUMNS = (
 )
 _ISD_ROW = re.compile(r"\d{4}( \d\d?){3}( -?\d+){8}")
 _ISD_MISSING = -9999
-_NDBC_COLUMNS = (("YY", "YYYY"), ("DD",), ("hh",), ("WSPD", "SPD"))
+_NDBC_COLUMNS = (("YY", "YYYY"), "DD", "hh", ("WSPD", "SPD"))
 _NDBC_TIME = ("year", "month", "day", "hour")
 _NDBC_MISSING = 99
 
@@ -48,7 +47,7 @@ def is_ndbc(sheet: Sheet) -> bool:
 
 def read_ndbc(sheet: Sheet, path: Path) -> HourlySeries:
     table = _table(sheet, (*_NDBC_TIME, "WSPD"), _ndbc_records(sheet))
-    speed = measurements(table, "WSPD")
+    speed = table.numbers_with_gaps("WSPD")
     speed[speed == _NDBC_MISSING] = np.nan
     station = re.sub(r"h\d{4}$", "", path.name.split(".")[0])
     values = station_hours(table, "WSPD", [station] * len(table), _times(table), speed)
@@ -98,11 +97,9 @@ def _miscount(sheet: Sheet, number: int, found: int, due: int) -> InputError:
 def _table(sheet: Sheet, columns: Sequence[str], records: Iterable[tuple[int, Sequence[str]]]) -> Table:
     rows = dict(records)
     cells = {name: [row[place] for row in rows.values()] for place, name in enumerate(columns)}
-    table = Table(sheet.source, cells, list(rows))
-    require_rows(table)
-    return table
+    return Table(sheet.source, cells, list(rows)).require_rows()
 
 
 def _times(table: Table) -> pd.DatetimeIndex:
-    hours = pd.to_timedelta(bounded(table, "hour", 0, 23), unit="h")
+    hours = pd.to_timedelta(table.bounded("hour", 0, 23), unit="h")
     return (dates_from_parts(table, "year", "month", "day") + hours).tz_localize("UTC")

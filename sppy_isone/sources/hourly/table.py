@@ -11,7 +11,6 @@ import pandas as pd
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.sources.cells import measurements, refuse_where
 from sppy_isone.sources.hourly.hour_ending import Placement
 from sppy_isone.sources.hourly.iso_express import without_report_rows
 from sppy_isone.sources.hourly.layout import by_kind, find_hourly_header, open_hourly_table
@@ -192,12 +191,12 @@ def _readings(
 
 def _values(table: Table, column: ValueColumn) -> Floats:
     """In MW, MWh or m/s."""
-    values = measurements(table, column.heading)
+    values = table.numbers_with_gaps(column.heading)
     if column.quantity == SPEED:
         return without_impossible(table, column.heading, values * column.unit.scale)
     values = without_codes(table, column.heading, values)
     if column.quantity == "load_mw":  # A wind or solar plant at rest does draw a little power.
-        refuse_where(table, column.heading, values < 0, "is a negative load")
+        table.refuse_where(column.heading, values < 0, "is a negative load")
     return values * column.unit.scale
 
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.notices import warn_input
-from sppy_isone.sources.cells import bounded, refuse_where
 from sppy_isone.sources.dates import dates_from_parts, read_dates, read_times, span_starts
 from sppy_isone.sources.hourly.clock import instants, midnights
 from sppy_isone.sources.hourly.hour_ending import LocalHours, Placement
@@ -93,7 +92,7 @@ class Timing:
         labels = read_hour_labels(self.table, hour.text)
         minutes, edge = self._minutes_and_edge(hour, labels)
         if self.columns.minute:
-            minutes = minutes + bounded(self.table, self.columns.minute, 0, 60).astype(int)
+            minutes = minutes + self.table.bounded(self.columns.minute, 0, 60).astype(int)
         if (minutes % 60).any() or (edge == "start" and labels.are_clock_times and hour.edge is None):
             if not self._states_zone(hour, self.columns.date):
                 where = f"{self.table.source}: column {hour.text}"
@@ -101,7 +100,7 @@ class Timing:
             clock = self._days + pd.to_timedelta(minutes, unit="min")
             return self._on_clock(hour.text, clock, pd.TimedeltaIndex([pd.NaT] * len(clock)), zones, edge)
         hours = minutes // 60 + (edge == "start")
-        refuse_where(self.table, hour.text, hours > 25, "is not an hour from 0 to 23")
+        self.table.refuse_where(hour.text, hours > 25, "is not an hour from 0 to 23")
         days = self._days.where(hours > 0, self._days - pd.Timedelta(days=1))
         marked = labels.marked | (self.table.flags(self.columns.repeat) if self.columns.repeat else False)
         return self._by_hours_ending(hour.text, days, np.where(hours > 0, hours, 24), marked, zones)
@@ -121,7 +120,7 @@ class Timing:
             edge = "end" if self.publisher.marks_end else edge
         if edge == "end" and (has_24 or not labels.are_clock_times):
             cause = "is no hour ending; call a column of 0 to 23 hour_beginning"
-            refuse_where(self.table, hour.text, minutes == 0, cause)
+            self.table.refuse_where(hour.text, minutes == 0, cause)
         if edge == "end" and self.columns.minute and not labels.are_clock_times:
             # Hour ending 1 holds the minutes after midnight, numbered from 0 or up to 60.
             return minutes - 60, "start" if 0 in self.table.numbers(self.columns.minute) else "end"
@@ -132,7 +131,7 @@ class Timing:
     ) -> dict[str, Placement]:
         starts_min = np.zeros(len(hours))
         if self.columns.interval:
-            numbers = bounded(self.table, self.columns.interval, 0, _INTERVALS_AN_HOUR[-1])
+            numbers = self.table.bounded(self.columns.interval, 0, _INTERVALS_AN_HOUR[-1])
             numbers = numbers - min(numbers.min(), 1)
             starts_min = numbers * 60 / next(n for n in (*_INTERVALS_AN_HOUR, 61) if n > numbers.max())
         placed = {}
@@ -150,7 +149,7 @@ class Timing:
 
     def _by_periods(self, period: TimeHeading, zones: np.ndarray) -> dict[str, Placement] | None:
         """Periods counted from midnight, such as Britain's 48. None if they are hours."""
-        numbers = bounded(self.table, period.text, 0, _PERIODS_A_DAY[-1] * 25 / 24)
+        numbers = self.table.bounded(period.text, 0, _PERIODS_A_DAY[-1] * 25 / 24)
         numbers = numbers - min(numbers.min(), 1)
         count = next(n for n in (*_PERIODS_A_DAY, DAY_MIN) if numbers.max() < n * 25 / 24)
         count = max(count, 48) if "settlement" in period.words else count
@@ -186,7 +185,7 @@ class Timing:
         first = int((skipped & ~is_blank).argmax())
         in_winter_time = placed(np.array([standard_time(zone) for zone in zones]))
         if _faults(*in_winter_time.values()) > _faults(*map(_without_skipped, placements.values())):
-            refuse_where(self.table, column, skipped & ~is_blank, f"does not exist in {zones[first]}")
+            self.table.refuse_where(column, skipped & ~is_blank, f"does not exist in {zones[first]}")
         warn_input(
             f"{self.table.source}, row {self.table.row_numbers[first]}: the clocks of {zones[first]} skip "
             f"{clock[first]:%Y-%m-%d %H:%M}, so the file is taken to keep standard time all year "
@@ -215,7 +214,7 @@ class Timing:
             known = {text: zone_named(text) or "" for text in set(texts)}
             zones = [known[text] for text in texts]
             unknown = np.array(zones) == ""
-            refuse_where(self.table, self.columns.zone, unknown, "is not a time zone such as EST or UTC-5")
+            self.table.refuse_where(self.columns.zone, unknown, "is not a time zone such as EST or UTC-5")
         return np.array(list(map(standard_time, zones)) if stated == STANDARD_TIME else zones, dtype=object)
 
     def _warn_of_repeats(self, placement: Placement) -> None:

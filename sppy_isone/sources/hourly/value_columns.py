@@ -10,7 +10,6 @@ import pandas as pd
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.sources.cells import measurements
 from sppy_isone.sources.hourly.names import add_up_to, is_name_heading, is_whole_system
 from sppy_isone.sources.hourly.publishers import Publisher
 from sppy_isone.sources.hourly.quantities import Meaning, Role, meaning_of, names_generation
@@ -138,8 +137,8 @@ def _zone_columns(
     if known and (not others or hints.zones or len(known) >= len(others)):
         taken = []
     elif loads:
-        parts = pd.DataFrame({heading: measurements(table, heading) for heading in (*known, *others)})
-        is_split = any(add_up_to(parts, pd.Series(measurements(table, total))) for total in loads)
+        parts = pd.DataFrame({heading: table.numbers_with_gaps(heading) for heading in (*known, *others)})
+        is_split = any(add_up_to(parts, pd.Series(table.numbers_with_gaps(total))) for total in loads)
         taken = others if is_split else []
     else:
         taken = [heading for heading in others if bare[heading].unit or not labelled]
@@ -153,7 +152,7 @@ def _zone_columns(
 def _could_be_load(table: Table, heading: str) -> bool:
     """Not if it is often negative, or is a flag or a row counter."""
     try:
-        values = measurements(table, heading)
+        values = table.numbers_with_gaps(heading)
     except InputError:
         return True  # The bad cell is reported when the column is read.
     values = values[values > -99]

@@ -7,11 +7,10 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, labels, only_rows, positive, refuse_where, require_rows
 from sppy_isone.sources.dates import FIRST_YEAR, LAST_YEAR
-from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.plants.counties import STATES, locate
 from sppy_isone.sources.plants.plant_list import HUB_HEIGHTS_M, MAX_SITES, PlantList, read_counts
+from sppy_isone.tables.headers import has_columns
 from sppy_isone.tables.reading import Sheet, Table, heading_key, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site
@@ -30,10 +29,9 @@ def is_eia_list(sheet: Sheet) -> bool:
 def read_eia_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     """New England's running plants, by start date. Each gets the known turbine type most like its own."""
     numbers = (_CAPACITY, _COUNT, _HEIGHT, "Operating Month", "Operating Year")
-    whole = table_from(sheet, (*_TEXTS, *numbers), names=_TEXTS, warn_unknown=False)
-    require_rows(whole)
+    whole = table_from(sheet, (*_TEXTS, *numbers), names=_TEXTS, warn_unknown=False).require_rows()
     states, statuses = _codes(whole, "State"), _codes(whole, "Status")
-    table = only_rows(whole, np.isin(states, STATES) & np.isin(statuses, _RUNNING))
+    table = whole.only_rows(np.isin(states, STATES) & np.isin(statuses, _RUNNING))
     if not len(table):
         raise InputError(f"{sheet.source}: no plant in it is running in New England")
     limits.require_at_most(len(table), MAX_SITES, "sites", sheet.source)
@@ -45,16 +43,14 @@ def read_eia_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
 
 
 def _sites(table: Table, catalogue: Catalogue) -> list[Site]:
-    plants, generators = labels(table, "Plant Name"), labels(table, "Generator ID")
+    plants, generators = table.labels("Plant Name"), table.labels("Generator ID")
     states, movers = _codes(table, "State"), _codes(table, "Prime Mover")
     counties, models = (table.texts(column, allow_empty=True) for column in ("County", _MODEL))
     rows_of_plant = Counter(plants)
-    counts, capacities_mw = read_counts(table, _COUNT), positive(table, _CAPACITY).tolist()
-    heights_ft = bounded(table, _HEIGHT, *(round(m / _M_PER_FOOT) for m in HUB_HEIGHTS_M)).tolist()
-    years, months = (
-        bounded(table, "Operating Year", FIRST_YEAR, LAST_YEAR),
-        bounded(table, "Operating Month", 1, 12),
-    )
+    counts, capacities_mw = read_counts(table, _COUNT), table.positive(_CAPACITY).tolist()
+    heights_ft = table.bounded(_HEIGHT, *(round(m / _M_PER_FOOT) for m in HUB_HEIGHTS_M)).tolist()
+    years = table.bounded("Operating Year", FIRST_YEAR, LAST_YEAR)
+    months = table.bounded("Operating Month", 1, 12)
     sites = []
     for row, plant in enumerate(plants):
         place = locate(states[row], counties[row])
@@ -77,7 +73,7 @@ def _sites(table: Table, catalogue: Catalogue) -> list[Site]:
 
 def _codes(table: Table, column: str) -> list[str]:
     codes = [heading_key(text).upper() for text in table.texts(column)]
-    refuse_where(
-        table, column, np.array([len(code) > 2 for code in codes]), "is not one of the EIA's two-letter codes"
+    table.refuse_where(
+        column, np.array([len(code) > 2 for code in codes]), "is not one of the EIA's two-letter codes"
     )
     return codes

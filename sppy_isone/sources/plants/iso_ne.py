@@ -4,18 +4,11 @@ import itertools
 
 import numpy as np
 
-from sppy_isone import limits
 from sppy_isone.notices import listing
-from sppy_isone.sources.cells import bounded, labels, only_rows, positive, require_rows
-from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, ZONES, is_on_land, zone_name
-from sppy_isone.sources.plants.plant_list import (
-    HUB_HEIGHTS_M,
-    MAX_SITES,
-    PlantList,
-    read_positions,
-)
+from sppy_isone.sources.plants.plant_list import HUB_HEIGHTS_M, MAX_SITES, PlantList, read_positions
 from sppy_isone.tables.gaps import MISSING
+from sppy_isone.tables.headers import has_columns
 from sppy_isone.tables.reading import Sheet, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Site
@@ -31,18 +24,17 @@ def is_iso_ne_list(sheet: Sheet) -> bool:
 def read_iso_ne_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     """A plant with no asset ID is planned. The list names no turbines, so all get the usual ones."""
     whole = table_from(sheet, _COLUMNS, names=_COLUMNS[:3], warn_unknown=False)
-    require_rows(whole)
-    limits.require_at_most(len(whole), MAX_SITES, "sites", sheet.source)
+    whole.require_rows(MAX_SITES, "sites")
     inside = np.isin([zone_name(zone) for zone in whole.texts(_ZONE)], ZONES)
-    table = only_rows(whole, inside)
+    table = whole.only_rows(inside)
     existing: list[Site] = []
     planned: list[Site] = []
     for name, asset, zone, capacity_mw, height_m, position in zip(
-        labels(table, _NAME),
+        table.labels(_NAME),
         table.texts(_ASSET, allow_empty=True),
         map(zone_name, table.texts(_ZONE)),
-        positive(table, _CAPACITY).tolist(),
-        bounded(table, "Hub Height", *HUB_HEIGHTS_M).tolist(),
+        table.positive(_CAPACITY).tolist(),
+        table.bounded("Hub Height", *HUB_HEIGHTS_M).tolist(),
         read_positions(table, "Latitude", "Longitude"),
         strict=True,
     ):
@@ -55,7 +47,7 @@ def read_iso_ne_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
             turbine = turbine.rerated(capacity_mw / count)
         site = Site(name, zone, turbine, count, height_m, position, offshore)
         (planned if is_planned else existing).append(site)
-    outside = only_rows(whole, ~inside).texts(_NAME)
+    outside = whole.only_rows(~inside).texts(_NAME)
     notes = (f"left out, being in no New England zone: {listing(outside)}",) if outside else ()
     return PlantList("ISO New England wind plants", tuple(existing), _in_building_order(planned), notes)
 

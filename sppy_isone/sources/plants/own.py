@@ -6,11 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.sources.cells import bounded, categories, labels, only_rows, positive, require_rows
 from sppy_isone.sources.dates import read_dates
-from sppy_isone.sources.headings import has_columns
 from sppy_isone.sources.new_england import ZONE_CENTRES, is_on_land, zone_name
 from sppy_isone.sources.plants.plant_list import (
     HUB_HEIGHTS_M,
@@ -19,6 +16,7 @@ from sppy_isone.sources.plants.plant_list import (
     read_counts,
     read_positions,
 )
+from sppy_isone.tables.headers import has_columns
 from sppy_isone.tables.reading import Sheet, Table, table_from
 from sppy_isone.wind.catalogue import Catalogue
 from sppy_isone.wind.sites import Position, Site
@@ -38,10 +36,9 @@ def is_site_table(sheet: Sheet) -> bool:
 
 def read_site_table(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     table = table_from(sheet, _REQUIRED, _OPTIONAL, names=("site", "zone", "turbine", "in_service"))
-    require_rows(table)
-    limits.require_at_most(len(table), MAX_SITES, "sites", sheet.source)
+    table.require_rows(MAX_SITES, "sites")
     table = replace(table, cells={column: [""] * len(table) for column in _OPTIONAL} | dict(table.cells))
-    zones = [zone_name(zone) for zone in categories(table, "zone")]
+    zones = [zone_name(zone) for zone in table.categories("zone")]
     positions = list(_positions(table, zones))
     offshore = [
         flag if text else zone in ZONE_CENTRES and not is_on_land(position)
@@ -49,10 +46,10 @@ def read_site_table(sheet: Sheet, catalogue: Catalogue) -> PlantList:
             table.texts("offshore", allow_empty=True), table.flags("offshore"), zones, positions, strict=True
         )
     ]
-    speeds = bounded(table, "mean_speed_m_per_s", 1, 20, default=np.nan).tolist()
+    speeds = table.bounded("mean_speed_m_per_s", 1, 20, default=np.nan).tolist()
     columns = (
-        *(labels(table, "site"), zones, _turbines(table, catalogue), read_counts(table, "count")),
-        *(bounded(table, "hub_height_m", *HUB_HEIGHTS_M).tolist(), positions, offshore, _start_dates(table)),
+        *(table.labels("site"), zones, _turbines(table, catalogue), read_counts(table, "count")),
+        *(table.bounded("hub_height_m", *HUB_HEIGHTS_M).tolist(), positions, offshore, _start_dates(table)),
         [None if np.isnan(speed) else speed for speed in speeds],
     )
     sites = tuple(Site(*row) for row in zip(*columns, strict=True))
@@ -70,7 +67,7 @@ def site_rows(sites: Sequence[Site]) -> Iterator[tuple[object, ...]]:
 
 
 def _turbines(table: Table, catalogue: Catalogue) -> Iterator[TurbineType]:
-    ratings_mw = positive(table, "rated_mw", default=np.nan).tolist()
+    ratings_mw = table.positive("rated_mw", default=np.nan).tolist()
     for row, name in enumerate(table.texts("turbine")):
         try:
             turbine = catalogue.named(name)
@@ -94,5 +91,5 @@ def _positions(table: Table, zones: Sequence[str]) -> Iterator[Position]:
 
 def _start_dates(table: Table) -> list[date | None]:
     dated = np.array(table.texts("in_service", allow_empty=True)) != ""
-    days = iter(read_dates(only_rows(table, dated), "in_service").date if dated.any() else ())
+    days = iter(read_dates(table.only_rows(dated), "in_service").date if dated.any() else ())
     return [next(days) if has_date else None for has_date in dated]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sppy_isone.sources.cells import bounded, refuse_where
 from sppy_isone.tables.reading import Table
 from sppy_isone.wind.sites import Position, Site
 
@@ -23,14 +22,14 @@ class PlantList:
 
 
 def read_positions(table: Table, latitude: str, longitude: str) -> list[Position | None]:
-    north = bounded(table, latitude, -90, 90, default=np.nan)
-    east = bounded(table, longitude, -180, 180, default=np.nan)
-    refuse_where(table, longitude, np.isnan(north) != np.isnan(east), "needs both a latitude and a longitude")
+    north = table.bounded(latitude, -90, 90, default=np.nan)
+    east = table.bounded(longitude, -180, 180, default=np.nan)
+    table.refuse_where(longitude, np.isnan(north) != np.isnan(east), "needs both a latitude and a longitude")
     return [
         None if np.isnan(n) else Position(n, e) for n, e in zip(north.tolist(), east.tolist(), strict=True)
     ]
 
 
 def read_counts(table: Table, column: str) -> list[int]:
-    bounded(table, column, 1, 1e6)
+    table.bounded(column, 1, 1e6)
     return table.integers(column).tolist()
