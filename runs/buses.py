@@ -19,7 +19,7 @@ from sppy_isone import Case, Line, Plant, Scenario, Settings, builtin_case
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.runtime.ranks import peak_memory_mb
 from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.day import DayMatrices
 
 
 def grid(buses: int) -> Case:

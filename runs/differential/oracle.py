@@ -12,7 +12,8 @@ from pyomo.contrib.appsi.base import TerminationCondition
 from pyomo.contrib.appsi.solvers import Highs
 
 from sppy_isone import Case, Settings
-from sppy_isone.solve.creators import import_mpisppy, load_creator
+from sppy_isone.solve.creators import load_creator
+from sppy_isone.twostage.mpi_sppy import import_mpisppy
 
 import_mpisppy()
 from mpisppy.utils import sputils  # noqa: E402

@@ -10,27 +10,30 @@ from unittest.mock import patch
 from runs.differential.cases import Draw
 from sppy_isone import Hedging, Settings
 
-_SEARCH = "lshaped.search"
-_MIPS = "lshaped.master_mips.MasterMips"
+_SEARCH = "twostage.lshaped.search"
+_MIPS = "twostage.lshaped.master_mips.MasterMips"
 
 FORCED: dict[str, dict[str, Any]] = {
-    "cuts alone": {f"{_SEARCH}.is_small": lambda _: False, "lshaped.master_mips.is_small": lambda _: False},
+    "cuts alone": {
+        f"{_SEARCH}.is_small": lambda _: False,
+        "twostage.lshaped.master_mips.is_small": lambda _: False,
+    },
     "no core": {f"{_MIPS}.improve": lambda *_: None},
     "no tree": {f"{_SEARCH}.Search._branch_and_cut": lambda _: 0},
     "long tree": {f"{_SEARCH}._BRIEF_PROOFS": 0, f"{_SEARCH}._TURNS_BY_CUTS": 200},
     "early extensive form": {f"{_SEARCH}._ROUNDS_BY_CUTS": 1},
-    "rounding cuts kept": {"lshaped.relaxation._GAIN_TO_KEEP": 0},
-    "rounding cuts dropped": {"lshaped.relaxation._GAIN_TO_KEEP": math.inf},
-    "large fleet": {"lshaped.fleet.start._LEAST_STATUSES": 0},
-    "groups": {"lshaped.groups.MOST_GROUPS": 2},
-    "many scenarios": {"lshaped.groups.MOST_GROUPS": 1, f"{_SEARCH}._MANY_SCENARIOS": 0},
-    "rough dispatches": {"integer_dispatch.FEW_INTEGERS": 0, "fast_start.FEW_INTEGERS": 0},
-    "large network": {"matrices.hourly_start._LEAST_ROWS": 0},
-    "no grace": {"..runtime.clock._GRACE_S": 0},
+    "rounding cuts kept": {"twostage.lshaped.relaxation._GAIN_TO_KEEP": 0},
+    "rounding cuts dropped": {"twostage.lshaped.relaxation._GAIN_TO_KEEP": math.inf},
+    "large fleet": {"solve.fleet.start._LEAST_STATUSES": 0},
+    "groups": {"twostage.lshaped.groups.MOST_GROUPS": 2},
+    "many scenarios": {"twostage.lshaped.groups.MOST_GROUPS": 1, f"{_SEARCH}._MANY_SCENARIOS": 0},
+    "rough dispatches": {"twostage.integer_recourse.FEW_INTEGERS": 0, "solve.fast_start.FEW_INTEGERS": 0},
+    "large network": {"twostage.matrices.period_start._LEAST_ROWS": 0},
+    "no grace": {"runtime.clock._GRACE_S": 0},
 }
-"""Each names what to replace, from `sppy_isone.solve`."""
+"""Each names what to replace, from `sppy_isone`."""
 
-WITHOUT_THE_MEND = {"matrices.mip._with_every_integer": lambda _, start, __: start}
+WITHOUT_THE_MEND = {"twostage.matrices.mip._with_every_integer": lambda _, start, __: start}
 """Lets HiGHS complete a start itself, which gave release 0.2.0 its false certificates."""
 
 
@@ -82,6 +85,5 @@ def _mixture(draw: Draw) -> Path:
 def patched(*replacements: dict[str, Any]) -> Iterator[None]:
     with ExitStack() as stack:
         for name, value in (item for own in replacements for item in own.items()):
-            target = f"sppy_isone{name[1:]}" if name.startswith("..") else f"sppy_isone.solve.{name}"
-            stack.enter_context(patch(target, value))
+            stack.enter_context(patch(f"sppy_isone.{name}", value))
         yield

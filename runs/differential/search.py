@@ -19,6 +19,7 @@ from sppy_isone.system.arrays import Reserve
 _TOLERANCE = 2e-6
 """As a share of the cost. The solvers' own tolerances are worth up to about half of this."""
 _LONGEST_S = 20.0
+_NO_RAMPS = dict.fromkeys(("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw"), math.inf)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,10 @@ def random_problem(seed: int) -> Problem:
     if draw.chance(0.1):
         level_mw, hourly_mw = draw.one(0, 10, 30), tuple(draw.one(0, 10, 30) for _ in range(case.hours))
         reserve_mw = draw.one(level_mw, hourly_mw)
-        return Problem(seed, draw.one(case, case.expected()), settings, reserve_mw)
+        case = draw.one(case, case.expected())
+        if draw.chance(0.4):  # The reserve is then a row of the first stage.
+            case = replace(case, generators=tuple(replace(unit, **_NO_RAMPS) for unit in case.generators))
+        return Problem(seed, case, settings, reserve_mw)
     if draw.chance(0.15):
         settings = replace(settings, risk=Risk(weight=draw.one(0.3, 1), level=draw.one(0.5, 0.8)))
     return Problem(seed, case, settings, None)

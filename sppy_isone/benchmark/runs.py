@@ -16,7 +16,7 @@ from sppy_isone.benchmark.definition import Entry
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.matrices.day import forget_compiled_models
+from sppy_isone.solve.day import forget_compiled_models
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import TRACE_COLUMNS, relative_gap
 from sppy_isone.system.case import Case

@@ -61,7 +61,7 @@ def _improvers(before: Progress | None, now: Progress) -> dict[str, str | None]:
     bound, objective = (before.bound, before.objective) if before else (-math.inf, math.inf)
     changes = (
         ("bound", now.bound > bound, now.bound_from),
-        ("cost", now.objective < objective, now.commitment_from),
+        ("cost", now.objective < objective, now.plan_from),
     )
     return {what: step for what, is_better, step in changes if is_better}
 

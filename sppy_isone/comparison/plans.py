@@ -18,12 +18,12 @@ from sppy_isone.operation.totals import cost_by_cause
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic, evaluate_commitment
 from sppy_isone.solve.dispatch import Observer
-from sppy_isone.solve.incumbent import Listener
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment, Floats
 from sppy_isone.system.schedule import Schedule
 from sppy_isone.tables.reading import Table
+from sppy_isone.twostage.incumbent import Listener
 
 _NEAR_OPTIMUM = 0.005
 _CENT = 0.01

@@ -11,17 +11,18 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.operation.levels import end_target_mwh, ending_within, within_reach
+from sppy_isone.solve.day import DayMatrices
+from sppy_isone.solve.day_model import DayModel
 from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.integer_dispatch import PricedMip
-from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.highs import SolveStatus
-from sppy_isone.solve.matrices.matrix_lp import Mask, MatrixLP
-from sppy_isone.solve.matrices.outage_rows import SecureHighs
-from sppy_isone.solve.matrices.two_stage import TwoStageModel
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.slack import share_slack
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.schedule import Schedule
+from sppy_isone.twostage.arrays import Mask
+from sppy_isone.twostage.integer_recourse import PricedMip
+from sppy_isone.twostage.matrices.highs import SolveStatus
+from sppy_isone.twostage.matrices.lazy_rows import LazyHighs
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
 
 _PRICED = {"power_balance": "zones", "reserve_requirement": "reserve_products"}
 
@@ -81,7 +82,7 @@ class _Rolling:
 
     def __init__(self, decisions: Floats, settings: Settings) -> None:
         self._decisions, self._settings = decisions, settings
-        self._model: TwoStageModel | None = None
+        self._model: DayModel | None = None
         self._past = np.zeros(0)
         self.values = np.zeros(0)
 
@@ -139,13 +140,13 @@ class _Rolling:
     def _columns_before(self, hour: int) -> Mask:
         """Those of the second stage."""
         model = self.matrices.compiled()
-        return (model.column_hour < hour) & (np.arange(len(model.column_hour)) >= model.first_stage)
+        return (model.column_period < hour) & (np.arange(len(model.column_period)) >= model.first_stage)
 
     def _with_later_slack(self, hour: int, program: MatrixLP) -> MatrixLP:
         """Where slack is forbidden or limited, a forecast that cannot be met must not fail this hour."""
         model, is_later = self.matrices.compiled(), np.zeros(len(program.cost), dtype=bool)
         slack = np.concatenate([model.reports[name][0].indices for name in ("shed_mw", "surplus_mw")])
-        is_later[slack[model.column_hour[slack] > hour]] = True
+        is_later[slack[model.column_period[slack] > hour]] = True
         pattern = abs(program.matrix)
         is_slack_limit = (pattern @ is_later > 0) & (pattern @ ~is_later == 0)
         return replace(
@@ -171,7 +172,7 @@ class _Rolling:
             row_upper=free.row_upper,
             integer=np.zeros(len(free.cost) + count, dtype=bool),
         ).with_upper_rows(-hstack([final, eye_array(count)], format="csr"), -targets_mwh)
-        solver = SecureHighs(with_shortfalls, self.matrices.outage_rows(0))
+        solver = LazyHighs(with_shortfalls, self.matrices.lazy_rows(0))
         if solver.solve() != "optimal":
             return view
         final_mwh = final @ solver.values()[:-count]

@@ -1,6 +1,7 @@
 """The way in to the solvers: one day's stochastic or deterministic commitment, or the cost of a given one."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,21 +10,24 @@ import numpy as np
 
 from sppy_isone.errors import InfeasibleError, InputError
 from sppy_isone.notices import listing, warn_input
+from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.creators import unused_hooks_note
+from sppy_isone.solve.day import DayMatrices
 from sppy_isone.solve.dispatch import Dispatcher, Observer
 from sppy_isone.solve.fast_start import solve_jointly
-from sppy_isone.solve.incumbent import Incumbent, Listener
-from sppy_isone.solve.lshaped.method import open_pool
-from sppy_isone.solve.lshaped.search import refusal
-from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.methods import method_named, solve_and_check, with_verdict
-from sppy_isone.solve.other_solvers import find_interface
 from sppy_isone.solve.settings import DEFAULT_SOLVER, Settings
+from sppy_isone.solve.shortcuts import DayShortcuts
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Commitment, Floats
+from sppy_isone.twostage import methods
+from sppy_isone.twostage.bounds import Bound
+from sppy_isone.twostage.incumbent import Incumbent, Listener
+from sppy_isone.twostage.lshaped.search import open_pool, refusal
+from sppy_isone.twostage.other_solvers import find_interface
+from sppy_isone.twostage.result import Result
+from sppy_isone.twostage.task import Task
 
 
 def require_usable(settings: Settings) -> None:
@@ -51,9 +55,8 @@ def commit_stochastic(
     ranks = ranks or Ranks()
 
     def solve(day: Case, hints: Sequence[Commitment], observer: Observer | None) -> Solution:
-        incumbent, method = Incumbent(day, settings, listener), method_named(settings.method)
-        matrices = DayMatrices(day, settings, ranks=ranks)
-        return solve_and_check(method, matrices, settings, ranks, incumbent, hints, observer)
+        matrices = DayMatrices(day, settings, ranks=ranks, clock=Clock(settings.time_limit_s))
+        return _solve(matrices, Incumbent(matrices, listener), ranks, hints, observer)
 
     if len(day.scenarios) > 1:
         return solve(day, hints, observer)
@@ -90,11 +93,11 @@ def commit_with_reserve(
     )
 
     def solve(day: Case, hints: Sequence[Commitment], observer: Observer | None) -> Solution:
-        incumbent, matrices = Incumbent(day, settings, listener), DayMatrices(day, settings, reserve_mw)
+        matrices = DayMatrices(day, settings, reserve_mw, clock=Clock(settings.time_limit_s))
+        incumbent = Incumbent(matrices, listener)
         incumbent.raise_bound(Bound(known_bound, "whole problem"))
-        needs_ef = not matrices.is_standard and refusal(open_pool(matrices, settings, Ranks())[1], settings)
-        chosen = method_named("ef" if needs_ef else method)
-        return solve_and_check(chosen, matrices, settings, Ranks(), incumbent, hints, observer)
+        needs_ef = not matrices.is_standard and refusal(open_pool(matrices, Ranks())[1], settings)
+        return _solve(matrices, incumbent, Ranks(), hints, observer, "ef" if needs_ef else method)
 
     try:
         if len(day.scenarios) > 1:
@@ -114,22 +117,50 @@ def evaluate_commitment(
 ) -> Solution:
     """A given commitment with its true cost, and no bound. All `ranks` call this together."""
     # Keeping free units on only settles ties. It is no rule that a user's commitment must obey.
-    matrices = DayMatrices(replace(day, free_units_on=False), settings, ranks=ranks)
-    dispatcher, incumbent = Dispatcher(matrices, observer), Incumbent(day, settings)
+    matrices = DayMatrices(
+        replace(day, free_units_on=False), settings, None, ranks, Clock(settings.time_limit_s)
+    )
+    dispatcher, incumbent = Dispatcher(matrices, observer), Incumbent(matrices)
     decisions = commitment.astype(float).ravel()
     if ranks.on_root(lambda: matrices.compiled().decisions) != len(decisions):
         raise InputError(
             f"the creator {settings.creator!r} adds first-stage variables, which a commitment does not give"
         )
-    matrices.clock = incumbent.clock
     costs_usd, least_usd = dispatcher.cost_ranges(decisions, ranks, check=True)
     if failed := [repr(s.name) for s, usd in zip(day.scenarios, costs_usd, strict=True) if math.isinf(usd)]:
         raise InfeasibleError(f"the commitment has no feasible dispatch in scenario {listing(failed)}")
     incumbent.offer(decisions, costs_usd)
-    solution = replace(incumbent.solution(), commitment_from=None)
-    return with_verdict(solution, incumbent.objective_of(least_usd), dispatcher, matrices, ranks)
+    result = replace(incumbent.result(), plan_from=None)
+    result = methods.with_verdict(result, incumbent.objective_of(least_usd), dispatcher, ranks)
+    return _as_solution(result, matrices, dispatcher, ranks)
 
 
 def scenario_costs(day: Case, decisions: Floats | Commitment, settings: Settings) -> Floats:
     """A commitment's whole cost in each scenario, checked; infinite where it has no dispatch."""
     return Dispatcher(DayMatrices(day, settings)).costs(decisions.astype(float).ravel(), Ranks(), check=True)
+
+
+def _solve(
+    matrices: DayMatrices,
+    incumbent: Incumbent,
+    ranks: Ranks,
+    hints: Sequence[Commitment],
+    observer: Observer | None,
+    method: str | None = None,
+) -> Solution:
+    task = Task(incumbent, ranks, [hint.astype(float) for hint in hints], DayShortcuts)
+    dispatcher = Dispatcher(matrices, observer)
+    return _as_solution(methods.solve(task, dispatcher, method), matrices, dispatcher, ranks)
+
+
+def _as_solution(result: Result, matrices: DayMatrices, dispatcher: Dispatcher, ranks: Ranks) -> Solution:
+    """The result, with its commitment and the checker's verdict on the dispatcher's schedules."""
+    findings = [finding for own in ranks.all_gather(dispatcher.findings[:1]) for finding in own]
+    if findings and matrices.reserve_mw is None:
+        message = (
+            f"the creator departs from the standard model, so the checker cannot vouch for it: {findings[0]}"
+        )
+        warnings.warn(message, stacklevel=2)
+    shape = len(matrices.day.committed_units), matrices.day.hours
+    commitment = result.decisions[: math.prod(shape)].round().astype(np.int8).reshape(shape)
+    return Solution(**vars(result), commitment=commitment, is_checked=not findings)

@@ -13,6 +13,7 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import warn_input
 from sppy_isone.solve.sos import rewrite_sos
 from sppy_isone.system.case import Case
+from sppy_isone.twostage.matrices.compile import all_variables
 
 _READ = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.SOSConstraint)
 _INERT = (
@@ -40,19 +41,6 @@ def admit_model(model: Any, day: Case, probability: float) -> None:
     if len(day.scenarios) > 1:
         _require_probability(model, day, probability)
     rewrite_sos(model)
-
-
-def all_variables(model: Any) -> list[Any]:
-    """Each once, even where a `Reference` repeats it or its block is inactive, as a rewritten disjunct is."""
-    found = {}
-    for part in model.component_objects(descend_into=False):
-        if part.ctype is pyo.Var:
-            found.update({id(variable): variable for variable in part.values()})
-        elif isinstance(part, pyo.Block) and not part.is_reference():
-            found.update(
-                {id(variable): variable for block in part.values() for variable in all_variables(block)}
-            )
-    return list(found.values())
 
 
 def _require_known_components(model: Any) -> None:

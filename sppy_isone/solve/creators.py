@@ -1,25 +1,23 @@
 """Loads a scenario-creator module by name, as mpi-sppy's own driver does."""
 
-import contextlib
 import functools
-import gc
 import importlib
 import importlib.util
 import inspect
-import io
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pyomo.common.gc_manager import PauseGC
+
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing
-from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.creator_models import admit_model
 from sppy_isone.solve.settings import DEFAULT_CREATOR, OWN_CREATORS, Settings, names_a_file
 from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case
+from sppy_isone.twostage.mpi_sppy import import_mpisppy
 
 _HOOKS = (
     *("_rho_setter", "scenario_denouement", "scenario_names_creator", "inparser_adder", "kw_creator"),
@@ -29,21 +27,6 @@ _HOOKS = (
     *("ef_root_nonants_solution_writer", "ef_tree_solution_writer"),
 )
 """The functions, besides `scenario_creator`, that mpi-sppy's driver looks for in a module."""
-
-
-@functools.cache
-def import_mpisppy() -> ModuleType:
-    """mpi-sppy, without the banner that it prints on import."""
-    world()
-    with contextlib.redirect_stdout(io.StringIO()):
-        mpisppy = importlib.import_module("mpisppy")
-    # Its stand-in for a missing MPI library lacks a name that its cylinders need when they are imported.
-    vars(mpisppy.MPI).setdefault("Comm", type(mpisppy.MPI.COMM_WORLD))
-    # On import its modules open log files in the current folder, which may be read-only or shared by jobs.
-    log = importlib.import_module("mpisppy.log")
-    set_up = log.setup_logger
-    vars(log)["setup_logger"] = lambda name, _, *rest, **options: set_up(name, sys.stderr, *rest, **options)
-    return mpisppy
 
 
 @functools.cache
@@ -102,7 +85,7 @@ def create_model(scenario: int, day: Case, settings: Settings, reserve_mw: Reser
     if settings.creator != DEFAULT_CREATOR:
         day = day.for_creator()
         scenario = day.rows("scenarios")[name]
-    with without_garbage_collection():
+    with PauseGC():  # A model is many objects and no garbage, and collecting would double its time.
         model = create(f"scen{scenario}", case=day, formulation=settings.formulation, reserve_mw=reserve_mw)
     if not hasattr(model, "_mpisppy_node_list") or not hasattr(model, "on"):
         raise InputError(
@@ -133,15 +116,3 @@ def unused_hooks_note(settings: Settings) -> str | None:
             f"{'is' if len(unused) == 1 else 'are'} not used: only scenario_creator is, and _rho_setter by ph"
         )
     return None
-
-
-@contextlib.contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """Building a model makes many objects and no garbage; collecting meanwhile doubles its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

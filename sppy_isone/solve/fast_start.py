@@ -11,14 +11,14 @@ import numpy as np
 
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.bounds import confirmed
+from sppy_isone.solve.day import DayMatrices
 from sppy_isone.solve.dispatch import Dispatcher, Observer
-from sppy_isone.solve.integer_dispatch import FEW_INTEGERS
-from sppy_isone.solve.matrices.day import DayMatrices
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
 from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Commitment
+from sppy_isone.twostage.bounds import confirmed
+from sppy_isone.twostage.integer_recourse import FEW_INTEGERS
 
 
 def solve_jointly(
@@ -44,8 +44,8 @@ def solve_jointly(
     solution = _without_fast_rows(day, joint)
     is_affordable = fast_statuses <= FEW_INTEGERS or (is_thorough and joint.status == "converged")
     if is_affordable and not solution.is_objective_exact:
-        matrices = DayMatrices(day, settings, reserve_mw, ranks)
-        matrices.clock = Clock(settings.time_limit_s and settings.time_limit_s - joint.seconds)
+        clock = Clock(settings.time_limit_s and settings.time_limit_s - joint.seconds)
+        matrices = DayMatrices(day, settings, reserve_mw, ranks, clock)
         again: list[tuple[Any, ...]] = []
         dispatcher = Dispatcher(matrices, lambda *own: again.append(own))
         (cost_usd,), (least_usd,) = dispatcher.cost_ranges(solution.decisions, ranks, check=True)
@@ -66,7 +66,7 @@ def _at_lower_cost(solution: Solution, cost_usd: float, settings: Settings) -> S
         objective=cost_usd,
         bound=last.bound,
         status="converged" if last.gap <= settings.target_gap else solution.status,
-        scenario_usd=np.array([cost_usd]),
+        scenario_costs=np.array([cost_usd]),
         progress=(*solution.progress, last),
     )
 

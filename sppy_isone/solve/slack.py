@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from sppy_isone.errors import SolveError
-from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.hourly_start import HourlyStart
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP
-from sppy_isone.solve.matrices.outage_rows import SecureHighs
+from sppy_isone.solve.day import DayMatrices
 from sppy_isone.system.case import Floats
+from sppy_isone.twostage.matrices.lazy_rows import LazyHighs
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
+from sppy_isone.twostage.matrices.period_start import PeriodStart
 
 _NOISE_MW = 1e-6
 _EXCESS_WEIGHT = 10.0
@@ -37,12 +37,12 @@ def share_slack(matrices: DayMatrices, scenario: int, values: Floats) -> Floats:
         [slack.ravel(), *(model.reports[name][0].indices for name in ("flow_mw", "island_angle_rad"))]
     )
     is_free = np.zeros(len(values), dtype=bool)
-    is_free[moving[np.isin(model.column_hour[moving], hours)]] = True
+    is_free[moving[np.isin(model.column_period[moving], hours)]] = True
     network = _with_others_fixed(matrices.program(scenario), values, is_free)
     own_mw = _load_and_wind_mw(matrices, scenario, values)[:, :, hours]
     sharing = _sharing(network, slack[:, :, hours], values, own_mw)
-    solver = SecureHighs(sharing, matrices.outage_rows(scenario))
-    start = HourlyStart(np.append(model.column_hour, np.resize(hours, len(sharing.cost) - len(values))))
+    solver = LazyHighs(sharing, matrices.lazy_rows(scenario))
+    start = PeriodStart(np.append(model.column_period, np.resize(hours, len(sharing.cost) - len(values))))
     if start.solve(solver, sharing, None) != "optimal" and solver.solve(doubt_infeasible=True) != "optimal":
         raise SolveError(f"the shed load or surplus of hour {hours[0] + 1} could not be shared between zones")
     shared = np.where(is_free, solver.values()[: len(values)], values)

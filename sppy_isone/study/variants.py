@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sppy_isone.solve.risk import tail_cost
 from sppy_isone.study.design import Design
 from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
@@ -14,6 +13,7 @@ from sppy_isone.study.statistics import Sample
 from sppy_isone.study.steps import Steps
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Floats
+from sppy_isone.twostage.risk import tail_cost
 
 IN_SAMPLE, OUT_OF_SAMPLE = "in sample", "out of sample"
 

@@ -10,10 +10,10 @@ import pytest
 from scipy.sparse import csr_array
 
 from sppy_isone import Settings, compare_plans, run_study, simulate, write_case
-from sppy_isone.solve import integer_dispatch
 from sppy_isone.solve.commit import commit_stochastic, scenario_costs
-from sppy_isone.solve.dive import dive
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.twostage import integer_recourse
+from sppy_isone.twostage.matrices.dive import dive
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
 from tests.enumeration import random_case, switching_cost, true_costs
 from tests.support import run_cli, tiny_case, unit
 
@@ -158,7 +158,7 @@ def test_a_dive_rounds_each_unit_the_cheaper_way():
 
 
 def test_rough_dispatches_give_costs_and_bounds_that_enclose_the_exact_cost(monkeypatch):
-    monkeypatch.setattr(integer_dispatch, "FEW_INTEGERS", 0)
+    monkeypatch.setattr(integer_recourse, "FEW_INTEGERS", 0)
     case = many_fast_units(hours=4)
     solution = commit_stochastic(case, Settings(method="lshaped", gap=0.05))
     exact_usd = scenario_costs(case, solution.commitment, Settings(gap=0))
@@ -168,7 +168,7 @@ def test_rough_dispatches_give_costs_and_bounds_that_enclose_the_exact_cost(monk
 
 
 def test_a_commitment_that_rough_dispatches_cannot_certify_is_dispatched_again(monkeypatch):
-    monkeypatch.setattr(integer_dispatch, "_HASTY_SHARE_OF_GAP", math.inf)
+    monkeypatch.setattr(integer_recourse, "_ROUGH_SHARE_OF_GAP", math.inf)
     case, settings = many_fast_units(), Settings(method="lshaped", gap=0.002)
     case = case.only(case.scenarios[0])
     case = replace(

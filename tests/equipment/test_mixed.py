@@ -16,8 +16,8 @@ from sppy_isone.check import check_commitment
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.model.scuc import build_model
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, scenario_costs
-from sppy_isone.solve.matrices.compile import CompiledModel
-from sppy_isone.solve.matrices.highs import Highs
+from sppy_isone.twostage.matrices.compile import CompiledModel
+from sppy_isone.twostage.matrices.highs import Highs
 from tests.equipment.random_systems import random_system, varying_unit
 from tests.model.test_formulations import pattern_costs
 from tests.support import run_cli, tiny_case

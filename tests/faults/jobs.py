@@ -26,7 +26,7 @@ def hold():
 
 HOLD_AT_START = "hold()"
 HOLD_MID_SOLVE = """
-from sppy_isone.solve.incumbent import Incumbent
+from sppy_isone.twostage.incumbent import Incumbent
 
 def offer_then_hold(self, *arguments, offer=Incumbent.offer):
     offer(self, *arguments)

@@ -15,7 +15,7 @@ from tests.faults.jobs import HOLD_AT_START, HOLD_MID_SOLVE, run_arguments, star
 from tests.support import is_open_mpi, shared
 
 DEAF_SOLVER = """
-from sppy_isone.solve.pyomo_solvers import CompiledHighs
+from sppy_isone.twostage.pyomo_solvers import CompiledHighs
 CompiledHighs.solve = lambda *_, **__: (hold(), time.sleep(3600))
 """
 

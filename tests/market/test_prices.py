@@ -59,7 +59,7 @@ def test_an_almost_whole_status_is_made_whole_before_pricing(status, cost_usd):
 @pytest.mark.parametrize("hourly", [False, True])
 def test_a_fractional_status_is_not_priced(hourly):
     case = tiny_case([unit()], [50], free_units_on=False)
-    with pytest.raises(SolveError, match=r"0\.4, which is neither on nor off"):
+    with pytest.raises(SolveError, match=r"integer decision has the value 0\.4"):
         clear(case, np.array([0.4]), case.scenarios[0], Settings(), hourly)
 
 

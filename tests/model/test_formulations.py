@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 import pytest
 
 from sppy_isone.model.scuc import build_model
-from sppy_isone.solve.matrices.compile import CompiledModel
-from sppy_isone.solve.matrices.highs import Highs
 from sppy_isone.system.equipment import Line
+from sppy_isone.twostage.matrices.compile import CompiledModel
+from sppy_isone.twostage.matrices.highs import Highs
 from tests.enumeration import random_unit, true_costs
 from tests.support import tiny_case, unit
 

@@ -24,10 +24,10 @@ from sppy_isone.check import check_schedule
 from sppy_isone.model.scuc import build_model
 from sppy_isone.solve.commit import commit_stochastic
 from sppy_isone.solve.dispatch import dispatch
-from sppy_isone.solve.matrices.compile import CompiledModel
-from sppy_isone.solve.matrices.highs import Highs
 from sppy_isone.system.state import State
 from sppy_isone.system.timeline import Timeline
+from sppy_isone.twostage.matrices.compile import CompiledModel
+from sppy_isone.twostage.matrices.highs import Highs
 from tests.support import tiny_case, unit
 
 EXACT = Settings(method="lshaped", gap=0)

@@ -12,12 +12,12 @@ from sppy_isone import Settings, SolveError, compare_plans, evaluate
 from sppy_isone.report.run.headline import cautions, headline
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.bounds import Bound
 from sppy_isone.solve.commit import commit_stochastic
+from sppy_isone.solve.day import DayMatrices
 from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.incumbent import Incumbent
-from sppy_isone.solve.lshaped.search import Search
-from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.twostage.bounds import Bound
+from sppy_isone.twostage.incumbent import Incumbent
+from sppy_isone.twostage.lshaped.search import Search
 from tests.support import run_python, tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
@@ -84,10 +84,10 @@ def test_a_clock_leaves_time_for_the_work_that_follows_it():
 
 
 def test_a_bound_on_part_of_the_problem_counts_only_with_one_on_the_rest():
-    incumbent, bounds = Incumbent(tiny_case([unit()], [50]), Settings()), []
+    incumbent, bounds = Incumbent(DayMatrices(tiny_case([unit()], [50]), Settings())), []
     for bound in (
         Bound(900, "restriction"),
-        Bound(900, "node", outside_usd=700),
+        Bound(900, "node", outside=700),
         Bound(800, "whole problem"),
     ):
         incumbent.raise_bound(bound)
@@ -101,7 +101,7 @@ def test_a_cost_below_a_bound_is_an_error_whichever_comes_first():
         lambda incumbent: incumbent.offer(np.ones(1), np.array([1000.0])),
     ]
     for first, second in (steps, steps[::-1]):
-        first(incumbent := Incumbent(tiny_case([unit()], [50]), Settings()))
+        first(incumbent := Incumbent(DayMatrices(tiny_case([unit()], [50]), Settings())))
         with pytest.raises(SolveError, match=r"bound 1,001\.00 exceeds the known cost 1,000\.00"):
             second(incumbent)
 

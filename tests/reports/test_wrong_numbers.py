@@ -24,10 +24,9 @@ from sppy_isone.report.market.figures import market_figures
 from sppy_isone.report.run.headline import cautions, headline
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.hedging.nonant_models import NonantModels
-from sppy_isone.solve.lshaped.merit_order import capacity_cuts
-from sppy_isone.solve.lshaped.method import open_pool
-from sppy_isone.solve.matrices.day import DayMatrices
+from sppy_isone.solve.day import DayMatrices
+from sppy_isone.solve.merit_order import capacity_cuts
+from sppy_isone.twostage.lshaped.search import open_pool
 from tests.backtest.systems import EXACT, backtest
 from tests.release.program import plain_case, pool_case
 from tests.solve.plugged import CASE, creator
@@ -180,8 +179,8 @@ def test_a_reserve_row_gives_capacity_cuts_either_way_round(tmp_path):
 
     def cuts(**own):
         settings = Settings(method="lshaped", **own)
-        pool, _ = open_pool(DayMatrices(case, settings, 30.0), settings, Ranks())
-        return capacity_cuts(pool, np.ones(pool.matrices.compiled().first_stage))
+        pool, _ = open_pool(DayMatrices(case, settings, 30.0), Ranks())
+        return capacity_cuts(pool.problem.compiled(), pool, np.ones(pool.problem.compiled().first_stage))
 
     swapped = cuts(
         creator=creator(tmp_path, "reserve", "for row in m.reserve.values(): row.set_value(-row.body <= 0)")
@@ -203,10 +202,10 @@ def scenario_denouement(rank, name, model): pass
 
 def test_hedging_takes_a_creators_rho(tmp_path):
     settings = Settings(creator=with_hooks(tmp_path, 77))
-    assert np.flatnonzero(NonantModels(DayMatrices(CASE, settings), settings).rho == 77).tolist() == [4]
+    assert np.flatnonzero(DayMatrices(CASE, settings).rho() == 77).tolist() == [4]
     settings = Settings(creator=with_hooks(tmp_path, -1))
     with pytest.raises(InputError, match="rho above 0"):
-        _ = NonantModels(DayMatrices(CASE, settings), settings).rho
+        DayMatrices(CASE, settings).rho()
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ import numpy as np
 
 from sppy_isone.check import check_commitment
 from sppy_isone.runtime.ranks import Ranks
+from sppy_isone.solve.day import DayMatrices
 from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.risk import objective_value
 from sppy_isone.solve.settings import Settings
+from sppy_isone.twostage.risk import objective_value
 from tests.enumeration import random_case
 from tests.support import unit
 

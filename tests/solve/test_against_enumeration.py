@@ -103,7 +103,7 @@ def test_hard_balance_optimum_or_infeasibility(seed):
 @pytest.mark.parametrize("is_small", [True, False])
 @pytest.mark.parametrize("seed", range(500, 506))
 def test_the_cuts_alone_and_the_undivided_problem_alone_are_exact(monkeypatch, seed, is_small):
-    monkeypatch.setattr("sppy_isone.solve.lshaped.search.is_small", lambda _: is_small)
-    monkeypatch.setattr("sppy_isone.solve.lshaped.search.Search._branch_and_cut", lambda _: 0)
+    monkeypatch.setattr("sppy_isone.twostage.lshaped.search.is_small", lambda _: is_small)
+    monkeypatch.setattr("sppy_isone.twostage.lshaped.search.Search._branch_and_cut", lambda _: 0)
     case = random_case(seed)
     assert_optimal(commit_stochastic(case, EXACT[0]), optimum(case), EXACT[0])

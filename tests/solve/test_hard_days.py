@@ -11,18 +11,17 @@ from scipy.sparse import csr_array
 from sppy_isone import Risk, Settings
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.incumbent import Incumbent
-from sppy_isone.solve.lshaped import search
-from sppy_isone.solve.lshaped.cuts import Cuts
-from sppy_isone.solve.lshaped.fleet import start
-from sppy_isone.solve.lshaped.master_mips import MasterMips
-from sppy_isone.solve.lshaped.method import open_pool
-from sppy_isone.solve.lshaped.rounding_cuts import rounding_cuts
-from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.highs import Highs
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP
+from sppy_isone.solve.day import DayMatrices
+from sppy_isone.solve.fleet import start
 from sppy_isone.system.equipment import Store
+from sppy_isone.twostage.lshaped import search
+from sppy_isone.twostage.lshaped.cuts import Cuts
+from sppy_isone.twostage.lshaped.master_mips import MasterMips
+from sppy_isone.twostage.lshaped.rounding_cuts import rounding_cuts
+from sppy_isone.twostage.matrices.highs import Highs
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
 from tests.equipment.random_systems import random_system
+from tests.solve.searching import search_of
 from tests.support import ROOT, run_python, tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
@@ -90,7 +89,7 @@ def test_the_tree_alone_proves_the_optimum(monkeypatch, name, seed, is_rounded):
     case = CASES[name](seed + 10 * is_rounded)
     best = optimum(case)
     leave_only_the_tree(monkeypatch)
-    monkeypatch.setattr("sppy_isone.solve.lshaped.relaxation._GAIN_TO_KEEP", 0 if is_rounded else np.inf)
+    monkeypatch.setattr("sppy_isone.twostage.lshaped.relaxation._GAIN_TO_KEEP", 0 if is_rounded else np.inf)
     solution = commit_stochastic(case, Settings(method="lshaped", gap=GAP))
     assert (solution.status, solution.objective) == ("converged", pytest.approx(best, rel=2 * GAP))
     assert highest_bound(solution) <= best + 1e-7 * abs(best)
@@ -185,8 +184,8 @@ def test_a_battery_leaves_the_cuts_hourly():
         unit("Dear", "A", 100, 80, no_load_usd_per_h=1),
     ]
     case, settings = tiny_case(units, [50, 60, 140, 130], stores=(BATTERY,)), Settings(method="lshaped")
-    pool, _ = open_pool(DayMatrices(case, settings), settings, Ranks())
-    all_on = np.arange(pool.matrices.compiled().first_stage) < 8
+    pool, _ = search.open_pool(DayMatrices(case, settings), Ranks())
+    all_on = np.arange(pool.problem.compiled().first_stage) < 8
     assert len(pool.evaluate(all_on * 1.0, None).cuts) == 4
     pool.copies = None
     assert len(pool.evaluate(all_on * 1.0, None).cuts) == 1
@@ -204,7 +203,6 @@ def test_one_stop_warms_one_start_in_the_relaxation():
 def test_a_reserve_row_in_the_first_stage_leaves_most_statuses_out_of_the_core():
     units = [unit(f"G{n}", "A", 100, 20 + 10 * n, no_load_usd_per_h=100 + 10 * n) for n in range(6)]
     case, settings = tiny_case(units, [150, 250]), Settings(method="lshaped")
-    pool, summary = open_pool(DayMatrices(case, settings, reserve_mw=20), settings, Ranks())
-    steps = search.Search(pool, summary, settings, Incumbent(case, settings))
+    steps = search_of(DayMatrices(case, settings, reserve_mw=20))
     steps.relax()
     assert steps.core().reshape(6, 2).any(axis=1).tolist() == [False, True, True, False, False, False]

@@ -12,17 +12,17 @@ import pytest
 from sppy_isone.errors import InputError
 from sppy_isone.runtime.ranks import Ranks, usable_ranks
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.hedging.drivers import wheel_layout
-from sppy_isone.solve.hedging.evaluation import Evaluator
-from sppy_isone.solve.hedging.nonant_models import NonantModels
-from sppy_isone.solve.hedging.risk_weights import nearest_allowed
-from sppy_isone.solve.hedging.steering import AdaptiveRho, Fixer, Iterate
-from sppy_isone.solve.hedging.subproblem import Subproblem
-from sppy_isone.solve.incumbent import Incumbent
-from sppy_isone.solve.matrices.day import DayMatrices
-from sppy_isone.solve.matrices.highs import Highs
-from sppy_isone.solve.matrices.presolve import Presolve
+from sppy_isone.solve.day import DayMatrices
 from sppy_isone.solve.settings import RHO_RULES, Hedging, Risk, Settings
+from sppy_isone.twostage.hedging.drivers import wheel_layout
+from sppy_isone.twostage.hedging.evaluation import Evaluator
+from sppy_isone.twostage.hedging.nonant_models import NonantModels
+from sppy_isone.twostage.hedging.risk_weights import nearest_allowed
+from sppy_isone.twostage.hedging.steering import AdaptiveRho, Fixer, Iterate
+from sppy_isone.twostage.hedging.subproblem import Subproblem
+from sppy_isone.twostage.incumbent import Incumbent
+from sppy_isone.twostage.matrices.highs import Highs
+from sppy_isone.twostage.matrices.presolve import Presolve
 from tests.enumeration import optimum, random_case, true_costs
 from tests.support import tiny_case, unit
 
@@ -88,7 +88,7 @@ def test_the_bound_holds_however_rashly_hedging_fixes_and_slams(seed):
         solution = hedged(hedging, case)
         assert max(step.bound for step in solution.progress) <= best + 1e-7 * abs(best) + 1e-3
         assert solution.objective == pytest.approx(case.probabilities @ true_costs(case, solution.commitment))
-        assert (solution.commitment_from, solution.trace[-1].objective) == ("hedging", solution.objective)
+        assert (solution.plan_from, solution.trace[-1].objective) == ("hedging", solution.objective)
 
 
 @pytest.mark.parametrize("help_", [{"rho_factor": 3}, {"slam_after": 2}])
@@ -159,7 +159,7 @@ def test_warm_starts_reuse_bases_and_change_no_bound(monkeypatch):
 @pytest.mark.parametrize("seed", range(12))
 def test_presolve_keeps_the_optimum_or_the_infeasibility(seed):
     matrices, random = DayMatrices(random_case(seed), Settings()), np.random.default_rng(seed)
-    columns = np.flatnonzero(random.random(matrices.compiled().statuses) < 0.5)
+    columns = np.flatnonzero(random.random(matrices.compiled().binaries) < 0.5)
     program = matrices.program().fixing(columns, 1.0 * (random.random(len(columns)) < 0.7)).relaxed()
     presolve = Presolve(program)
     whole, reduced = Highs(program), Highs(presolve.reduced(program))
@@ -175,7 +175,7 @@ def test_presolve_keeps_the_optimum_or_the_infeasibility(seed):
 
 
 def test_a_scenario_holds_no_rows_and_no_solver_of_its_own():
-    model = NonantModels(DayMatrices(DIVIDED, Settings()), Settings()).create("scen1")
+    model = NonantModels(DayMatrices(DIVIDED, Settings())).create("scen1")
     assert not list(model.component_objects(pyo.Constraint))
 
     def solvers():
@@ -249,7 +249,7 @@ def test_without_the_master_a_weak_relaxation_gives_way_to_lagrangian_bounds():
     case = random_case(7)
     solution = hedged(Hedging(master=False), case, gap=0.005)
     assert solution.trace[0].bound_from == "relaxation"
-    assert (solution.status, solution.commitment_from, solution.bound_from) == (
+    assert (solution.status, solution.plan_from, solution.bound_from) == (
         "converged",
         "hedging",
         "hedging",
@@ -260,9 +260,9 @@ def test_without_the_master_a_weak_relaxation_gives_way_to_lagrangian_bounds():
 def test_a_best_response_starts_a_unit_that_no_subproblem_wanted():
     case = tiny_case([unit("base"), unit("peaker", no_load_usd_per_h=100, initial_h=-1)], [50, 130], [50, 60])
     settings, base_alone = Settings(gap=0), np.array([1.0, 1, 0, 0])
-    incumbent = Incumbent(case, settings)
+    incumbent = Incumbent(DayMatrices(case, settings))
     evaluator, agreed = (
-        Evaluator(DayMatrices(case, settings), settings, Ranks(), incumbent),
+        Evaluator(incumbent, Ranks()),
         iterate(base_alone),
     )
     evaluator.evaluate(agreed)

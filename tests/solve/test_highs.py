@@ -13,13 +13,13 @@ from sppy_isone.errors import CheckError, SolveError
 from sppy_isone.model.scuc import build_model
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.matrices.first_stage import round_statuses
-from sppy_isone.solve.matrices.highs import Highs, MipResult
-from sppy_isone.solve.matrices.matrix_lp import MatrixLP
-from sppy_isone.solve.matrices.mip import solve_mip
-from sppy_isone.solve.matrices.recourse import Recourse
-from sppy_isone.solve.pyomo_solvers import CompiledHighs
 from sppy_isone.solve.settings import Settings
+from sppy_isone.twostage.matrices.first_stage import round_integers
+from sppy_isone.twostage.matrices.highs import Highs, MipResult
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
+from sppy_isone.twostage.matrices.mip import solve_mip
+from sppy_isone.twostage.matrices.recourse import Recourse
+from sppy_isone.twostage.pyomo_solvers import CompiledHighs
 from tests.support import ROOT, run_python, tiny_case, unit
 
 
@@ -153,7 +153,7 @@ def test_a_dispatch_that_is_one_mw_off_is_never_reported(monkeypatch):
 
 MANY_SOLVES = """
 from sppy_isone.runtime.clock import Clock
-from sppy_isone.solve.matrices import highs
+from sppy_isone.twostage.matrices import highs
 from sppy_isone.runtime.ranks import world
 from tests.solve.test_highs import knapsack
 outcomes = []
@@ -173,9 +173,9 @@ def test_many_solves_with_the_log_on_and_off_do_not_freeze(ranks):
 
 
 def test_almost_whole_statuses_are_made_exact_and_others_refused():
-    assert round_statuses(np.array([0.9999999, 1e-8, -1e-8])).tolist() == [1, 0, 0]
+    assert round_integers(np.array([0.9999999, 1e-8, -1e-8])).tolist() == [1, 0, 0]
     with pytest.raises(SolveError, match=r"0\.4"):
-        round_statuses(np.array([1, 0.4]))
+        round_integers(np.array([1, 0.4]))
 
 
 def test_missing_duals_raise():

@@ -16,10 +16,10 @@ from sppy_isone.cli.main import main
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime import child
 from sppy_isone.runtime.clock import Clock, stopping_on_signals
-from sppy_isone.solve import other_solvers
 from sppy_isone.solve.commit import commit_stochastic, require_usable, scenario_costs
-from sppy_isone.solve.other_solvers import cbc_bound, glpk_bound
 from sppy_isone.solve.settings import Hedging, Settings
+from sppy_isone.twostage import other_solvers
+from sppy_isone.twostage.other_solvers import cbc_bound, glpk_bound
 from tests.enumeration import optimum
 from tests.faults.jobs import run_arguments, started
 from tests.solve.plugged import CASE, creator
