@@ -9,6 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from sppy_isone.market.day import MarketDay
+from sppy_isone.operation.traders import equipment_traders
 from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, hour_axis, new_figure, short, write_pngs
 from sppy_isone.report.colours import BLUE, GREY, INK, SKY
@@ -59,7 +60,7 @@ def _dispatch(days: _Days) -> Figure:
 
     columns = ("demand_mw", "wind_mw", "day-ahead load", "planned_wind_mw", "shed_mw", "curtailed_mw")
     totals = _hourly(days, columns, system_mw)
-    fuels = [own.fuel or kind.table for kind, records in days[0].case.suppliers() for own in records]
+    fuels = [trader.fuel for trader in equipment_traders(days[0].case)]
     figure, (panel,) = new_figure(height_in=3.8)
     hour_axis(panel, len(totals), totals.index[0])
     charts.dispatch(panel, _hourly(days, fuels, lambda day: day.real_time.equipment_mw), totals)

@@ -11,12 +11,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.traders import equipment_traders, trading_kinds
 from sppy_isone.outputs.writing import csv_bytes
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.system.case import Case, Floats, Scenario
+from sppy_isone.system.case import Case, Floats
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.equipment.reserve_products import providers
-from sppy_isone.system.kind import Kind
+from sppy_isone.system.kind import Injection, Kind
 from sppy_isone.system.schedule import ZONE_QUANTITIES, Schedule
 
 MOST_ROWS = 1_000_000
@@ -32,24 +33,24 @@ class _Table:
     """The columns between `scenario` and `hour`."""
     records: Sequence[tuple[str, ...]]
     columns: tuple[str, ...]
-    values: Callable[[Scenario, Schedule], Sequence[np.ndarray]]
-    """Each of `columns` by [record, hour]."""
+    values: Callable[[DayDispatch], Sequence[np.ndarray]]
+    """Returns each of `columns` by [record, hour]."""
     hours: int
     omits_zero_rows: bool = False
 
     def header(self) -> bytes:
         return csv_bytes(("scenario", *self.keys, "hour", *self.columns), ())
 
-    def lines(self, scenario: Scenario, schedule: Schedule) -> bytes:
-        """Joined by hand, which is three times as fast as the csv module."""
+    def lines(self, dispatched: DayDispatch) -> bytes:
+        """The cells are joined by hand, which is three times as fast as the csv module."""
         # Adding 0 turns -0.0 into 0.0.
-        columns = [np.round(values, _DECIMALS).ravel() + 0 for values in self.values(scenario, schedule)]
+        columns = [np.round(values, _DECIMALS).ravel() + 0 for values in self.values(dispatched)]
         labels = self._labels
         if self.omits_zero_rows:
             kept = np.flatnonzero(np.any(columns, axis=0))
             labels, columns = [labels[row] for row in kept], [column[kept] for column in columns]
         cells = map(",".join, zip(*(map(repr, column.tolist()) for column in columns), strict=True))
-        start = _cells([scenario.name])
+        start = _cells([dispatched.scenario.name])
         return "".join([f"{start}{line}\n" for line in map(operator.add, labels, cells)]).encode()
 
     @cached_property
@@ -77,11 +78,9 @@ class ScheduleTables:
         self._congested: dict[int, np.ndarray] = {}
 
     def add(self, number: int, schedule: Schedule) -> None:
-        scenario = self._day.scenarios[number]
-        self._lines[number] = [table.lines(scenario, schedule) for table in self._tables]
-        self._congested[number] = np.flatnonzero(
-            DayDispatch(self._day, scenario, schedule).congestion_usd_per_mwh
-        )
+        dispatched = DayDispatch(self._day, self._day.scenarios[number], schedule)
+        self._lines[number] = [table.lines(dispatched) for table in self._tables]
+        self._congested[number] = np.flatnonzero(dispatched.congestion_usd_per_mwh)
 
     def gather(self, ranks: Ranks, to_all: bool = False) -> dict[str, bytes]:
         """Each table's file, by name. All ranks call this; unless `to_all`, only the root gets the rows."""
@@ -105,80 +104,62 @@ class ScheduleTables:
 def _tables(day: Case) -> Iterator[_Table]:
     table = partial(_Table, hours=day.hours)
 
-    def named(*tables: str) -> list[tuple[str, ...]]:
-        return [(name,) for own in tables for name in day.names(own)]
+    def named(own: str) -> list[tuple[str, ...]]:
+        return [(name,) for name in day.names(own)]
 
-    suppliers = [kind.table for kind, _ in day.suppliers()]
-    yield table("dispatch", ("generator",), named(*suppliers), ("mw",), lambda _, s: [_supply_mw(day, s)])
+    suppliers = [(trader.name,) for trader in equipment_traders(day)]
+    yield table("dispatch", ("generator",), suppliers, ("mw",), lambda d: [d.equipment_mw])
     priced = [
         c.quantity for c in KINDS["lines"].costs if np.isfinite(day.values("lines", c.price_column)).any()
     ]
     yield table("flows", ("line",), named("lines"), ("mw", *priced), _quantities(["flow_mw", *priced]))
-    yield table("prices", ("zone",), named("zones"), ("usd_per_mwh",), lambda _, s: [s.price_usd_per_mwh])
+    yield table("prices", ("zone",), named("zones"), ("usd_per_mwh",), _fields("price_usd_per_mwh"))
     columns = (*ZONE_QUANTITIES, "bid_served_mw")
-    by_zone = partial(_zone_quantities, day)
-    yield table("balance", ("zone",), named("zones"), columns, by_zone, omits_zero_rows=True)
-    yield table(
-        "totals",
-        (),
-        [()],
-        ("load_mw", "wind_mw", "net_load_mw", *columns, "usd_per_mwh"),
-        partial(_totals, day),
-    )
-    fuel_of = [record.fuel or NO_FUEL for _, records in day.suppliers() for record in records]
-    fuels = list(dict.fromkeys(fuel_of))
-    burns = np.array([[fuel == own for own in fuel_of] for fuel in fuels]).reshape(len(fuels), len(fuel_of))
-    yield table("fuels", ("fuel",), [(f,) for f in fuels], ("mw",), lambda _, s: [burns @ _supply_mw(day, s)])
+    yield table("balance", ("zone",), named("zones"), columns, _balance, omits_zero_rows=True)
+    yield table("totals", (), [()], ("load_mw", "wind_mw", "net_load_mw", *columns, "usd_per_mwh"), _totals)
+    # A kind that has no such column is a fuel of its own.
+    fuel_of = [getattr(r, "fuel", k.table) or NO_FUEL for k in trading_kinds() for r in day.records(k.table)]
+    fuels = [(fuel,) for fuel in dict.fromkeys(fuel_of)]
+    burns = np.array(fuels, dtype=str).reshape(-1, 1) == np.array(fuel_of, dtype=str)
+    yield table("fuels", ("fuel",), fuels, ("mw",), lambda d: [burns @ d.equipment_mw])
     if fast := [row for row, unit in enumerate(day.generators) if unit.fast_start]:
         units = [(day.generators[row].name,) for row in fast]
-        yield table("fast_starts", ("generator",), units, ("on",), lambda _, s: [s.commitment[fast]])
-    for kind in filter(_has_own_table, KINDS.values()):
-        if day.records(kind.table):
-            yield table(
-                kind.table, ("name",), named(kind.table), kind.quantities, _quantities(kind.quantities)
-            )
-    if day.reserve_products:
-        products = named("reserve_products")
-        yield table(
-            "reserve_prices", ("name",), products, ("usd_per_mwh",), lambda _, s: [s.reserve_usd_per_mwh]
-        )
-        holders = [
-            (day.reserve_products[own.product].name, day.records(own.table)[own.record].name)
-            for own in providers(day)
-        ]
+        yield table("fast_starts", ("generator",), units, ("on",), lambda d: [d.schedule.commitment[fast]])
+    for name, kind in KINDS.items():
+        if _has_own_table(kind) and day.records(name):
+            yield table(name, ("name",), named(name), kind.quantities, _quantities(kind.quantities))
+    if products := named("reserve_products"):
+        yield table("reserve_prices", ("name",), products, ("usd_per_mwh",), _fields("reserve_usd_per_mwh"))
+        holders = [(*products[p.product], day.records(p.table)[p.record].name) for p in providers(day)]
         keys = ("product", "generator")
-        yield table("reserve_awards", keys, holders, ("mw",), lambda _, s: [s.award_mw], omits_zero_rows=True)
+        yield table("reserve_awards", keys, holders, ("mw",), _fields("award_mw"), omits_zero_rows=True)
 
 
 def _has_own_table(kind: Kind) -> bool:
-    """Lines are in `flows`, and a supplier whose one quantity is its output is in `dispatch`."""
-    return kind.table != "lines" and len(kind.quantities) > bool(kind.capacity_column)
+    """Lines are in `flows`, and a trader whose one quantity is its output is in `dispatch`."""
+    is_output = len(kind.quantities) == 1 and kind.injections == (Injection(kind.quantities[0]),)
+    return bool(kind.quantities) and kind.table != "lines" and not (kind.participant and is_output)
 
 
-def _quantities(names: Sequence[str]) -> Callable[[Scenario, Schedule], list[Floats]]:
-    return lambda _, schedule: [schedule.quantities[name] for name in names]
+def _quantities(names: Sequence[str]) -> Callable[[DayDispatch], list[Floats]]:
+    return lambda dispatched: [dispatched.schedule.quantities[name] for name in names]
 
 
-def _supply_mw(day: Case, schedule: Schedule) -> Floats:
-    """Units, plants and stores. A store's is what it gives less what it takes."""
-    return np.vstack(
-        [
-            np.sum([own.sign * schedule.quantities[own.quantity] for own in kind.injections], axis=0)
-            for kind, _ in day.suppliers()
-        ]
-    )
+def _fields(*names: str) -> Callable[[DayDispatch], list[Floats]]:
+    return lambda dispatched: [getattr(dispatched.schedule, name) for name in names]
 
 
-def _zone_quantities(day: Case, _: Scenario, schedule: Schedule) -> list[Floats]:
-    served_mw = np.zeros((len(day.zones), day.hours))
-    for bid, mw in zip(day.demand_bids, schedule.bid_served_mw, strict=True):
-        served_mw[day.rows("zones")[bid.zone], bid.hour - 1] += mw
-    return [*(getattr(schedule, name) for name in ZONE_QUANTITIES), served_mw]
+def _balance(dispatched: DayDispatch) -> list[Floats]:
+    return [*_fields(*ZONE_QUANTITIES)(dispatched), dispatched.bid_served_mw]
 
 
-def _totals(day: Case, scenario: Scenario, schedule: Schedule) -> list[Floats]:
-    """The price is the zones' mean, weighted by their load in an hour that has any."""
-    weights = scenario.load_mw.clip(min=0)
-    price = np.average(schedule.price_usd_per_mwh, axis=0, weights=np.where(weights.any(axis=0), weights, 1))
-    given = [scenario.load_mw.sum(axis=0), scenario.wind_mw.sum(axis=0), day.system_net_load_mw(scenario)]
-    return [*given, *(mw.sum(axis=0) for mw in _zone_quantities(day, scenario, schedule)), price]
+def _totals(dispatched: DayDispatch) -> list[Floats]:
+    scenario = dispatched.scenario
+    load_mw, wind_mw, *others = np.sum([scenario.load_mw, scenario.wind_mw, *_balance(dispatched)], axis=1)
+    return [
+        load_mw,
+        wind_mw,
+        dispatched.day.system_net_load_mw(scenario),
+        *others,
+        dispatched.mean_usd_per_mwh,
+    ]
