@@ -18,7 +18,6 @@ from sppy_isone.comparison.plans import (
     with_deterministic,
 )
 from sppy_isone.errors import InputError
-from sppy_isone.notices import listing
 from sppy_isone.outputs.folders import claim_output
 from sppy_isone.report.run.files import make_result, read_result, write_result
 from sppy_isone.report.run.result import Result, commitment_table
@@ -92,12 +91,9 @@ class PlanComparison:
 
     def plot(self, name: str) -> "Figure":
         """A figure of the report, such as `dispatch`. Its `savefig` writes it to a file."""
-        from sppy_isone.report.run.figures import available_figures
+        from sppy_isone.report.run.figures import draw_figure
 
-        figures = available_figures(self._result)
-        if name not in figures:
-            raise InputError(f"this result has no figure {name!r}; it has {listing(figures)}")
-        return figures[name].draw(self._result)
+        return draw_figure(self._result, name)
 
     def save(self, folder: FilePath, *, overwrite: bool = False, report: bool | None = None) -> None:
         """Writes the files that `run` writes. Under mpiexec, rank 0 writes for all."""
@@ -149,10 +145,8 @@ def evaluate(
     settings = settings or Settings()
     require_usable(settings)
     day = _day(case, date)
-    statuses, schedules = (
-        checked_commitment(commitment_files.commitment_table(commitment), day),
-        ScheduleTables(day, all_tables),
-    )
+    statuses = checked_commitment(commitment_files.commitment_table(commitment), day)
+    schedules = ScheduleTables(day, all_tables)
     return _comparison(given_plan(day, statuses, settings, world(), schedules.add), schedules)
 
 

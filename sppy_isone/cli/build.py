@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sppy_isone.cli import options
+
 if TYPE_CHECKING:
     from sppy_isone.recipes.build import Build
 
@@ -20,23 +22,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the folder that its paths start from (default: data)",
     )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="where to write (default: a new folder under results/)"
-    )
-    parser.add_argument("--overwrite", action="store_true", help="replace an earlier result in DIR")
+    options.add_output_options(parser)
     parser.add_argument("--no-figures", action="store_true", help="write only the cases and tables")
 
 
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.outputs.folders import claim_output, default_output
+    from sppy_isone.cli.job import output_folder
     from sppy_isone.recipes.build import build_cases
     from sppy_isone.recipes.outputs import write_build
 
     # A folder that the user named is claimed first, so that a refusal costs no wait. A default one is made
     # last, so that bad input leaves none behind.
     build = None if args.out else build_cases(args.recipe, args.data)
-    out = args.out or default_output("build")
-    with claim_output(out, overwrite=args.overwrite) as folder:
+    with output_folder(args, "build") as folder:
         build = build or build_cases(args.recipe, args.data)
         if not args.no_figures:
             from sppy_isone.report.build_figures import write_figures
@@ -47,8 +45,8 @@ def execute(args: argparse.Namespace) -> None:
     _print_validation(build)
     for note in build.notes:
         print(f"Note: {note}")
-    print(f"\n{len(build.cases)} cases are in {out}. To solve one:")
-    print(f"  sppy-isone run --case {out / build.treatments[-1].reduced.name}")
+    print(f"\n{len(build.cases)} cases are in {args.out}. To solve one:")
+    print(f"  sppy-isone run --case {args.out / build.treatments[-1].reduced.name}")
 
 
 def _print_cases(build: "Build") -> None:

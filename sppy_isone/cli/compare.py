@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sppy_isone.cli import options
 from sppy_isone.errors import InputError, SolveError
+from sppy_isone.runtime.clock import stop_requested, stopping_on_signals
 from sppy_isone.solve.settings import Settings
 
 if TYPE_CHECKING:
@@ -44,20 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output_options(parser)
 
 
+@stopping_on_signals()
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.runtime.clock import stopping_on_signals
-
-    with stopping_on_signals():
-        _benchmark(args)
-
-
-def _benchmark(args: argparse.Namespace) -> None:
     from sppy_isone.benchmark.definition import default_definition, read_definition, select
     from sppy_isone.benchmark.runs import launch_entry, solve_entry
     from sppy_isone.cli.console import describe
     from sppy_isone.cli.job import load_case, output_folder
     from sppy_isone.report.benchmark_files import write_benchmark
-    from sppy_isone.runtime.clock import stop_requested
     from sppy_isone.runtime.ranks import world
 
     ranks = world()
@@ -109,36 +103,26 @@ def _settings(entry: "Entry", path: Path | None) -> Settings:
 
 def _print_runs(runs: Sequence["BenchmarkRun"], baseline: str | None) -> None:
     from sppy_isone.benchmark.runs import mean_speed_ups, speed_up
-    from sppy_isone.cli.console import dollars, percent, print_table
+    from sppy_isone.cli.console import dollars, percent, print_rows
+    from sppy_isone.report.run.headline import cell
 
-    def number(value: float) -> str:
-        return f"{value:.1f}" if math.isfinite(value) else "-"
-
-    rows = [
-        (
-            *(run.case, run.entry, run.status, str(run.ranks), dollars(run.objective), dollars(run.bound)),
-            *(percent(100 * run.gap, 3), number(run.seconds), number(speed_up(run, runs, baseline))),
-            *(run.commitment_from or "-", run.bound_from or "-"),
-        )
+    rows = (
+        {
+            "case": run.case,
+            "entry": run.entry,
+            "status": run.status,
+            "ranks": str(run.ranks),
+            "cost, $": dollars(run.objective),
+            "bound, $": dollars(run.bound),
+            "gap": percent(100 * run.gap, 3),
+            "seconds": cell(run.seconds, ".1f"),
+            "speed-up": cell(speed_up(run, runs, baseline), ".1f"),
+            "cost by": run.commitment_from or "-",
+            "bound by": run.bound_from or "-",
+        }
         for run in runs
-    ]
-    print_table(
-        (
-            "case",
-            "entry",
-            "status",
-            "ranks",
-            "cost, $",
-            "bound, $",
-            "gap",
-            "seconds",
-            "speed-up",
-            "cost by",
-            "bound by",
-        ),
-        rows,
-        3,
     )
+    print_rows(rows, text_columns=3)
     for run in runs:
         if run.message:
             print(f"note: {run.entry} failed on {run.case}: {run.message}")

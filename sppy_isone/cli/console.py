@@ -2,13 +2,14 @@
 
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from sppy_isone.report.run.headline import cell
 from sppy_isone.solve.solution import Progress
 from sppy_isone.system.case import Case
 
@@ -72,11 +73,17 @@ def describe(case: Case) -> str:
 
 
 def dollars(value: float | None) -> str:
-    return f"{value:,.0f}" if value is not None and math.isfinite(value) else "-"
+    return cell(value, ",.0f")
 
 
 def percent(value: float | None, digits: int = 2) -> str:
-    return f"{value:.{digits}f}%" if value is not None and math.isfinite(value) else "-"
+    return cell(value, f".{digits}f", "%")
+
+
+def print_rows(rows: Iterable[Mapping[str, str]], text_columns: int = 1) -> None:
+    """Prints a table whose headings are the rows' keys."""
+    rows = list(rows)
+    print_table(list(rows[0]) if rows else [], (list(row.values()) for row in rows), text_columns)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

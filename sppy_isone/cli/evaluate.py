@@ -1,6 +1,7 @@
 """`sppy-isone evaluate`: a commitment of the user's own, checked and costed on every scenario."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from sppy_isone.cli import options
@@ -24,11 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from sppy_isone.casefiles.commitment import commitment_table
-    from sppy_isone.cli.console import describe
-    from sppy_isone.cli.job import load_day, output_folder
-    from sppy_isone.cli.results import print_result, save_result
+    from sppy_isone.cli.job import load_day
+    from sppy_isone.cli.results import plan_and_save
     from sppy_isone.comparison.plans import checked_commitment, given_plan
-    from sppy_isone.report.run.schedules import ScheduleTables
     from sppy_isone.runtime.ranks import world
     from sppy_isone.solve.commit import require_usable
 
@@ -36,11 +35,4 @@ def execute(args: argparse.Namespace) -> None:
     require_usable(settings)
     day = load_day(args.case, args.date, ranks)
     commitment = ranks.on_root(lambda: checked_commitment(commitment_table(args.commitment), day))
-    with output_folder(args, "evaluate", ranks) as folder:
-        if ranks.is_root:
-            print(describe(day), flush=True)
-        schedules = ScheduleTables(day, args.all_tables)
-        plans = given_plan(day, commitment, settings, ranks, schedules.add)
-        summary = save_result(plans, schedules, folder, args.report, ranks)
-    if ranks.is_root:
-        print_result(summary, args.out)
+    plan_and_save(args, "evaluate", day, partial(given_plan, day, commitment, settings, ranks))

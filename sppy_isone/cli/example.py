@@ -17,11 +17,11 @@ def execute(args: argparse.Namespace) -> None:
 
     from sppy_isone.casefiles.folder import write_case
     from sppy_isone.cli.console import describe
-    from sppy_isone.outputs.folders import claim_output, default_output
+    from sppy_isone.cli.job import output_folder
     from sppy_isone.sources.example import DAYS, FIRST_DATE, example_case
 
-    case, out = example_case(), args.out or default_output("example")
-    with claim_output(out, overwrite=args.overwrite) as folder:
+    case = example_case()
+    with output_folder(args, "example") as folder:
         write_case(case, folder)
     print(f"{describe(case)}, and {DAYS} days of history from {FIRST_DATE}. All of it is made up.")
-    print(f"Written to {out}. Next: sppy-isone run --case {shlex.quote(str(out))}")
+    print(f"Written to {args.out}. Next: sppy-isone run --case {shlex.quote(str(args.out))}")

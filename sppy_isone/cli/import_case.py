@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from sppy_isone.cli import options
+
 SUMMARY = "Turn another tool's file or folder into a case folder."
 EXAMPLE = "sppy-isone import rts_gmlc-2020-06-09.json --out cases/rts-june"
 
@@ -16,22 +18,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="leave out what cannot be carried over, and list it in the case",
     )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="the case folder to write (default: a new one under results/)"
-    )
-    parser.add_argument("--overwrite", action="store_true", help="replace an earlier result in DIR")
+    options.add_output_options(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     from sppy_isone.casefiles.folder import write_case
+    from sppy_isone.cli.job import output_folder
     from sppy_isone.importers.formats import read_foreign
-    from sppy_isone.outputs.folders import claim_output, default_output
     from sppy_isone.sources.inspection.cases import describe_case
 
     imported = read_foreign(args.path, drop_unsupported=args.drop_unsupported)
     case, log = imported.case, imported.log
-    out = args.out or default_output("import")
-    with claim_output(out, overwrite=args.overwrite) as folder:
+    with output_folder(args, "import") as folder:
         write_case(case, folder)
     print(f"{args.path}: {imported.format}")
     for label, lines in (
@@ -42,4 +40,4 @@ def execute(args: argparse.Namespace) -> None:
     ):
         for line in lines:
             print(f"  {label}: {line}")
-    print(f"{case.name}: {len(case.generators)} units and {case.hours} hours, written to {out}")
+    print(f"{case.name}: {len(case.generators)} units and {case.hours} hours, written to {args.out}")

@@ -1,4 +1,4 @@
-"""What the solving commands do first: read the case and claim the output folder, on rank 0 for all."""
+"""What the commands do first: read the case and claim the output folder, on rank 0 for all."""
 
 import argparse
 from collections.abc import Iterator
@@ -32,9 +32,10 @@ def _read(path: Path | None) -> Case:
 
 @contextmanager
 def output_folder(
-    args: argparse.Namespace, command: str, ranks: Ranks, resume: bool = False
+    args: argparse.Namespace, command: str, ranks: Ranks | None = None, resume: bool = False
 ) -> Iterator[Path]:
     """Gives every rank the folder to write to, which rank 0 holds. `args.out` becomes the one to show."""
+    ranks = ranks or Ranks()
     args.out = args.out or ranks.on_root(lambda: default_output(command))
     with ExitStack() as held:
         yield ranks.on_root(lambda: held.enter_context(claim_output(args.out, args.overwrite, resume)))

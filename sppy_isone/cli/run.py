@@ -3,7 +3,8 @@
 import argparse
 
 from sppy_isone.cli import options
-from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
+from sppy_isone.runtime.clock import stopping_on_signals
+from sppy_isone.solve.settings import DEFAULT_RESERVES_MW
 
 SUMMARY = "Commit day 1 against all scenarios and against the expected one, and compare their costs."
 EXAMPLE = "mpiexec -n 2 sppy-isone run --method lshaped --reserves 0,3500 --out results/first"
@@ -25,42 +26,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_solver_options(parser, default_method="ph")
 
 
+@stopping_on_signals()
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.runtime.clock import stopping_on_signals
-
-    settings = options.settings_from(args)
-    with stopping_on_signals():
-        _run(args, settings)
-
-
-def _run(args: argparse.Namespace, settings: Settings) -> None:
-    from sppy_isone.cli.console import ProgressLines, describe
-    from sppy_isone.cli.job import load_day, output_folder
-    from sppy_isone.cli.results import print_result, save_result
+    from sppy_isone.cli.console import ProgressLines
+    from sppy_isone.cli.job import load_day
+    from sppy_isone.cli.results import plan_and_save
     from sppy_isone.comparison.deterministic import require_reachable
-    from sppy_isone.comparison.plans import stochastic_plan, with_deterministic
-    from sppy_isone.report.run.schedules import ScheduleTables
+    from sppy_isone.comparison.plans import Plans, stochastic_plan, with_deterministic
     from sppy_isone.runtime.ranks import world
     from sppy_isone.solve.commit import require_usable
+    from sppy_isone.solve.dispatch import Observer
 
-    ranks, search = world(), args.reserves is None
+    settings, ranks, search = options.settings_from(args), world(), args.reserves is None
     require_usable(settings)
     day = load_day(args.case, args.date, ranks)
     # The default levels suit New England. On a smaller system, those out of reach are reported as such.
     require_reachable(day, args.reserves or ())
-    with output_folder(args, "run", ranks) as folder:
-        lines, schedules = ProgressLines(), ScheduleTables(day, args.all_tables)
+
+    def plan(observer: Observer) -> Plans:
+        lines, gap = ProgressLines(), settings.target_gap
         if ranks.is_root:
-            print(describe(day))
-            print(
-                f"Solving by {settings.method} on {ranks.size} rank(s) to a gap of {settings.target_gap:.3%}",
-                flush=True,
-            )
-        plans = stochastic_plan(day, settings, ranks, schedules.add, lines if ranks.is_root else None)
+            print(f"Solving by {settings.method} on {ranks.size} rank(s) to a gap of {gap:.3%}", flush=True)
+        plans = stochastic_plan(day, settings, ranks, observer, lines if ranks.is_root else None)
         lines.flush()
         if ranks.is_root and search:
             print("Searching for the best reserve level", flush=True)
-        plans = with_deterministic(plans, DEFAULT_RESERVES_MW if search else args.reserves, ranks, search)
-        summary = save_result(plans, schedules, folder, args.report, ranks)
-    if ranks.is_root:
-        print_result(summary, args.out)
+        return with_deterministic(plans, DEFAULT_RESERVES_MW if search else args.reserves, ranks, search)
+
+    plan_and_save(args, "run", day, plan)

@@ -25,44 +25,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from sppy_isone.casefiles.folder import read_case, write_case
+    from sppy_isone.cli.job import output_folder
     from sppy_isone.errors import InputError
-    from sppy_isone.outputs.folders import claim_output, default_output
     from sppy_isone.outputs.writing import write_json
     from sppy_isone.scenarios.from_history import DEFAULT_COUNT, spread_forecast
     from sppy_isone.scenarios.scores import past_scores
 
     case, count = read_case(args.case), DEFAULT_COUNT if args.count is None else args.count
-    out = args.out or default_output("scenarios")
-    if out.resolve() == (args.case.parent if args.case.is_file() else args.case).resolve():
-        raise InputError(f"{out} is the case itself, whose history would be lost; choose another --out")
+    if args.out and args.out.resolve() == (args.case.parent if args.case.is_file() else args.case).resolve():
+        raise InputError(f"{args.out} is the case itself, whose history would be lost; choose another --out")
     day = spread_forecast(case, args.date, count)
     scores = past_scores(case, args.date, count)
-    with claim_output(out, overwrite=args.overwrite) as folder:
+    with output_folder(args, "scenarios") as folder:
         write_case(day, folder)
         summary = {"format": _SUMMARY_FORMAT, "case": case.name, "date": args.date, "count": count}
         write_json(folder / "summary.json", summary | {"scores": [asdict(score) for score in scores]})
-    print(f"{day.name}: {count} scenarios, written to {out}")
+    print(f"{day.name}: {count} scenarios, written to {args.out}")
     _print_scores(scores)
 
 
 def _print_scores(scores: "list[Score]") -> None:
-    from sppy_isone.cli.console import percent, print_table
+    from sppy_isone.cli.console import percent, print_rows
 
     if not scores:
         print("The actuals of earlier days equal their forecasts, so there is no spread to score.")
         return
     print("The same method on past days, each from the days before it (a lower energy score is better):")
-    print_table(
-        ("quantity", "days", "coverage: actuals in range", "ideal", "energy score", "forecast alone"),
-        (
-            (
-                score.quantity,
-                str(score.days),
-                percent(score.coverage_percent, 0),
-                percent(score.ideal_coverage_percent, 0),
-                f"{score.energy_score:,.1f}",
-                f"{score.forecast_energy_score:,.1f}",
-            )
-            for score in scores
-        ),
+    print_rows(
+        {
+            "quantity": score.quantity,
+            "days": str(score.days),
+            "coverage: actuals in range": percent(score.coverage_percent, 0),
+            "ideal": percent(score.ideal_coverage_percent, 0),
+            "energy score": f"{score.energy_score:,.1f}",
+            "forecast alone": f"{score.forecast_energy_score:,.1f}",
+        }
+        for score in scores
     )

@@ -1,11 +1,11 @@
 """The table and the plot that `compare` writes."""
 
-import math
 import os
 import platform
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import cycle, product
+from math import inf, nan
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from sppy_isone.outputs.writing import write_csv, write_json
 from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, new_figure, short, tick_label, write_pngs
 from sppy_isone.report.colours import LINE_COLOURS
+from sppy_isone.report.page import write_table
 from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case
 
@@ -33,17 +34,9 @@ _SHOWN_SHARE = 0.012
 def write_benchmark(
     days: Sequence[Case], runs: Sequence[BenchmarkRun], baseline: str | None, is_cut_short: bool, folder: Path
 ) -> None:
-    rows = [
-        [
-            *(getattr(run, name) for name in _COLUMNS),
-            speed_up(run, runs, baseline),
-            run.commitment_from,
-            run.bound_from,
-        ]
-        for run in runs
-    ]
     header = (*_COLUMNS, "speed_up", "commitment_from", "bound_from")
-    write_csv(folder / "compare.csv", header, [list(map(_blank_if_unknown, row)) for row in rows])
+    rows = (vars(run) | {"gap": run.gap, "speed_up": speed_up(run, runs, baseline)} for run in runs)
+    write_table(folder / "compare.csv", pd.DataFrame(rows, columns=header).replace([-inf, inf], nan))
     iterations = ((run.case, run.entry, *step) for run in runs for step in run.trace)
     write_csv(folder / "trace.csv", ("case", "entry", *TRACE_COLUMNS), iterations)
     steps = ((run.case, run.entry, *step) for run in runs for step in run.progress)
@@ -99,7 +92,3 @@ def benchmark_figure(days: Sequence[Case], runs: Sequence[BenchmarkRun]) -> Figu
 def _progress(run: BenchmarkRun) -> pd.DataFrame:
     steps = [*run.progress, (run.seconds, run.bound, run.objective)]
     return pd.DataFrame(steps, columns=["seconds", "bound", "objective"])
-
-
-def _blank_if_unknown(value: object) -> object:
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from sppy_isone.notices import dollars
+
 PART_NAMES = {
     "fuel": "fuel",
     "starts": "starts",
@@ -28,7 +30,7 @@ def rival(summary: Summary) -> Summary | None:
 
 def headline(summary: Summary) -> str:
     at_most = "" if summary.get("objective_exact", True) else "at most "
-    cost, other = f"an expected cost of {at_most}{_money(summary['expected_cost'])}", rival(summary)
+    cost, other = f"an expected cost of {at_most}{dollars(summary['expected_cost'])}", rival(summary)
     if other and (in_real_time := _real_time_headline(summary)):
         return in_real_time
     if other is None:
@@ -40,13 +42,15 @@ def headline(summary: Summary) -> str:
     saved_usd = other["expected_cost"] - summary["expected_cost"]
     if abs(saved_usd) < 0.5:
         return f"{against} saves nothing: both have {cost}."
-    share = f"{abs(other['saving_percent']):.2f}%, or " if is_number(other["saving_percent"]) else ""
-    change = f"{share}{_money(abs(saved_usd))}"
-    if saved_usd < 0:
-        return f"{against} costs more, by {change}."
-    return f"{against} saves {change}" + (
-        f": {_parts(other['saving_usd'])}." if "saving_usd" in other else "."
-    )
+    parts = f": {_parts(other['saving_usd'])}" if saved_usd > 0 and "saving_usd" in other else ""
+    return f"{against} {_verdict(saved_usd, other['saving_percent'])}{parts}."
+
+
+def _verdict(saved_usd: float, percent: float | None) -> str:
+    if abs(saved_usd) < 0.5:
+        return "saves nothing"
+    share = f"{abs(percent or 0):.2f}%, or " if is_number(percent) else ""
+    return f"{'saves' if saved_usd > 0 else 'costs more, by'} {share}{dollars(abs(saved_usd))}"
 
 
 def _real_time_headline(summary: Summary) -> str | None:
@@ -55,15 +59,7 @@ def _real_time_headline(summary: Summary) -> str | None:
     costed = (entry for entry in entries if is_number(entry.get("real_time_saving_percent")))
     if not (other := min(costed, key=lambda entry: entry["real_time_cost"], default=None)):
         return None
-    saved_usd = other["real_time_cost"] - summary["real_time_cost"]
-    change = f"{abs(other['real_time_saving_percent']):.2f}%, or {_money(abs(saved_usd))}"
-    verdict = (
-        "saves nothing"
-        if abs(saved_usd) < 0.5
-        else f"saves {change}"
-        if saved_usd > 0
-        else f"costs more, by {change}"
-    )
+    verdict = _verdict(other["real_time_cost"] - summary["real_time_cost"], other["real_time_saving_percent"])
     against = f"against the best of the levels shown, {other['reserve_mw']:,} MW"
     return f"In real time, {against}, the stochastic plan {verdict}."
 
@@ -74,14 +70,14 @@ def cautions(summary: Summary) -> list[str]:
     if not summary.get("objective_exact", True):
         lines.append(
             "The cost is only an upper limit, since some fast-start decisions were not proved best. "
-            f"This commitment's objective is from {_money(summary['objective_at_least'])} "
-            f"to {_money(summary['objective'])}."
+            f"This commitment's objective is from {dollars(summary['objective_at_least'])} "
+            f"to {dollars(summary['objective'])}."
         )
     if "real_time_cost" in summary:
         lines.append(
             "In the expected costs, and any savings in the table, load was shed to hold the case's reserve. "
             "Real time spends that reserve first, and the plan then costs "
-            f"{_money(summary['real_time_cost'])}, not {_money(summary['expected_cost'])}."
+            f"{dollars(summary['real_time_cost'])}, not {dollars(summary['expected_cost'])}."
         )
     elif other and other.get("within_gap"):
         gap = max(summary["gap"] or 0, other["gap"] or 0)
@@ -108,7 +104,7 @@ def cautions(summary: Summary) -> list[str]:
     if best and not best["search_complete"]:
         lines.append(f"The search tried {best['levels_tried']} levels. One between them may be cheaper.")
     if summary["settings"].get("risk"):
-        lines.append(f"With its CVaR term, the stochastic objective is {_money(summary['objective'])}.")
+        lines.append(f"With its CVaR term, the stochastic objective is {dollars(summary['objective'])}.")
     if summary["stand_in"]:
         lines.append("These figures are for the built-in stand-in system.")
     return lines
@@ -145,27 +141,23 @@ def plan_table(summary: Summary) -> tuple[list[str], list[list[str]]]:
         part for part in PART_NAMES if any(part in s and (part != "other" or round(s[part])) for s in splits)
     ]
     header = ["plan", "expected cost, $", "stochastic saves", *(f"{PART_NAMES[p]}, $" for p in parts)]
-    rows = [["stochastic", _cell(summary["expected_cost"], ",.0f"), "", *[""] * len(parts)]]
-    rows[0] += [_cell(summary["gap"], ".3%"), summary.get("solve_status", summary["status"])]
+    rows = [["stochastic", cell(summary["expected_cost"], ",.0f"), "", *[""] * len(parts)]]
+    rows[0] += [cell(summary["gap"], ".3%"), summary.get("solve_status", summary["status"])]
     for (name, entry), split in zip(named, splits, strict=True):
-        saving = _cell(entry["saving_percent"], ".2f", "%" + " (within gap)" * bool(entry.get("within_gap")))
-        rows.append([name, _cell(entry["expected_cost"], ",.0f"), saving])
+        saving = cell(entry["saving_percent"], ".2f", "%" + " (within gap)" * bool(entry.get("within_gap")))
+        rows.append([name, cell(entry["expected_cost"], ",.0f"), saving])
         rows[-1] += [
-            *(_cell(split.get(p), ",.0f") for p in parts),
-            _cell(entry["gap"], ".3%"),
+            *(cell(split.get(p), ",.0f") for p in parts),
+            cell(entry["gap"], ".3%"),
             entry["status"],
         ]
     return [*header, "gap", "status"], rows
 
 
-def _cell(value: float | None, number_format: str, unit: str = "") -> str:
+def cell(value: float | None, number_format: str, unit: str = "") -> str:
     return f"{value:z{number_format}}{unit}" if is_number(value) else "-"
-
-
-def _money(usd: float) -> str:
-    return f"{'-' if round(usd) < 0 else ''}${abs(usd):,.0f}"
 
 
 def _parts(usd: Mapping[str, float]) -> str:
     shown = (part for part in PART_NAMES if part != "other" or round(usd[part]))
-    return ", ".join(f"{PART_NAMES[part]} {_money(usd[part])}" for part in shown)
+    return ", ".join(f"{PART_NAMES[part]} {dollars(usd[part])}" for part in shown)
