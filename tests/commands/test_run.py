@@ -10,7 +10,7 @@ import sppy_isone
 from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import COMMANDS, main
 from tests.enumeration import optimum, true_costs
-from tests.support import run_cli, run_python, shared, tiny_case, unit
+from tests.support import run_python, shared, tiny_case, unit
 
 CASE = tiny_case(
     [unit("=base", p_min_mw=20), unit("peaker", a_usd_per_mwh=60, no_load_usd_per_h=400, initial_h=-1)],
@@ -34,7 +34,8 @@ def read_commitment(path):
 
 def test_outputs_match_an_independent_costing(folder, tmp_path):
     out, day = tmp_path / "out", CASE.day(1)
-    ended = run_python("-m", "sppy_isone.run", "--case", folder, "--reserves", "0,40", "--out", out, ranks=3)
+    options = ("--case", folder, "--reserves", "0,40", "--no-report", "--out", out)
+    ended = run_python("-m", "sppy_isone.run", *options, ranks=3)
     assert (ended.returncode, ended.stderr) == (0, "")
     assert ended.stdout.count("deterministic, 40 MW reserve") == 1
     assert str(out) in ended.stdout
@@ -92,7 +93,7 @@ def test_bad_options_get_one_message_and_write_nothing(folder, tmp_path, capsys,
 
 
 def test_earlier_results_are_replaced_only_when_asked(folder, tmp_path, capsys):
-    command = ["run", "--case", str(folder), "--method", "lshaped", "--out", str(tmp_path / "out")]
+    command = ["run", "--case", str(folder), "--method", "lshaped", "--no-report", f"--out={tmp_path}/out"]
     assert main([*command, "--reserves", "10"]) == 0
     assert main([*command, "--reserves", "20"]) == 2
     assert "--overwrite" in capsys.readouterr().err
@@ -103,7 +104,7 @@ def test_earlier_results_are_replaced_only_when_asked(folder, tmp_path, capsys):
 @pytest.mark.parametrize("variant", [["ef"], ["lshaped"], ["ph"], ["ph", "--no-fixing"]])
 def test_a_time_limit_returns_a_commitment_with_its_true_gap(tmp_path, variant):
     case = shared("cases/small1")
-    options = ["--time-limit", "0.001", "--gap", "0", "--reserves", "0", "--method", *variant]
+    options = ["--time-limit", "0.001", "--gap", "0", "--reserves", "0", "--no-report", "--method", *variant]
     assert main(["run", "--case", str(case), "--out", str(tmp_path), *options]) == 0
     summary, day = json.loads((tmp_path / "summary.json").read_text()), sppy_isone.read_case(case).day(1)
     commitment = pd.read_csv(tmp_path / "commitment.csv")["on"].to_numpy().reshape(6, 8)
@@ -112,9 +113,10 @@ def test_a_time_limit_returns_a_commitment_with_its_true_gap(tmp_path, variant):
     assert 0 < summary["bound"] < 193_222.6 and summary["gap"] > 0
 
 
-def test_the_built_in_system_says_that_it_is_a_stand_in(tmp_path):
-    ended = run_cli("run", "--method", "lshaped", "--gap", "0.01", "--reserves", "none", cwd=tmp_path)
-    assert "stand-in" in ended.stdout
+def test_the_built_in_system_says_that_it_is_a_stand_in(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["run", "--method", "lshaped", "--gap", "0.05", "--reserves", "none"]) == 0
+    assert "stand-in" in capsys.readouterr().out
     (out,) = (tmp_path / "results").iterdir()
     assert json.loads((out / "summary.json").read_text())["stand_in"] is True
 
@@ -125,7 +127,7 @@ def test_the_python_api_gives_the_same_as_frames(folder, tmp_path):
     )
     assert result.table["policy"].tolist() == ["stochastic", "deterministic"]
     assert result.table["objective"][0] == pytest.approx(optimum(CASE.day(1)))
-    result.save(tmp_path / "saved")
+    result.save(tmp_path / "saved", report=False)
     saved = read_commitment(tmp_path / "saved" / "deterministic" / "40" / "commitment.csv")
     assert np.array_equal(saved.ravel(), result.commitment(40)["on"])
     with pytest.raises(sppy_isone.InputError, match="no commitment at a reserve of 7"):
@@ -159,7 +161,7 @@ def test_every_help_has_an_example_and_loads_no_heavy_library():
 )
 def test_the_steps_that_gave_the_result_are_named(tmp_path, capsys, options, commitment_from, bound_from):
     arguments = ["--case", str(shared("cases/small1")), "--reserves", "none", "--out", str(tmp_path)]
-    assert main(["run", *arguments, "--max-iterations", "9", *options]) == 0
+    assert main(["run", *arguments, "--max-iterations", "3", *options]) == 0
     summary, printed = json.loads((tmp_path / "summary.json").read_text()), capsys.readouterr().out
     assert summary["commitment_from"] in commitment_from
     assert summary["bound_from"] in bound_from

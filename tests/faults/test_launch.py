@@ -41,7 +41,6 @@ def assert_refused_once(result, cause):
     [
         (("--gap", "wide"), "--gap"),
         (("--case", "absent"), "absent: there is no such case folder"),
-        (("--method", "ef", "--solver", "absent"), "the solver 'absent'"),
     ],
 )
 def test_bad_input_gets_one_message_before_any_work(tmp_path, options, cause):

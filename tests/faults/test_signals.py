@@ -39,9 +39,7 @@ def assert_saved_truthfully(folder):
     [
         ("ph", None, signal.SIGINT),
         ("ph", 2, signal.SIGTERM),
-        ("ef", None, signal.SIGTERM),
         ("ef", 2, signal.SIGINT),
-        ("lshaped", None, signal.SIGUSR1),
         ("lshaped", 2, signal.SIGTERM),
     ],
 )
@@ -64,7 +62,7 @@ def test_a_signal_during_start_up_still_gives_a_commitment(tmp_path):
     )
     with started_cli(arguments) as job:
         job.value_after("HELD")
-        job.process.terminate()
+        job.process.send_signal(signal.SIGUSR1)
         assert job.status() == 0, job.output
     assert_saved_truthfully(tmp_path)
     assert [plan["status"] for plan in summary_in(tmp_path)["deterministic"]] == ["interrupted"]

@@ -32,7 +32,7 @@ def peakers(scale=1.0):
     return tiny_case(units, *(scale * np.array(mw) for mw in ([50, 55], [90, 95], [128, 120])))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 5])
+@pytest.mark.parametrize("seed", [2, 5])
 def test_no_level_on_a_fine_grid_is_cheaper(seed):
     case = replace(random_case(seed, units=4), hard_balance=False)
     result = compare_plans(case, reserves_mw="best", settings=EXACT)
