@@ -9,7 +9,6 @@ import pandas as pd
 
 from sppy_isone.casefiles import commitment as commitment_files
 from sppy_isone.casefiles.folder import checked_case, day_to_plan
-from sppy_isone.comparison.deterministic import require_reachable
 from sppy_isone.comparison.plans import (
     Plans,
     checked_commitment,
@@ -18,6 +17,7 @@ from sppy_isone.comparison.plans import (
     with_deterministic,
 )
 from sppy_isone.errors import InputError
+from sppy_isone.operation.reserve import require_reachable
 from sppy_isone.outputs.folders import claim_output
 from sppy_isone.report.run.files import make_result, read_result, write_result
 from sppy_isone.report.run.result import Result, commitment_table

@@ -8,9 +8,10 @@ from sppy_isone.backtest.checkpoint import Checkpoint, was_hedged
 from sppy_isone.backtest.design import DEFAULT_LOOK_AHEAD_H, plan_backtest
 from sppy_isone.backtest.detail import FOLDER_NAME, DetailFolder
 from sppy_isone.backtest.distribution import run_policies
-from sppy_isone.backtest.policies import DEFAULT_POLICIES, DEFAULT_QUANTILE, PolicyFunction
+from sppy_isone.backtest.policies import DEFAULT_POLICIES
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.operation.policies import DEFAULT_QUANTILE, PolicyFunction
 from sppy_isone.runtime.ranks import world
 from sppy_isone.scenarios.from_history import DEFAULT_COUNT
 from sppy_isone.solve.settings import Settings

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.detail import DetailFolder
-from sppy_isone.backtest.policies import DETERMINISTIC, DYNAMIC, PERFECT, STOCHASTIC, Policy
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.records import DayRecord
+from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, PERFECT, STOCHASTIC
 from sppy_isone.resuming.checkpoint_file import CheckpointFile, warn_of_old_bounds
 from sppy_isone.resuming.fingerprint import digest, fingerprint
 from sppy_isone.system.history import history_of

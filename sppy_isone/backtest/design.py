@@ -7,22 +7,18 @@ from numbers import Real
 from typing import Any
 
 from sppy_isone import limits
-from sppy_isone.backtest.policies import (
+from sppy_isone.backtest.policies import OwnPolicy, Policy, own_policies
+from sppy_isone.errors import InputError
+from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.operation.policies import (
     BUILT_IN,
     DETERMINISTIC,
     DYNAMIC,
-    PERFECT,
     STOCHASTIC,
-    OwnPolicy,
-    Policy,
     PolicyFunction,
-    built_in,
-    own_policies,
 )
-from sppy_isone.backtest.view import View
-from sppy_isone.comparison.deterministic import require_reachable
-from sppy_isone.errors import InputError
-from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.operation.reserve import require_reachable
+from sppy_isone.operation.simulator import REAL_TIME_MODES
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.scenarios.from_history import spread_forecast
 from sppy_isone.solve.commit import require_usable
@@ -30,10 +26,8 @@ from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date, date_of, day_of, history_of, paired_series
 from sppy_isone.system.rules import Place
-from sppy_isone.system.state import State
 from sppy_isone.tables.decoding import FilePath
 
-REAL_TIME_MODES = ("day", "hourly")
 DEFAULT_GAP = 0.005
 DEFAULT_LOOK_AHEAD_H = 12
 
@@ -50,24 +44,6 @@ class Backtest:
     quantile: float
     own: Mapping[str, OwnPolicy] = field(default_factory=dict)
     """The user's policies, by name. Functions cannot be sent between ranks, so each rank adds its own."""
-
-    def function(self, policy: Policy) -> PolicyFunction:
-        return self.own.get(policy.name) or built_in(policy, self.quantile)
-
-    def view(self, policy: Policy, day: int, state: State, ranks: Ranks) -> View:
-        """What the policy knows when it plans a day, counted from 0. `perfect` is given a true forecast."""
-        case, date, history = self.case, self.dates[day], history_of(self.case)
-        if policy.name == PERFECT:
-            history = replace(history, forecast=history.actual)
-        else:
-            history = history.known_before(day_of(case, date) * case.hours_per_day, case.zones)
-        known = replace(case, history=history)
-        return View(known, date, state, self.look_ahead_h, self.count, self.settings, ranks)
-
-    def outlook(self, policy: Policy, day: int) -> Case:
-        """What real time expects of the hours that it has not yet seen. Only `perfect` knows them."""
-        window = self.case.actuals_for if policy.name == PERFECT else self.case.forecast_for
-        return window(self.dates[day], self.look_ahead_h)
 
     def days_with_actuals(self) -> dict[str, list[bool]]:
         """For each series, by the heading that it has in the files: whether each date has any actual."""

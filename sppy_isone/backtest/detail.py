@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from sppy_isone.backtest.policies import Policy
-from sppy_isone.market.day import MarketDay
-from sppy_isone.market.tables import congestion_table, day_table, table_names
+from sppy_isone.operation.result import DayResult
+from sppy_isone.operation.tables import congestion_table, labelled, tables_of
 from sppy_isone.outputs.writing import announce, write_files
 from sppy_isone.system.case import Case
 
@@ -19,15 +19,14 @@ _HIDDEN = "_"
 
 
 def detail_names(case: Case) -> list[str]:
-    """The tables of `simulate`, less two that would repeat the commitments and the case's costs."""
-    return [*(name for name in table_names(case) if name not in ("commitment", "offers")), "congestion"]
+    return [*tables_of(case), "congestion"]
 
 
-def detail_of(day: MarketDay, policy: Policy, date: datetime.date) -> dict[str, bytes]:
+def detail_of(day: DayResult, policy: Policy, date: datetime.date) -> dict[str, bytes]:
     """Each table's file, by name."""
+    tables = {name: labelled(make(day), day.case) for name, make in tables_of(day.case).items()}
     files = {}
-    for name in detail_names(day.case):
-        table = congestion_table(day) if name == "congestion" else day_table(day, name)
+    for name, table in (tables | {"congestion": congestion_table(day)}).items():
         if "hour" in table:
             table.insert(0, "minute", 0)
             table.insert(0, "hour", table.pop("hour"))

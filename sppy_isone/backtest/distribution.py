@@ -1,13 +1,15 @@
 """Runs the policies side by side, a rank each, except the stochastic one, which then has all ranks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TypeAlias
 
 from sppy_isone.backtest.checkpoint import Checkpoint
 from sppy_isone.backtest.design import Backtest
-from sppy_isone.backtest.policies import STOCHASTIC, Policy
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.policy_days import operate_policy
-from sppy_isone.backtest.records import DayRecord
+from sppy_isone.backtest.records import DayRecord, record_of
+from sppy_isone.operation.policies import STOCHASTIC
+from sppy_isone.operation.result import DayResult
 from sppy_isone.runtime.collect import collect
 from sppy_isone.runtime.ranks import Ranks
 
@@ -24,7 +26,8 @@ def run_policies(
         lambda: checkpoint.open() if checkpoint else {policy: [] for policy in backtest.policies}
     )
 
-    def saved(policy: Policy, record: DayRecord) -> tuple[Policy, DayRecord]:
+    def saved(policy: Policy, day: DayResult) -> tuple[Policy, DayRecord]:
+        record = record_of(day, policy, backtest.dates[day.number - 1])
         if not checkpoint:
             return policy, record
         checkpoint.append(policy, record)
@@ -35,17 +38,17 @@ def run_policies(
         if listener:
             listener(days, finished[0])
 
-    def operate_alone(policies: list[Policy]) -> Iterator[tuple[Policy, DayRecord]]:
-        for policy in policies:
-            for record in operate_policy(backtest, policy, days[policy], ranks.alone()):
-                yield saved(policy, record)
-
     if listener and ranks.is_root:
         listener(days, None)
     left = [policy for policy in backtest.policies if len(days[policy]) < len(backtest.dates)]
     quick = sorted((p for p in left if p.name != STOCHASTIC), key=lambda policy: len(days[policy]))
-    collect(operate_alone(quick[ranks.rank :: ranks.size]), ranks, keep)
+    own = quick[ranks.rank :: ranks.size]
+    collect(
+        (saved(p, day) for p in own for day in operate_policy(backtest, p, days[p], ranks.alone())),
+        ranks,
+        keep,
+    )
     if (stochastic := Policy(STOCHASTIC)) in left:
-        for record in operate_policy(backtest, stochastic, days[stochastic], ranks):
-            ranks.on_root(lambda: keep(saved(stochastic, record)))  # noqa: B023  It is called at once.
+        for day in operate_policy(backtest, stochastic, days[stochastic], ranks):
+            ranks.on_root(lambda: keep(saved(stochastic, day)))  # noqa: B023  It is called at once.
     return ranks.broadcast(days)

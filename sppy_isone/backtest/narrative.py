@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from sppy_isone.backtest.design import Backtest
-from sppy_isone.backtest.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC, Policy
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.records import DayRecord
 from sppy_isone.backtest.savings import CONFIDENCE, policy_of
 from sppy_isone.notices import dollars, listing
+from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC
 
 _Saving = Mapping[str, Any]
 

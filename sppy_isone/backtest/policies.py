@@ -1,4 +1,4 @@
-"""Policies: functions from a view to a plan. The built-in ones are written as a user's would be."""
+"""The policies of a backtest: their names in its tables, and the loading of a user's own."""
 
 import inspect
 import re
@@ -9,23 +9,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
 
-import numpy as np
-
-from sppy_isone.backtest.view import Plan, View
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.notices import quoted
+from sppy_isone.operation.policies import BUILT_IN, DETERMINISTIC, PERFECT, STOCHASTIC, PolicyFunction
+from sppy_isone.operation.view import View
 from sppy_isone.resuming.fingerprint import digest
-from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.tables.decoding import FilePath
 
-STOCHASTIC, DETERMINISTIC, DYNAMIC, PERFECT = BUILT_IN = ("stochastic", "deterministic", "dynamic", "perfect")
 DEFAULT_POLICIES = (STOCHASTIC, DETERMINISTIC, PERFECT)
-DEFAULT_QUANTILE = 0.95
 _LONGEST_NAME = 60
-
-PolicyFunction: TypeAlias = Callable[[View], object]
 
 
 @dataclass(frozen=True)
@@ -44,43 +37,6 @@ class Policy:
         if self.name not in BUILT_IN:
             return f"own-{re.sub('[^a-z0-9]+', '-', self.name.lower())}-{zlib.crc32(self.name.encode()):08x}"
         return self.name if self.reserve_mw is None else f"{self.name}-{self.reserve_mw}"
-
-
-def stochastic(view: View) -> Plan:
-    return view.commit(view.scenarios())
-
-
-def deterministic(view: View, reserve_mw: float | None) -> Plan:
-    """With no reserve, on a view whose forecast is what then happens, this is the perfect policy."""
-    return view.commit(view.forecast, reserve_mw)
-
-
-def dynamic(view: View, quantile: float) -> Plan:
-    """Each hour's reserve covers this quantile of the scenarios' net load, beyond that of the forecast."""
-    spread = view.scenarios()
-    errors_mw = [_net_load_error_mw(view.forecast, spread, scenario) for scenario in spread.scenarios]
-    needed_mw = np.quantile(errors_mw, quantile, axis=0, method="inverted_cdf")
-    return view.commit(view.forecast, needed_mw.clip(min=0))
-
-
-def _net_load_error_mw(forecast: Case, spread: Case, scenario: Scenario) -> Floats:
-    """The system's error by hour. Capacity that a plant or unit lacks counts as more load."""
-    (expected,) = forecast.scenarios
-    error_mw = (scenario.net_load_mw - expected.net_load_mw).sum(axis=0)
-    for table in ("plants", "generators"):
-        before_mw, after_mw = (
-            forecast.values(table, "p_max_mw", expected),
-            spread.values(table, "p_max_mw", scenario),
-        )
-        is_limited = np.isfinite(before_mw) & np.isfinite(after_mw)
-        error_mw += before_mw.sum(axis=0, where=is_limited) - after_mw.sum(axis=0, where=is_limited)
-    return np.asarray(error_mw)
-
-
-def built_in(policy: Policy, quantile: float) -> PolicyFunction:
-    if policy.name == DYNAMIC:
-        return partial(dynamic, quantile=quantile)
-    return stochastic if policy.name == STOCHASTIC else partial(deterministic, reserve_mw=policy.reserve_mw)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from sppy_isone.backtest.detail import detail_of
+from sppy_isone.backtest.policies import Policy
+from sppy_isone.errors import SolveError
 from sppy_isone.operation.day_dispatch import DayDispatch
+from sppy_isone.operation.result import DayResult
 from sppy_isone.operation.totals import Totals
 from sppy_isone.resuming.checkpoint_file import Record
 from sppy_isone.solve.solution import relative_gap
@@ -44,7 +48,33 @@ class DayRecord(Record):
         return math.nan if self.status == "evaluated" else relative_gap(self.objective, self.bound)
 
 
-def stored_gain_mwh(dispatched: DayDispatch) -> list[float]:
+def record_of(day: DayResult, policy: Policy, date: datetime.date) -> DayRecord:
+    plan, solution = day.plan, day.plan.solution
+    unsettled = str(day.settled) if isinstance(day.settled, SolveError) else None
+    assert plan.totals and solution.status != "interrupted"
+    return DayRecord(
+        date=date,
+        statuses={
+            unit.name: "".join(map(str, hours))
+            for unit, hours in zip(plan.case.committed_units, solution.commitment.tolist(), strict=True)
+        },
+        objective=solution.objective,
+        bound=solution.bound,
+        status=solution.status if solution.commitment_from or math.isfinite(solution.bound) else "evaluated",
+        asked_reserve_mw=plan.asked_reserve_mw,
+        held_reserve_mw=plan.held_reserve_mw,
+        day_ahead=plan.totals,
+        real_time=day.totals,
+        stored_gain_mwh=tuple(_stored_gain_mwh(day.real_time)),
+        final_state=day.real_time.final_state,
+        notes=solution.notes,
+        seconds=day.seconds,
+        unsettled=unsettled,
+        detail={} if unsettled else detail_of(day, policy, date),
+    )
+
+
+def _stored_gain_mwh(dispatched: DayDispatch) -> list[float]:
     day, quantities = dispatched.day, dispatched.schedule.quantities
 
     def in_hour_1(column: str) -> Floats:

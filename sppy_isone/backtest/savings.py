@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sppy_isone.backtest.policies import PERFECT, STOCHASTIC, Policy
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.intervals import Estimate, batch_means
+from sppy_isone.operation.policies import PERFECT, STOCHASTIC
 from sppy_isone.system.case import Floats
 
 CONFIDENCE = 0.95

@@ -8,9 +8,10 @@ import pandas as pd
 
 from sppy_isone.backtest import narrative
 from sppy_isone.backtest.design import Backtest
-from sppy_isone.backtest.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC, Policy
+from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.records import DayRecord
 from sppy_isone.backtest.savings import CONFIDENCE, block_count, daily_savings, days_of, policy_of
+from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC
 from sppy_isone.resuming.fingerprint import versions
 
 FORMAT = 1

@@ -31,8 +31,8 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.cli.console import ProgressLines
     from sppy_isone.cli.job import load_day
     from sppy_isone.cli.results import plan_and_save
-    from sppy_isone.comparison.deterministic import require_reachable
     from sppy_isone.comparison.plans import Plans, stochastic_plan, with_deterministic
+    from sppy_isone.operation.reserve import require_reachable
     from sppy_isone.runtime.ranks import world
     from sppy_isone.solve.commit import require_usable
     from sppy_isone.solve.dispatch import Observer

@@ -11,10 +11,10 @@ from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.settings import FASTEST_METHOD
 
 if TYPE_CHECKING:
-    from sppy_isone.market.day import MarketDay
     from sppy_isone.market.iso import Operator
     from sppy_isone.market.participants import Participant
     from sppy_isone.market.rules import Rules
+    from sppy_isone.operation.result import DayResult
     from sppy_isone.system.case import Case
 
 SUMMARY = "Run the day-ahead and real-time markets: who ran, at what price, and who paid whom."
@@ -75,7 +75,7 @@ def execute(args: argparse.Namespace) -> None:
         days, failure = _run_days(operator, folder)
         if days:
             error = None if failure is None else str(failure)
-            ranks.on_root(lambda: write_summary(case, rules, settings, ranks.size, days, error, folder))
+            ranks.on_root(lambda: write_summary(operator, days, error, folder))
         if failure or len(days) < operator.days:
             raise _unfinished(failure, len(days), operator.days, folder, args.out)
         if not args.no_figures:
@@ -114,16 +114,16 @@ def _participants_from(args: argparse.Namespace, case: "Case") -> dict[str, "Par
     return (learners(case) if args.learn_all else named) | own
 
 
-def _run_days(operator: "Operator", folder: Path) -> tuple[list["MarketDay"], InputError | SolveError | None]:
+def _run_days(operator: "Operator", folder: Path) -> tuple[list["DayResult"], InputError | SolveError | None]:
     """Writes each day as it is settled, so that a later failure loses none."""
     from sppy_isone.market.files import write_day
 
-    days: list[MarketDay] = []
+    days: list[DayResult] = []
     try:
         for day in operator.run():
             days.append(day)
             world().on_root(lambda: write_day(days[-1], folder))
-            world().on_root(lambda: _print_day(days[-1]))
+            world().on_root(lambda: _print_day(operator.case, days[-1]))
     except (InputError, SolveError) as error:
         return days, error
     return days, None
@@ -140,7 +140,7 @@ def _unfinished(failure: Exception | None, done: int, wanted: int, folder: Path,
     return kind(f"{failure or 'interrupted'}; {kept}")
 
 
-def _draw(days: list["MarketDay"], folder: Path) -> None:
+def _draw(days: list["DayResult"], folder: Path) -> None:
     from sppy_isone.report.market.figures import write_figures
 
     write_figures(days, folder / "figures")
@@ -162,19 +162,17 @@ def _print_heading(case: "Case", rules: "Rules") -> None:
     )
 
 
-def _print_day(day: "MarketDay") -> None:
+def _print_day(case: "Case", day: "DayResult") -> None:
     from sppy_isone.market.tables import day_summary
 
     row = (
         "{day:>4}{total_usd:>16,.0f}{congestion_rent_usd:>14,.0f}{uplift_usd:>14,.0f}"
         "{shed_mwh:>11,.1f}{curtailed_mwh:>15,.1f}{gap:>9.3%}  {status}"
     )
-    summary = day_summary(day)
-    curtailed_mwh = summary["spilled_wind_mwh"] + summary["curtailed_plant_mwh"]
-    print(row.format(**summary, curtailed_mwh=curtailed_mwh), flush=True)
+    print(row.format(**day_summary(case, day), curtailed_mwh=day.totals.mwh["curtailed_mwh"]), flush=True)
 
 
-def _print_ending(days: list["MarketDay"], out: Path) -> None:
-    if unproved := sum(day.solution.status != "converged" for day in days):
+def _print_ending(days: list["DayResult"], out: Path) -> None:
+    if unproved := sum(day.plan.solution.status != "converged" for day in days):
         print(f"\nThe commitments of {unproved} day(s) did not reach the gap asked for.")
     print(f"\nThe results are in {out}")

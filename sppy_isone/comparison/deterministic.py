@@ -7,14 +7,14 @@ from functools import cached_property
 
 from sppy_isone.check.verdict import reserve_held_mw
 from sppy_isone.comparison.costing import Costing, Costs
-from sppy_isone.errors import CheckError, InfeasibleError, InputError, SolveError
-from sppy_isone.model.initial_state import most_available_mw
+from sppy_isone.errors import CheckError, InfeasibleError, SolveError
+from sppy_isone.operation.reserve import most_reserve_mw, out_of_reach
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.commit import commit_deterministic
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
-from sppy_isone.system.case import Case, Floats
+from sppy_isone.system.case import Case
 from sppy_isone.system.schedule import Schedule
 
 _NOISE_MW = 1e-6
@@ -35,37 +35,6 @@ class DeterministicPlan:
     def expected_usd(self) -> float:
         """(2). Infinite if a scenario cannot be served, and NaN if there is no commitment."""
         return self.costs.expected_usd if self.costs else math.nan
-
-
-def require_reachable(day: Case, reserves_mw: Sequence[int]) -> None:
-    """Refuses, before any solve, a reserve level that the whole fleet could not meet."""
-    for reserve_mw in reserves_mw:
-        if reserve_mw > most_reserve_mw(day):
-            raise InputError(_out_of_reach(day, reserve_mw))
-
-
-def most_reserve_mw(day: Case) -> int:
-    """No commitment meets a higher level."""
-    return math.floor(max(_spare_mw(day).min(), 0) + _NOISE_MW)
-
-
-def _spare_mw(day: Case) -> Floats:
-    expected = day.expected().scenarios[0]
-    spare_mw = -expected.net_load_mw.sum(axis=0) + sum(
-        most_available_mw(unit, day.timeline) for unit in day.generators
-    )
-    for kind, _ in day.suppliers():
-        if kind.table != "generators":
-            spare_mw += day.values(kind.table, kind.capacity_column, expected).sum(axis=0)
-    return spare_mw
-
-
-def _out_of_reach(day: Case, reserve_mw: int) -> str:
-    spare_mw = _spare_mw(day)
-    return (
-        f"no commitment meets a reserve of {reserve_mw} MW: in hour {spare_mw.argmin() + 1} all units "
-        f"together can reach at most {spare_mw.min():,.0f} MW above the expected net load of {day.name!r}"
-    )
 
 
 class DeterministicPlanner:
@@ -90,7 +59,7 @@ class DeterministicPlanner:
 
     def _solve(self, reserve_mw: int, settings: Settings) -> DeterministicPlan:
         if reserve_mw > self.most_mw:
-            return DeterministicPlan(reserve_mw, "infeasible", message=_out_of_reach(self.day, reserve_mw))
+            return DeterministicPlan(reserve_mw, "infeasible", message=out_of_reach(self.day, reserve_mw))
         if stop_requested():
             return DeterministicPlan(reserve_mw, "interrupted")
         schedules: dict[int, Schedule] = {}

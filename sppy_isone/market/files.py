@@ -5,38 +5,29 @@ from pathlib import Path
 
 import pandas as pd
 
-from sppy_isone.market.day import MarketDay
-from sppy_isone.market.rules import Rules
-from sppy_isone.market.tables import day_summary, day_table, table_names
+from sppy_isone.market.iso import Operator
+from sppy_isone.market.tables import day_summary, market_tables
+from sppy_isone.operation.result import DayResult
+from sppy_isone.operation.tables import labelled
 from sppy_isone.outputs.folders import write_csv, write_json
-from sppy_isone.solve.settings import Settings
-from sppy_isone.system.case import Case
 
 FORMAT = 1
 STAND_IN_NOTE = "The built-in system is a stand-in, not the published data."
 _WORST_FIRST = ("interrupted", "time_limit", "iteration_limit", "converged")
 
 
-def write_day(day: MarketDay, folder: Path) -> None:
-    for name in table_names(day.case):
-        table = day_table(day, name)
+def write_day(day: DayResult, folder: Path) -> None:
+    for name, make in market_tables(day.case).items():
+        table = labelled(make(day), day.case)
         columns = [_cells(table[column]) for column in table.columns]
         write_csv(
             folder / f"day{day.number}" / f"{name}.csv", list(table.columns), zip(*columns, strict=True)
         )
 
 
-def write_summary(
-    case: Case,
-    rules: Rules,
-    settings: Settings,
-    ranks: int,
-    days: Sequence[MarketDay],
-    failure: str | None,
-    folder: Path,
-) -> None:
-    wanted = rules.days or case.days
-    statuses = [day.solution.status for day in days] + ["interrupted"] * (len(days) < wanted)
+def write_summary(operator: Operator, days: Sequence[DayResult], failure: str | None, folder: Path) -> None:
+    case, rules, settings, wanted = operator.case, operator.rules, operator.settings, operator.days
+    statuses = [day.plan.solution.status for day in days] + ["interrupted"] * (len(days) < wanted)
     summary = {
         "format": FORMAT,
         "case": case.name,
@@ -54,8 +45,8 @@ def write_summary(
         "method": settings.method if rules.policy == "stochastic" else None,
         "target_gap": settings.target_gap,
         "seed": rules.seed,
-        "ranks": ranks,
-        "days": [day_summary(day) for day in days],
+        "ranks": operator.ranks.size,
+        "days": [day_summary(case, day) for day in days],
     }
     write_json(folder / "summary.json", summary)
 

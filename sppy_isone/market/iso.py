@@ -1,27 +1,28 @@
-"""The operator, who runs both markets day after day."""
+"""The operator, who takes each day's offers and bids to the simulator, and tells everyone their outcome."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from itertools import takewhile
 
-from sppy_isone.errors import InputError, SolveError
-from sppy_isone.market.day import MarketDay, settle_day
+from sppy_isone.errors import InputError
 from sppy_isone.market.participants import Participant
-from sppy_isone.market.roster import Roster, Submissions
+from sppy_isone.market.roster import Roster
 from sppy_isone.market.rules import Rules
-from sppy_isone.operation.days import operate
-from sppy_isone.operation.dispatch import dispatch_day, dispatch_real_time
-from sppy_isone.operation.levels import within_reach
+from sppy_isone.market.tables import case_day
+from sppy_isone.operation.planner import Planner
+from sppy_isone.operation.policies import built_in
+from sppy_isone.operation.result import DayResult
+from sppy_isone.operation.simulator import Day, Simulator
+from sppy_isone.operation.view import View
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, require_usable
+from sppy_isone.solve.commit import require_usable
 from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
-from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment
 from sppy_isone.system.state import State
 
 
 class Operator:
-    """All ranks make one and run it together. Participants act, and markets clear, on the root alone."""
+    """All ranks make one and run it together. Participants act on the root alone."""
 
     def __init__(
         self,
@@ -37,74 +38,33 @@ class Operator:
             raise InputError("hour-by-hour dispatch needs the standard model; it cannot use another creator")
         require_usable(settings)
         self.days = rules.days or case.days
-        self._case, self._rules, self._settings, self._ranks = case, rules, settings, ranks
-        self._hints: dict[int, Commitment] = {}
+        self.case, self.rules, self.settings, self.ranks = case, rules, settings, ranks
+        self._hints: dict[int, list[Commitment]] = {}
         ranks.on_root(lambda: self._enrol(participants))
-        self._submissions = self._collect(1, self._horizon(1))
+        self._first_day = self._day(1, None)
 
-    def run(self) -> Iterator[MarketDay]:
-        """Each day once it is settled. A request to stop ends the day in hand and begins no other."""
-        for day in operate(self._day_numbers(), self._horizon, self._run_day):
+    def run(self) -> Iterator[DayResult]:
+        """Gives each day once it is settled. A request to stop ends the day in hand and begins no other."""
+        case, rules, ranks = self.case, self.rules, self.ranks
+        simulator = Simulator(
+            case.hours_per_day, self.settings, ranks, rules.real_time, must_settle=True, is_resumable=False
+        )
+        for day in simulator.run(
+            built_in(rules.policy, rules.held_reserve_mw),
+            takewhile(lambda _: not any(ranks.all_gather(stop_requested())), range(1, self.days + 1)),
+            lambda number, state: self._day(number, state) if state else self._first_day,
+        ):
+            self._hints[case_day(case, day.number)] = [day.plan.solution.commitment]
             yield day
-            self._tell(day)
-
-    def _day_numbers(self) -> Iterator[int]:
-        for number in range(1, self.days + 1):
-            if any(self._ranks.all_gather(stop_requested())):
-                return
-            yield number
+            ranks.on_root(lambda: self._roster.tell(day))  # noqa: B023  It is called at once.
 
     def _enrol(self, participants: Mapping[str, Participant]) -> None:
-        self._roster = Roster(self._case, participants, self._rules.seed)
+        self._roster = Roster(self.case, participants, self.rules.seed)
 
-    def _collect(self, number: int, horizon: Case) -> Submissions:
-        return self._ranks.on_root(lambda: self._roster.submit(horizon, number))
-
-    def _tell(self, day: MarketDay) -> None:
-        self._ranks.on_root(lambda: self._roster.tell(day.outcomes()))
-
-    def _case_day(self, number: int) -> int:
-        return (number - 1) % self._case.days + 1
-
-    def _horizon(self, number: int) -> Case:
-        return self._case.day(self._case_day(number), self._rules.look_ahead_h)
-
-    def _run_day(self, number: int, horizon: Case) -> tuple[MarketDay, State]:
-        if number > 1:
-            self._submissions = self._collect(number, horizon)
-        with _naming(f"day {number}"):
-            solution = self._commit(
-                within_reach(self._submissions.day), self._hints.get(self._case_day(number))
-            )
-            day = self._ranks.on_root(lambda: self._trade(number, horizon, solution))
-        self._hints[day.case_day] = solution.commitment
-        return day, day.real_time.final_state
-
-    def _commit(self, offered: Case, hint: Commitment | None) -> Solution:
-        hints = () if hint is None else (hint,)
-        reserve_mw = self._rules.held_reserve_mw
-        if reserve_mw is None:
-            return commit_stochastic(offered, self._settings, self._ranks, hints=hints)
-        return self._ranks.on_root(
-            lambda: commit_deterministic(offered, reserve_mw, self._settings, hints=hints)
-        )
-
-    def _trade(self, number: int, horizon: Case, solution: Solution) -> MarketDay:
-        offered, hours, decisions = self._submissions.day, self._case.hours_per_day, solution.decisions
-        truth, hourly = offered.scenario(self._rules.truth), self._rules.real_time == "hourly"
-        with _naming("day-ahead market"):
-            day_ahead = dispatch_day(offered, hours, decisions, self._submissions.day_ahead, self._settings)
-        with _naming(f"real-time market in scenario {truth.name!r}"):
-            real_time = dispatch_real_time(offered, hours, decisions, truth, self._settings, hourly)
-        today = horizon.window(0, hours)
-        return settle_day(
-            number, self._case_day(number), today, solution, day_ahead, real_time, self._settings
-        )
-
-
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except SolveError as error:
-        raise type(error)(f"{place}: {error}") from error
+    def _day(self, number: int, state: State | None) -> Day:
+        series = case_day(self.case, number)
+        horizon = self.case.day(series, self.rules.look_ahead_h)
+        horizon = state.starting(horizon) if state else horizon
+        offered, day_ahead = self.ranks.on_root(lambda: self._roster.submit(horizon, number))
+        view = View(offered, Planner(self.settings, self.ranks, hints=self._hints.get(series, ())))
+        return Day(f"day {number}", view, offered, day_ahead, offered.scenario(self.rules.truth), horizon)

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,11 @@ from sppy_isone.errors import InputError
 from sppy_isone.market.offers import as_offered, checked_offer, offer_at_cost
 from sppy_isone.market.participants import GenCo, LoadServingEntity, Outcome, Participant, WindOwner
 from sppy_isone.notices import listing, quoted, suggestion
+from sppy_isone.operation.result import DayResult
 from sppy_isone.operation.traders import ISO_NAME, lse_name, traders, wind_name
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator
 from sppy_isone.system.rules import Place
-
-
-@dataclass(frozen=True, eq=False)
-class Submissions:
-    """All that the operator is told about one day."""
-
-    day: Case
-    """The day with offers in place of costs, and bids in place of true values."""
-    day_ahead: Scenario
-    """The fixed demand bought, and the wind sold, in the day-ahead market."""
 
 
 def roles(case: Case) -> dict[str, type[Participant]]:
@@ -57,7 +48,8 @@ class Roster:
             digest = hashlib.sha256(name.encode()).digest()
             self._ask(name, "start", np.random.default_rng([seed, int.from_bytes(digest[:8])]))
 
-    def submit(self, day: Case, number: int) -> Submissions:
+    def submit(self, day: Case, number: int) -> tuple[Case, Scenario]:
+        """The day as it is offered and bid, and the fixed demand bought and the wind sold day-ahead."""
         offered = replace(
             day,
             generators=tuple(self._offered(unit, day, number) for unit in day.generators),
@@ -70,14 +62,26 @@ class Roster:
         if curtailable_mw is not None:
             # The part that cannot be curtailed is the same, however much is sold.
             curtailable_mw = (curtailable_mw + (wind_mw - expected.wind_mw)).clip(0, wind_mw.clip(min=0))
-        return Submissions(
-            offered, Scenario("day-ahead", 1.0, load_mw, wind_mw, curtailable_mw, expected.hourly)
-        )
+        return offered, Scenario("day-ahead", 1.0, load_mw, wind_mw, curtailable_mw, expected.hourly)
 
-    def tell(self, outcomes: Iterable[Outcome]) -> None:
-        for outcome in outcomes:
-            if outcome.participant in self._players:
-                self._ask(outcome.participant, "learn", outcome)
+    def tell(self, day: DayResult) -> None:
+        received_usd, cost_usd, zones = day.settlement.received_usd, day.cost_usd, day.case.rows("zones")
+        day_ahead_mw, real_time_mw = day.day_ahead.traded_mw, day.real_time.traded_mw
+        for row, trader in enumerate(day.real_time.traders):
+            if trader.name in self._players:
+                outcome = Outcome(
+                    participant=trader.name,
+                    kind=trader.kind,
+                    day=day.number,
+                    received_usd=float(received_usd[row]),
+                    cost_usd=float(cost_usd[row]),
+                    worth_usd=float(day.worth_usd[row]),
+                    day_ahead_mw=day_ahead_mw[row],
+                    real_time_mw=real_time_mw[row],
+                    day_ahead_usd_per_mwh=day.day_ahead.schedule.price_usd_per_mwh[zones[trader.zone]].copy(),
+                    real_time_usd_per_mwh=day.real_time.schedule.price_usd_per_mwh[zones[trader.zone]].copy(),
+                )
+                self._ask(trader.name, "learn", outcome)
 
     def _offered(self, unit: Generator, day: Case, number: int) -> Generator:
         cost = offer_at_cost(unit, day.cost_segments)

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from sppy_isone.errors import InputError
-
-POLICIES = ("stochastic", "deterministic")
-REAL_TIME_MODES = ("day", "hourly")
+from sppy_isone.operation.policies import DETERMINISTIC, STOCHASTIC
+from sppy_isone.operation.simulator import REAL_TIME_MODES
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
     truth: str
     """The scenario that happens."""
-    policy: str = "stochastic"
+    policy: str = STOCHASTIC
     reserve_mw: float | None = None
     """The deterministic policy's reserve (29). None means 0."""
     real_time: str = "day"
@@ -25,7 +24,7 @@ class Rules:
     """Hours of the next days that each day's markets plan for too, and do not settle."""
 
     def __post_init__(self) -> None:
-        _require_choice("the policy", self.policy, POLICIES)
+        _require_choice("the policy", self.policy, (STOCHASTIC, DETERMINISTIC))
         _require_choice("the real-time mode", self.real_time, REAL_TIME_MODES)
         _require_whole("the seed", self.seed, least=0)
         _require_whole("the look-ahead", self.look_ahead_h, least=0)
@@ -35,14 +34,14 @@ class Rules:
             return
         if not (isinstance(self.reserve_mw, Real) and 0 <= self.reserve_mw < math.inf):
             raise InputError(f"the reserve is {self.reserve_mw!r}; it must be a number of MW, 0 or more")
-        if self.policy != "deterministic":
+        if self.policy != DETERMINISTIC:
             raise InputError(
                 "a reserve belongs to the deterministic policy; choose that policy, or give none"
             )
 
     @property
     def held_reserve_mw(self) -> float | None:
-        return float(self.reserve_mw or 0) if self.policy == "deterministic" else None
+        return float(self.reserve_mw or 0) if self.policy == DETERMINISTIC else None
 
 
 def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

@@ -8,15 +8,20 @@ import pandas as pd
 
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.errors import InputError
-from sppy_isone.market.day import MarketDay
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.participants import Participant
 from sppy_isone.market.rules import Rules
-from sppy_isone.market.tables import day_summary, day_table, labelled, table_names
+from sppy_isone.market.tables import day_summary, market_tables
+from sppy_isone.operation.result import DayResult
+from sppy_isone.operation.tables import labelled
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import DEFAULT_SOLVER, FASTEST_METHOD, Settings
 from sppy_isone.system.case import Case
 from sppy_isone.tables.decoding import FilePath
+
+
+def _table(name: str) -> "cached_property[pd.DataFrame]":
+    return cached_property(lambda simulation: simulation.table(name))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +29,16 @@ class Simulation:
     """Each table has the column `day`, then those of the file of its name. docs/markets.md lists them."""
 
     case: Case
-    _days: tuple[MarketDay, ...]
+    _days: tuple[DayResult, ...]
+
+    commitment = _table("commitment")
+    dispatch = _table("dispatch")
+    prices = _table("prices")
+    settlement = _table("settlement")
+    flows = _table("flows")
+    balance = _table("balance")
+    earnings = _table("earnings")
+    offers = _table("offers")
 
     def __repr__(self) -> str:
         stand_in = ", a stand-in" if self.case.stand_in else ""
@@ -33,46 +47,13 @@ class Simulation:
     @cached_property
     def days(self) -> pd.DataFrame:
         """Each day's true costs, rent and uplift, and its commitment's status and gap."""
-        return labelled(pd.DataFrame(map(day_summary, self._days)), self.case)
-
-    @cached_property
-    def commitment(self) -> pd.DataFrame:
-        return self.table("commitment")
-
-    @cached_property
-    def dispatch(self) -> pd.DataFrame:
-        return self.table("dispatch")
-
-    @cached_property
-    def prices(self) -> pd.DataFrame:
-        return self.table("prices")
-
-    @cached_property
-    def settlement(self) -> pd.DataFrame:
-        return self.table("settlement")
-
-    @cached_property
-    def flows(self) -> pd.DataFrame:
-        return self.table("flows")
-
-    @cached_property
-    def balance(self) -> pd.DataFrame:
-        """Load, wind, shed load and spilled wind, by zone and hour."""
-        return self.table("balance")
-
-    @cached_property
-    def earnings(self) -> pd.DataFrame:
-        return self.table("earnings")
-
-    @cached_property
-    def offers(self) -> pd.DataFrame:
-        return self.table("offers")
+        return labelled(pd.DataFrame(day_summary(self.case, day) for day in self._days), self.case)
 
     def table(self, name: str) -> pd.DataFrame:
         """Any of the day's files by its name, such as "stores" or "reserve_awards"."""
-        if name not in (known := table_names(self.case)):
+        if name not in (known := market_tables(self.case)):
             raise InputError(f"there is no table {name!r}; this simulation has {', '.join(known)}")
-        tables = {day.number: day_table(day, name) for day in self._days}
+        tables = {day.number: labelled(known[name](day), self.case) for day in self._days}
         return pd.concat(tables, names=["day", None]).reset_index("day").reset_index(drop=True)
 
 

@@ -1,1 +1,6 @@
-"""Operating a system day after day: each day's horizon, its dispatch, and the state that it leaves."""
+"""The simulator that `simulate`, `study` and `backtest` share. docs/operation.md describes a day.
+
+A policy (`policies`) turns a `view` into a plan, through the one commit step (`planner`). The `simulator`
+dispatches that plan (`dispatch`), settles it (`settlement`) and carries the state on. A day's `result` gives
+its `totals` and `tables`.
+"""

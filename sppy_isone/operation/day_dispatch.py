@@ -39,7 +39,7 @@ class DayDispatch:
     def traders(self) -> list[Trader]:
         return traders(self.day)
 
-    @property
+    @cached_property
     def final_state(self) -> State:
         return State.after(self.day, self.schedule.commitment, self.schedule.quantities)
 

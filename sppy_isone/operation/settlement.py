@@ -1,12 +1,13 @@
 """Who pays whom, to the cent. Each column of money sums to 0."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sppy_isone.errors import CheckError
-from sppy_isone.operation.accounts import equipment_costs
+from sppy_isone.errors import CheckError, SolveError
+from sppy_isone.operation.accounts import EquipmentCosts, equipment_costs, operator_cost_usd
 from sppy_isone.operation.cents import Cents, rounded_to_total, to_cents
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.system.case import Floats
@@ -21,8 +22,11 @@ _NO_ENERGY_MWH = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Settlement:
-    """Money received, by each of the day's `traders` and last by the operator."""
+    """Each array of cents is money received, by each of the day's `traders` and last by the operator."""
 
+    day_ahead: DayDispatch
+    offered_costs: EquipmentCosts
+    """The costs of real time, as they were offered."""
     day_ahead_cents: Cents
     real_time_cents: Cents
     uplift_cents: Cents
@@ -44,7 +48,28 @@ def settle(day_ahead: DayDispatch, real_time: DayDispatch) -> Settlement:
     """Pays day-ahead quantities at day-ahead prices, and their real-time changes at real-time prices."""
     day_ahead_cents = _payments("day-ahead", day_ahead)
     real_time_cents = _payments("real-time", real_time, earlier=day_ahead)
-    return Settlement(day_ahead_cents, real_time_cents, _uplift(real_time, day_ahead_cents + real_time_cents))
+    offered = equipment_costs(real_time)
+    uplift_cents = _uplift(real_time, to_cents(offered.total_usd), day_ahead_cents + real_time_cents)
+    return Settlement(day_ahead, offered, day_ahead_cents, real_time_cents, uplift_cents)
+
+
+def require_prices(market: DayDispatch) -> DayDispatch:
+    if not np.isfinite(market.schedule.price_usd_per_mwh).all():
+        raise SolveError(
+            "the dispatch has no duals, so there are no prices: "
+            "the model needs a linear second stage with the rows power_balance[zone, hour]"
+        )
+    return market
+
+
+def check_accounts(settlement: Settlement, real_time: DayDispatch) -> None:
+    """The participants' offered costs must add up to the schedule's, which the checker has passed."""
+    accounts_usd = settlement.offered_costs.total_usd.sum() + operator_cost_usd(real_time)
+    stated_usd = real_time.schedule.total_usd - real_time.schedule.usd("penalty_usd")
+    if not math.isclose(accounts_usd, stated_usd, rel_tol=1e-6, abs_tol=0.05):
+        raise CheckError(
+            f"the participants' costs sum to ${accounts_usd:,.2f}, but the schedule's to ${stated_usd:,.2f}"
+        )
 
 
 def _payments(name: str, market: DayDispatch, earlier: DayDispatch | None = None) -> Cents:
@@ -88,10 +113,9 @@ def _reserve_usd(market: DayDispatch, award_mw: Floats) -> Floats:
     return earned_usd
 
 
-def _uplift(real_time: DayDispatch, revenue_cents: Cents) -> Cents:
+def _uplift(real_time: DayDispatch, offered_cents: Cents, revenue_cents: Cents) -> Cents:
     """Only units are made whole, since only they are committed."""
     day, units = real_time.day, slice(len(real_time.day.generators))
-    offered_cents = to_cents(equipment_costs(real_time).total_usd)
     uplift_cents = np.zeros_like(revenue_cents)
     uplift_cents[units] = (offered_cents[units] - revenue_cents[units]).clip(min=0)
     total_cents = int(uplift_cents.sum())

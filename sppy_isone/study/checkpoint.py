@@ -9,7 +9,7 @@ from sppy_isone.study import format1, format2
 from sppy_isone.study.experiment_plan import Study, case_parts
 from sppy_isone.study.steps import Step
 
-FORMAT = 3
+FORMAT = 4
 FILE_NAME = "checkpoint.jsonl"
 
 
@@ -31,10 +31,10 @@ class Checkpoint:
             case (1, saved):
                 file.require_same(*format1.fingerprints(saved.inputs, study))
                 steps = format1.corrected(file.records(format1.parse_step), study)
-            case (_, saved):
+            case (number, saved):
                 file.require_same(saved, now)
-                steps = file.records(Step.model_validate_json)
-        if header and header[0] < FORMAT:
+                steps = file.records(Step.model_validate_json if number == FORMAT else format2.parse_step)
+        if header and header[0] <= 2:
             warn_of_old_bounds(self.path, (own.case for own in study.experiments), study.settings)
             steps = format2.corrected(steps, study)
         file.rewrite(now, steps)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from sppy_isone.operation.simulator import Simulator
 from sppy_isone.resuming.fingerprint import (
     CREATOR_CODE,
     SOLVING_LIBRARIES,
@@ -22,8 +23,8 @@ from sppy_isone.resuming.fingerprint import (
 )
 from sppy_isone.solve.settings import Hedging, Risk, Settings
 from sppy_isone.study.experiment_plan import Study, case_parts
-from sppy_isone.study.real_time import evaluate_plan
-from sppy_isone.study.steps import RealTimeResult, Step, Steps
+from sppy_isone.study.format2 import step_from
+from sppy_isone.study.steps import Outcome, Step, Steps, outcome_of
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator, Line
 from sppy_isone.system.state import State
@@ -76,7 +77,7 @@ def parse_step(content: bytes) -> Step:
     for outcome in filter(None, saved["outcomes"]):
         outcome["surplus_mwh"] = outcome["spilled_mwh"]
         outcome["final_state"] = {"columns": [("generators", "output_mw", outcome.pop("last_hour_mw"))]}
-    return Step.model_validate(saved)
+    return step_from(saved)
 
 
 def corrected(saved: Sequence[Step], study: Study) -> list[Step]:
@@ -87,19 +88,18 @@ def corrected(saved: Sequence[Step], study: Study) -> list[Step]:
     """
     trials, done = {trial.key: trial for trial in study.trials}, Steps()
 
-    def corrected_outcome(step: Step, place: int, old: RealTimeResult | None) -> RealTimeResult | None:
+    def corrected_outcome(step: Step, place: int, old: Outcome | None) -> Outcome | None:
         if not (old and step.plan):
             return old
         trial = trials[step.trial]
-        day, truth = trial.horizon(step.day), trial.truth_on(step.day, place)
-        if state := done.state_before(trial, step.reserve_mw, step.day, place):
-            day = state.starting(day)
+        day = trial.horizon(step.day, done.state_before(trial, step.reserve_mw, step.day, place))
+        truth = trial.truth_on(step.day, place)
         ((_, _, last_mw),) = old.final_state.columns
         final_state = State.after(day, step.plan.commitment, {"output_mw": np.array(last_mw)[:, None]})
         can_curtail = truth.curtailable_mw is not None and truth.curtailable_mw.any()
-        new: RealTimeResult | None = old
-        if old.surplus_mwh or can_curtail or not is_shipped(study.settings.creator):
-            new = evaluate_plan(day, day.hours, step.plan, truth, study.settings)
+        new: Outcome | None = old
+        if old.totals.mwh["surplus_mwh"] or can_curtail or not is_shipped(study.settings.creator):
+            new = outcome_of(Simulator(day.hours, study.settings), day, step.plan, truth)
         # The later days were planned from the saved state, which a tie in the dispatch must not move.
         return new and new.model_copy(update={"final_state": final_state})
 

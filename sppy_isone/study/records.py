@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from sppy_isone.operation.totals import Totals
 from sppy_isone.study.steps import COST_KINDS, Steps
 from sppy_isone.study.trials import Trial
 
@@ -34,20 +35,25 @@ def _labels(trial: Trial, reserve_mw: int | None) -> Row:
     return {"case": trial.case.name, "policy": trial.policy, "reserve_mw": reserve_mw}
 
 
+def _amounts(totals: Totals) -> dict[str, float]:
+    renamed = {"total_usd": totals.total_usd, "spilled_mwh": totals.mwh["spilled_wind_mwh"]}
+    return totals.usd | totals.mwh | renamed
+
+
 def cost_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
     for reserve_mw, day, truth in _days_run(trial):
         plan = steps.plan(trial, reserve_mw, day, truth)
         outcome = steps.outcome(trial, reserve_mw, day, truth)
-        scenario = trial.truths[truth]
+        scenario, amounts = trial.truths[truth], _amounts(outcome.totals) if outcome else {}
         yield {
             **_labels(trial, reserve_mw),
             "truth": scenario.name,
             "probability": scenario.probability,
             "day": day,
-            **{name: getattr(outcome, name) if outcome else math.nan for name in _MONEY},
+            **{name: amounts.get(name, math.nan) for name in _MONEY},
             "gap": plan.gap if plan else math.nan,
             "status": plan.status if plan and outcome else INFEASIBLE,
-            **{name: getattr(outcome, name) if outcome else math.nan for name in _FURTHER},
+            **{name: amounts.get(name, math.nan) for name in _FURTHER},
         }
 
 

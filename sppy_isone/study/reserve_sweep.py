@@ -8,21 +8,19 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import TypeAlias
 
-from sppy_isone.errors import InfeasibleError, SolveError
-from sppy_isone.operation.days import operate
-from sppy_isone.operation.levels import within_reach
-from sppy_isone.runtime.clock import raise_if_stopped
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
+from sppy_isone.errors import InfeasibleError
+from sppy_isone.operation.planner import Planner
+from sppy_isone.operation.policies import built_in
+from sppy_isone.operation.simulator import Simulator
+from sppy_isone.operation.view import View
 from sppy_isone.solve.settings import Settings
 from sppy_isone.solve.solution import Solution
-from sppy_isone.study.real_time import evaluate_plan
-from sppy_isone.study.steps import Plan, Step, Steps
+from sppy_isone.study.steps import SavedPlan, Step, Steps, outcome_of
 from sppy_isone.study.trials import Trial
-from sppy_isone.system.case import Case
 from sppy_isone.system.state import State
 
 # Rough ratios of running times, used only to balance the work between ranks.
@@ -30,7 +28,7 @@ _DISPATCHES_IN_A_SOLVE = 40
 _SCENARIOS_IN_A_SOLVE = 8
 _SOLVES_FOR_CVAR = 3
 
-_LowerPlans: TypeAlias = list[tuple[State | None, Plan | None]]
+_LowerPlans: TypeAlias = list[tuple[State | None, SavedPlan | None]]
 """For each lower reserve of a sweep: the state that it began the day in, and its plan."""
 
 
@@ -75,67 +73,35 @@ def solve_sweep(sweep: ReserveSweep, steps: Steps, settings: Settings) -> Iterat
         step, state = steps.find(*place), steps.state_before(*place)
         if step is None:
             step = Step(trial=trial.key, reserve_mw=reserve_mw, day=sweep.day, truths=sweep.truths)
-            if steps.is_reached(*place):
-                run_day = partial(_run_day, step, trial, state, lower, settings)
-                (step,) = operate([sweep.day], trial.horizon, run_day, state)
+            # From one state, more reserve only removes commitments, so what was infeasible stays so.
+            if steps.is_reached(*place) and (state, None) not in lower:
+                step = _solved(step, trial, state, lower, settings)
             yield step
         if steps.is_reached(*place):
             lower.append((state, step.plan))
 
 
-def _run_day(
-    step: Step,
-    trial: Trial,
-    state: State | None,
-    lower: _LowerPlans,
-    settings: Settings,
-    number: int,
-    horizon: Case,
-) -> tuple[Step, None]:
-    """The truths part ways here, so no one state follows. Each outcome has its own, for a later sweep."""
-    started, truths = time.monotonic(), [trial.truth_on(number, place) for place in step.truths]
-    hours = trial.case.hours_per_day
-    raise_if_stopped()
-    try:
-        solution = _commit(trial, within_reach(horizon), state, step.reserve_mw, lower, settings)
-        raise_if_stopped()
-        plan = solution and _plan(solution)
-        outcomes = tuple(evaluate_plan(horizon, hours, plan, truth, settings) for truth in truths if plan)
-    except SolveError as error:
-        raise_if_stopped()
-        reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
-        where = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {number}"
-        raise type(error)(f"{where}: {error}") from error
-    raise_if_stopped()
-    seconds = time.monotonic() - started
-    return step.model_copy(update={"plan": plan, "outcomes": outcomes, "seconds": seconds}), None
+def _solved(step: Step, trial: Trial, state: State | None, lower: _LowerPlans, settings: Settings) -> Step:
+    """One plan serves all of the step's truths. From this day on, each of them has its own state."""
+    started, horizon = time.monotonic(), trial.horizon(step.day, state)
+    planner = Planner(
+        replace(settings, risk=trial.risk),
+        hints=[plan.commitment for _, plan in lower[-1:] if plan],
+        known_bound=max((plan.bound for other, plan in lower if plan and other == state), default=-math.inf),
+    )
+    simulator, policy = Simulator(trial.case.hours_per_day, settings), built_in(trial.policy, step.reserve_mw)
+    reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
+    label = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {step.day}"
+    with simulator.working_on(label), suppress(InfeasibleError):
+        plan = _plan(simulator.plan(policy, View(horizon, planner), horizon).solution)
+        outcomes = (outcome_of(simulator, horizon, plan, trial.truth_on(step.day, t)) for t in step.truths)
+        step = step.model_copy(update={"plan": plan, "outcomes": tuple(outcomes)})
+    return step.model_copy(update={"seconds": time.monotonic() - started})
 
 
-def _commit(
-    trial: Trial,
-    day: Case,
-    state: State | None,
-    reserve_mw: int | None,
-    lower: _LowerPlans,
-    settings: Settings,
-) -> Solution | None:
-    # From one state, more reserve only removes commitments: a bound stays valid, and so does infeasibility.
-    same_state = [plan for other, plan in lower if other == state]
-    if None in same_state:
-        return None
-    bound = max((plan.bound for plan in same_state if plan), default=-math.inf)
-    hints = [plan.commitment for _, plan in lower[-1:] if plan]
-    try:
-        if trial.policy == "stochastic":
-            return commit_stochastic(day, replace(settings, risk=trial.risk))
-        return commit_deterministic(day, reserve_mw, settings, hints=hints, known_bound=bound)
-    except InfeasibleError:
-        return None
-
-
-def _plan(solution: Solution) -> Plan:
+def _plan(solution: Solution) -> SavedPlan:
     assert solution.status != "interrupted"
-    return Plan(
+    return SavedPlan(
         statuses=tuple("".join(map(str, hours)) for hours in solution.commitment.tolist()),
         other_decisions=solution.decisions[solution.commitment.size :].tolist(),
         objective=solution.objective,

@@ -6,16 +6,19 @@ from typing import Literal
 
 import numpy as np
 
+from sppy_isone.errors import InfeasibleError
+from sppy_isone.operation.simulator import Simulator
+from sppy_isone.operation.totals import Totals, totals_of
 from sppy_isone.resuming.checkpoint_file import Record
 from sppy_isone.solve.solution import relative_gap
 from sppy_isone.study.trials import Trial
-from sppy_isone.system.case import Commitment, Floats
+from sppy_isone.system.case import Case, Commitment, Floats, Scenario
 from sppy_isone.system.state import State
 
 COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd")
 
 
-class Plan(Record):
+class SavedPlan(Record):
     statuses: tuple[str, ...]
     """A 0 or 1 for each hour of the horizon, for each unit that is committed the day before."""
     other_decisions: tuple[float, ...] = ()
@@ -41,24 +44,20 @@ class Plan(Record):
         return relative_gap(self.objective, self.bound)
 
 
-class RealTimeResult(Record):
+class Outcome(Record):
     """A plan's day under one truth."""
 
-    start_up_usd: float
-    no_load_usd: float
-    shutdown_usd: float
-    dispatch_usd: float
-    penalty_usd: float
-    other_usd: float = 0.0
-    """What a creator adds to the objective."""
-    total_usd: float
-    bid_value_usd: float
-    shed_mwh: float
-    surplus_mwh: float
-    spilled_mwh: float
-    """Wind that was curtailed, or taken off as a surplus."""
-    curtailed_plant_mwh: float = 0.0
+    totals: Totals
     final_state: State
+
+
+def outcome_of(simulator: Simulator, horizon: Case, plan: SavedPlan, truth: Scenario) -> Outcome | None:
+    """None if the plan has no feasible dispatch."""
+    try:
+        dispatched = simulator.dispatch(horizon, plan.decisions, truth)
+    except InfeasibleError:
+        return None
+    return Outcome(totals=totals_of(dispatched), final_state=dispatched.final_state)
 
 
 class Step(Record):
@@ -67,9 +66,9 @@ class Step(Record):
     day: int
     truths: tuple[int, ...]
     """The places, in the trial, of the truths that begin this day in the same state."""
-    plan: Plan | None = None
+    plan: SavedPlan | None = None
     """None if no commitment is feasible, or an earlier day had none."""
-    outcomes: tuple[RealTimeResult | None, ...] = ()
+    outcomes: tuple[Outcome | None, ...] = ()
     """One for each truth if there is a plan; None where it has no feasible dispatch."""
     seconds: float = 0.0
 
@@ -102,10 +101,12 @@ class Steps:
     def find(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> Step | None:
         return self._index.get((trial.key, reserve_mw, day, truth))
 
-    def plan(self, trial: Trial, reserve_mw: int | None = None, day: int = 1, truth: int = 0) -> Plan | None:
+    def plan(
+        self, trial: Trial, reserve_mw: int | None = None, day: int = 1, truth: int = 0
+    ) -> SavedPlan | None:
         return self._index[trial.key, reserve_mw, day, truth].plan
 
-    def outcome(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> RealTimeResult | None:
+    def outcome(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> Outcome | None:
         step = self._index[trial.key, reserve_mw, day, truth]
         return step.outcomes[step.truths.index(truth)] if step.plan else None
 
@@ -121,4 +122,4 @@ class Steps:
     def first_day_usd(self, trial: Trial, reserve_mw: int | None = None) -> list[float]:
         """Each truth's term of (2), or NaN where it is infeasible."""
         outcomes = (self.outcome(trial, reserve_mw, 1, truth) for truth in range(len(trial.truths)))
-        return [outcome.total_usd - outcome.bid_value_usd if outcome else math.nan for outcome in outcomes]
+        return [outcome.totals.objective_usd if outcome else math.nan for outcome in outcomes]

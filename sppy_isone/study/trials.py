@@ -7,6 +7,7 @@ from typing import Literal
 
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Case, Scenario
+from sppy_isone.system.state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +28,9 @@ class Trial:
     def key(self) -> str:
         return json.dumps([self.case.name, self.name, self.policy])
 
-    def horizon(self, day: int) -> Case:
-        return self.case.day(day, self.look_ahead_h)
+    def horizon(self, day: int, state: State | None) -> Case:
+        horizon = self.case.day(day, self.look_ahead_h)
+        return state.starting(horizon) if state else horizon
 
     def truth_on(self, day: int, place: int) -> Scenario:
         """Over that day's horizon."""

@@ -62,7 +62,7 @@ def _costs_usd(trials: Sequence[Trial], steps: Steps) -> Floats:
 
 def _shed_mwh(trials: Sequence[Trial], steps: Steps) -> list[float]:
     outcomes = (steps.outcome(trial, None, 1, t) for trial in trials for t in range(len(trial.truths)))
-    return [outcome.shed_mwh if outcome else math.nan for outcome in outcomes]
+    return [outcome.totals.mwh["shed_mwh"] if outcome else math.nan for outcome in outcomes]
 
 
 def _planned_usd(trial: Trial, steps: Steps) -> float:

@@ -13,10 +13,10 @@ from sppy_isone.market import (
     Offer,
     RothErev,
     WindOwner,
-    iso,
     simulate,
 )
 from sppy_isone.market.roth_erev import Learner
+from sppy_isone.operation.simulator import Simulator
 from sppy_isone.system.equipment import DemandBid
 from tests.market.support import payments, two_zones, with_wind
 from tests.support import ROOT, run_python, tiny_case, unit
@@ -123,7 +123,7 @@ def blocks(*pairs, **fields):
     ],
 )
 def test_bad_input_is_refused_by_name_before_any_solve(options, message, monkeypatch):
-    monkeypatch.setattr(iso.Operator, "_commit", lambda *_: pytest.fail("a solve began"))
+    monkeypatch.setattr(Simulator, "plan", lambda *_: pytest.fail("a solve began"))
     with pytest.raises(InputError, match=message):
         simulate(two_zones(60, [[30], [90]]), **{"truth": "s1"} | options)
 

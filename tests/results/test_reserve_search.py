@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from sppy_isone import Settings, compare_plans, write_case
-from sppy_isone.comparison.deterministic import DeterministicPlanner, most_reserve_mw
+from sppy_isone.comparison.deterministic import DeterministicPlanner
+from sppy_isone.operation.reserve import most_reserve_mw
 from sppy_isone.report.run.headline import cautions
 from sppy_isone.runtime.ranks import Ranks
 from tests.enumeration import dispatch_cost, random_case, true_costs

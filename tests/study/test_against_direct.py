@@ -20,13 +20,13 @@ SIGNALLED = """
 import itertools, os, sys
 from sppy_isone.cli.main import main
 from sppy_isone.runtime.ranks import world
-from sppy_isone.study import reserve_sweep
-commit, calls = reserve_sweep.commit_deterministic, itertools.count(1)
+from sppy_isone.operation import planner
+commit, calls = planner.commit_with_reserve, itertools.count(1)
 def signalled(*arguments, **options):
     if world().rank == world().size - 1 and next(calls) == int(sys.argv[2]):
         os.kill(os.getpid(), int(sys.argv[1]))
     return commit(*arguments, **options)
-reserve_sweep.commit_deterministic = signalled
+planner.commit_with_reserve = signalled
 sys.exit(main(sys.argv[3:]))
 """
 

@@ -57,11 +57,11 @@ def later_study(changed=None, **values):
     return plan_study([grown("case", case)], [], study.design, grown("settings", settings))
 
 
-@pytest.fixture(params=[1, 3], ids=["format 1", "format 3"])
+@pytest.fixture(params=[1, 4], ids=["format 1", "format 4"])
 def path(request, tmp_path):
     path = tmp_path / "checkpoint.jsonl"
     shutil.copy(STORED / "unfinished/study/checkpoint.jsonl", path)
-    if request.param == 3:
+    if request.param == 4:
         Checkpoint(path, study_of()).open()
     assert json.loads(path.read_text().splitlines()[0])["format"] == request.param
     return path

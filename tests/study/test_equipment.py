@@ -10,7 +10,7 @@ from pytest import approx
 
 from sppy_isone import InputError, InputWarning, Plant, ReserveProduct, Store, simulate, write_case
 from sppy_isone.cli.main import main
-from sppy_isone.study import reserve_sweep
+from sppy_isone.operation import planner
 from sppy_isone.study.api import run_study
 from tests.equipment.random_systems import random_system
 from tests.support import tiny_case, unit
@@ -49,13 +49,13 @@ def test_each_truths_charge_carries_across_midnight_and_through_a_checkpoint(tmp
 
 def test_no_bound_passes_between_states_that_differ_in_a_store_alone(monkeypatch):
     """A reserve starts a unit an hour sooner on day 1, and its least output goes into the store."""
-    bounds, commit = [], reserve_sweep.commit_deterministic
+    bounds, commit = [], planner.commit_with_reserve
 
     def spy(day, reserve_mw, settings, **options):
         bounds.append((day.stores[0].initial_mwh, options["known_bound"]))
         return commit(day, reserve_mw, settings, **options)
 
-    monkeypatch.setattr(reserve_sweep, "commit_deterministic", spy)
+    monkeypatch.setattr(planner, "commit_with_reserve", spy)
     units = [unit("base", p_min_mw=10, no_load_usd_per_h=1, initial_h=-9), unit("peak", a_usd_per_mwh=50)]
     hourly = {
         ("generators", "base", "forced_status"): np.array([np.nan, 1, 0, 1, 1, 1]),

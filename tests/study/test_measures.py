@@ -11,7 +11,7 @@ from pytest import approx
 
 from sppy_isone import DemandBid, Line, Settings, compare_plans, run_study, simulate, write_case
 from sppy_isone.cli.main import main
-from sppy_isone.study import reserve_sweep
+from sppy_isone.operation.simulator import Simulator
 from sppy_isone.study.statistics import Sample
 from tests.release.program import STORED, full_case, plain_case
 from tests.study.dated import case_of, dated_pool, scenario
@@ -101,7 +101,7 @@ def test_steps_saved_by_the_release_get_todays_spilled_wind(tmp_path, monkeypatc
     fresh = run_study(full_case(), reserves_mw=[0, 30, 60], gap=0).costs
     assert (fresh.spilled_mwh > fresh.surplus_mwh).any()
     path = shutil.copy(STORED / "results/study/checkpoint.jsonl", tmp_path)
-    monkeypatch.delattr(reserve_sweep, "_commit")
+    monkeypatch.delattr(Simulator, "plan")
     for _ in ("converted", "read back"):
         resumed = run_study(STORED / "cases/full", reserves_mw=[0, 30, 60], gap=0.0, checkpoint=path)
         pd.testing.assert_frame_equal(resumed.costs, fresh)
@@ -117,7 +117,7 @@ def test_a_creators_first_stage_decisions_and_costs_reach_real_time(method, tmp_
     steps = [json.loads(line)[1] for line in (out / "checkpoint.jsonl").read_text().splitlines()[1:]]
     bought = [(sum(step["plan"]["other_decisions"]), o) for step in steps for o in step["outcomes"]]
     assert max(mwh for mwh, _ in bought) > 0
-    assert [outcome["other_usd"] for _, outcome in bought] == approx(
+    assert [outcome["totals"]["usd"]["other_usd"] for _, outcome in bought] == approx(
         [45 * mwh for mwh, _ in bought], abs=1e-4
     )
 

@@ -9,6 +9,7 @@ import pytest
 
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.notices import InputWarning
+from sppy_isone.operation import planner
 from sppy_isone.runtime.clock import request_stop, stopping_on_signals
 from sppy_isone.study import reserve_sweep
 from sppy_isone.study.api import run_study
@@ -27,7 +28,7 @@ def simple_case(*net_loads, **changes):
 @pytest.fixture
 def calls(monkeypatch):
     """The state, reserve and known bound of every deterministic solve under (29)."""
-    seen, commit = [], reserve_sweep.commit_deterministic
+    seen, commit = [], planner.commit_with_reserve
 
     def spy(day, reserve_mw, settings, **options):
         if reserve_mw is not None:
@@ -36,7 +37,7 @@ def calls(monkeypatch):
             )
         return commit(day, reserve_mw, settings, **options)
 
-    monkeypatch.setattr(reserve_sweep, "commit_deterministic", spy)
+    monkeypatch.setattr(planner, "commit_with_reserve", spy)
     return seen
 
 
@@ -152,7 +153,7 @@ class TestCheckpoint:
         assert path.read_bytes() == before
 
     @pytest.mark.parametrize(
-        ("text", "message"), [('{"format": 4}', "has format 4"), ("notes", "not a study's")]
+        ("text", "message"), [('{"format": 5}', "has format 5"), ("notes", "not a study's")]
     )
     def test_other_files_are_refused(self, path, text, message):
         path.write_text(text)
@@ -161,12 +162,12 @@ class TestCheckpoint:
         assert path.read_text() == text
 
     def test_a_damaged_number_is_noticed_and_redone(self, path):
-        path.write_text(path.read_text().replace('"total_usd":800.0', '"total_usd":600.0', 1))
+        path.write_text(path.read_text().replace('"dispatch_usd":800.0', '"dispatch_usd":600.0', 1))
         with pytest.warns(InputWarning, match="is damaged"):
             assert self.again(path).costs.total_usd.min() == pytest.approx(800)
 
     def test_a_solve_that_met_a_stop_is_not_saved(self, tmp_path, monkeypatch):
-        commit, path = reserve_sweep.commit_deterministic, tmp_path / "saved.jsonl"
+        commit, path = planner.commit_with_reserve, tmp_path / "saved.jsonl"
 
         def stopping(day, reserve_mw, *arguments, **options):
             solution = commit(day, reserve_mw, *arguments, **options)
@@ -174,7 +175,7 @@ class TestCheckpoint:
                 request_stop()
             return solution
 
-        monkeypatch.setattr(reserve_sweep, "commit_deterministic", stopping)
+        monkeypatch.setattr(planner, "commit_with_reserve", stopping)
         with stopping_on_signals(), pytest.raises(SolveError, match="interrupted"):
             self.again(path)
         assert [json.loads(line)[1]["reserve_mw"] for line in path.read_text().splitlines()[1:]] == [0]

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sppy_isone.backtest.policies import PERFECT, STOCHASTIC
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.backtest.savings import daily_savings, policy_of, rows_of
+from sppy_isone.operation.policies import PERFECT, STOCHASTIC
 from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, new_figure, short
 from sppy_isone.report.colours import BLUE, BROWN, GREEN, GREY, ORANGE, PURPLE, RED, SKY

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from sppy_isone.market.day import MarketDay
+from sppy_isone.operation.result import DayResult
 from sppy_isone.operation.traders import equipment_traders
 from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, hour_axis, new_figure, short, write_pngs
@@ -18,7 +18,7 @@ from sppy_isone.system.case import Floats
 
 DAYS_SHOWN = 7
 """The hourly figures show the last days of a longer run."""
-_Days = Sequence[MarketDay]
+_Days = Sequence[DayResult]
 
 
 def write_figures(days: _Days, folder: Path) -> None:
@@ -46,14 +46,14 @@ def market_figures(days: _Days) -> dict[str, Figure]:
     return figures
 
 
-def _hourly(days: _Days, names: Sequence[str], values: Callable[[MarketDay], Floats]) -> pd.DataFrame:
+def _hourly(days: _Days, names: Sequence[str], values: Callable[[DayResult], Floats]) -> pd.DataFrame:
     """Joins each day's values by [name, hour]. Hours count from 1 at the start of day 1."""
     frame = pd.DataFrame(np.hstack([values(day) for day in days]).T, columns=list(names))
     return frame.set_axis(frame.index + (days[0].number - 1) * days[0].case.hours + 1)
 
 
 def _dispatch(days: _Days) -> Figure:
-    def system_mw(day: MarketDay) -> Floats:
+    def system_mw(day: DayResult) -> Floats:
         actual, planned = day.real_time, day.day_ahead
         given = actual.demand_mw, actual.scenario.wind_mw, planned.demand_mw, planned.scenario.wind_mw
         return np.sum([*given, actual.schedule.shed_mw, actual.schedule.curtailed_mw], axis=1)
@@ -86,7 +86,7 @@ def _prices(days: _Days) -> Figure:
 
 
 def _commitment(days: _Days) -> Figure:
-    def percent(day: MarketDay) -> Floats:
+    def percent(day: DayResult) -> Floats:
         schedule, capacity_mw = day.real_time.schedule, [[unit.p_max_mw] for unit in day.case.generators]
         return np.where(schedule.commitment, _percent(schedule.output_mw, np.array(capacity_mw)), np.nan)
 
@@ -97,7 +97,7 @@ def _commitment(days: _Days) -> Figure:
 
 
 def _loading(days: _Days) -> Figure:
-    def percent(day: MarketDay) -> Floats:
+    def percent(day: DayResult) -> Floats:
         limit_mw = day.case.values("lines", "limit_mw", day.real_time.scenario)
         return _percent(np.abs(day.real_time.schedule.flow_mw), limit_mw)
 

@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sppy_isone.market.day import MarketDay
-from sppy_isone.market.tables import earnings_table
+from sppy_isone.operation.result import DayResult
+from sppy_isone.operation.tables import earnings_table
 from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, new_figure, short
 from sppy_isone.system.case import Case
@@ -15,7 +15,7 @@ from sppy_isone.system.case import Case
 _MOST_PARTICIPANTS = 6
 
 
-def markup_history(days: Sequence[MarketDay]) -> pd.DataFrame:
+def markup_history(days: Sequence[DayResult]) -> pd.DataFrame:
     """Returns the daily earnings of those who ever departed from the truth."""
     earnings = pd.concat([earnings_table(day).assign(day=day.number) for day in days])
     departed = earnings.loc[earnings["markup_percent"].abs() > 0, "participant"]
