@@ -28,7 +28,7 @@ _OWN_TABLES = ("progress", "trace")
 _TRACES = {"convergence": ("Hedging's convergence metric", 1e-4), "disputed": ("Disputed statuses", 1)}
 """Each column that is drawn by iteration, with its label and its least value other than 0."""
 _SHOWN_SHARE = 0.012
-"""The plot spans at most this share of the best cost on each side; early values lie far outside."""
+"""The plot spans this share of the best cost on each side; early values lie far outside."""
 
 
 def write_benchmark(
@@ -73,7 +73,9 @@ def benchmark_figure(days: Sequence[Case], runs: Sequence[BenchmarkRun]) -> Figu
         costs.set_title(short(day.name), fontsize=10)
         if own:
             charts.convergence(costs, {run.entry: _progress(run) for run in own}, looks, _SHOWN_SHARE)
-            costs.set_xscale("log")
+            best_usd = min(run.objective for run in own)
+            ends_usd = [*costs.get_ylim(), *(best_usd * (1 + sign * _SHOWN_SHARE) for sign in (-1, 1))]
+            costs.set(xscale="log", ylim=(min(ends_usd), max(ends_usd)))
             costs.xaxis.set(
                 major_locator=LogLocator(subs=(1, 3)), major_formatter=tick_label, minor_formatter=""
             )

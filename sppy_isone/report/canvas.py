@@ -88,8 +88,11 @@ def image_of(figure: Figure, suffix: str) -> bytes:
     # Text stays text in the SVG, so a browser draws the letters that matplotlib's font lacks.
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "study"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        # Left to lay the figure out itself, each call of savefig would draw it twice.
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(image, format=suffix, metadata=metadata)
-    figure.set_layout_engine(None)  # Laying out takes half of the time, and a second image needs none.
     return image.getvalue()
 
 
