@@ -1,4 +1,4 @@
-"""Builds a case from a format in which almost any number may vary by hour, and by scenario."""
+"""Builds the case of any import. Almost any number may vary by hour, and by scenario."""
 
 import math
 from collections import defaultdict
@@ -14,9 +14,12 @@ from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.names import free_name, free_names, label
 from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS, DemandBid
+from sppy_isone.system.equipment.cost_curves import Points
 
 CHORDS = 2
-"""The case's `cost_segments`."""
+"""The case's `cost_segments`, unless an importer sets them."""
+PENALTY_USD_PER_MWH = 10_000.0
+"""The price of shed load where a format has none. Under a hard balance it is never paid."""
 _SUPPLIERS = ("generators", "plants", "stores")
 _CAPACITIES = {
     "generators": ("p_max_mw",),
@@ -25,8 +28,8 @@ _CAPACITIES = {
     "links": ("min_mw", "max_mw"),
 }
 """The limits that other tools may leave infinite, and that a case needs a number for."""
-AMPLE_MW = 1e7
-"""Stands for no limit, unless the load is over a hundredth of it."""
+_AMPLE_MW = 1e7
+"""The limit that stands for none, unless the load is over a hundredth of it."""
 _HUGE = 10
 """A limit this many times the ample one means none. Left as it is, it would spoil the solver's precision."""
 
@@ -80,6 +83,34 @@ class Assembly:
         self.records[table].append(kind.record(name=name, **values))
         return name
 
+    def add_unit(
+        self, name: str, starts: Points, envelope: dict[str, float] | None = None, **values: Any
+    ) -> str:
+        """Adds a thermal unit. `starts` has its (hours off, $) steps, and any other cost is 0 by default."""
+        values["hot_start_usd"], (values["cold_after_h"], values["cold_start_usd"]) = starts[0][1], starts[-1]
+        values.setdefault("start_costs", starts if len(starts) > 2 else ())
+        for column in ("shutdown_usd", "no_load_usd_per_h", "a_usd_per_mwh", "b_usd_per_mw2h"):
+            values.setdefault(column, 0.0)
+        return self.add("generators", name, envelope, **values)
+
+    def add_plant(self, name: str, zone: str, fuel: str, range_mw: Sequence[Any], price: Any = 0.0) -> str:
+        """Adds a plant with its least and most output, and its cost in $/MWh."""
+        low, high = range_mw
+        return self.add("plants", name, zone=zone, fuel=fuel, p_min_mw=low, p_max_mw=high, usd_per_mwh=price)
+
+    def add_line(
+        self, name: str, ends: Sequence[str], reactance_pu: Any, limit_mw: Any, **values: Any
+    ) -> None:
+        values |= {"reactance_pu": reactance_pu, "limit_mw": limit_mw}
+        self.add("lines", name, from_zone=ends[0], to_zone=ends[1], **values)
+
+    def add_link(self, name: str, ends: Sequence[str], min_mw: Any, max_mw: Any, **values: Any) -> None:
+        self.add("links", name, from_zone=ends[0], to_zone=ends[1], min_mw=min_mw, max_mw=max_mw, **values)
+
+    def suppliers(self) -> list[Any]:
+        """The units, plants and stores so far."""
+        return [record for table in _SUPPLIERS for record in self.records[table]]
+
     def finite(self, name: str, limit: Any, held_mwh: float | None = None) -> Any:
         """A limit on power, with an infinite or huge value replaced by one that the system cannot reach.
 
@@ -92,7 +123,7 @@ class Assembly:
         return capped
 
     def shared_no_load(self, name: str, usd_per_h: Floats) -> Floats:
-        """By hour, the expected no-load cost of a unit whose statuses all scenarios share."""
+        """The expected no-load cost, by hour, of a unit whose statuses all scenarios share."""
         by_scenario = np.broadcast_to(usd_per_h, self.shape)
         if (by_scenario == by_scenario[0]).all():
             return by_scenario[0]
@@ -100,10 +131,8 @@ class Assembly:
         return np.array(list(self._probabilities.values())) @ by_scenario
 
     def add_flexible_load(self, name: str, zone: str, mw: Floats, usd_per_mwh: Floats) -> str:
-        """As a plant with negative output, which can hold reserve and differ between scenarios."""
-        return self.add(
-            "plants", name, zone=zone, fuel="load", p_min_mw=0 - mw, p_max_mw=0.0, usd_per_mwh=usd_per_mwh
-        )
+        """Adds it as a plant with negative output, which can hold reserve and differ between scenarios."""
+        return self.add_plant(name, zone, "load", (0 - mw, 0.0), usd_per_mwh)
 
     def add_bids(self, zone: str, mw: Floats, usd_per_mwh: Floats) -> None:
         self.records["demand_bids"] += [
@@ -141,11 +170,18 @@ class Assembly:
         """Makes a copper plate, by an unlimited line from the first zone to each other one."""
         first, *others = self.load_mw
         for zone in others:
-            self.add("lines", zone, from_zone=first, to_zone=zone, reactance_pu=1.0, limit_mw=math.inf)
+            self.add_line(zone, (first, zone), 1.0, math.inf)
         if others:
             self.log.assumed("there are no lines, so unlimited ones join the buses")
 
-    def case(self, base_mva: float, penalty_usd_per_mwh: float) -> Case:
+    def case(
+        self, penalty_usd_per_mwh: float | None, base_mva: float = 100.0, rename_fuels: bool = True
+    ) -> Case:
+        """The case, which has a hard balance if there is no penalty.
+
+        A reserve's `eligible` holds names and fuels alike. Where it is meant to hold names, `rename_fuels`
+        keeps a fuel from being spelled as one.
+        """
         load_mw = np.array(list(self.load_mw.values()))
         names = free_names(self._probabilities, "scenario", self.log)
         scenarios = tuple(
@@ -159,8 +195,7 @@ class Assembly:
             for row, (name, probability) in enumerate(self._probabilities.items())
         )
         tables: dict[str, Any] = {table: tuple(self.records[table]) for table in KINDS}
-        for table in _SUPPLIERS:
-            # A reserve's `eligible` holds names and fuels alike, so no fuel may be spelled as a name.
+        for table in _SUPPLIERS if rename_fuels else ():
             tables[table] = tuple(
                 replace(record, fuel=f"{record.fuel} (fuel)")
                 if record.fuel in self._taken["suppliers"]
@@ -172,7 +207,8 @@ class Assembly:
             zones=tuple(self._names["zones"].values()),
             hours_per_day=self.hours,
             base_mva=base_mva,
-            penalty_usd_per_mwh=penalty_usd_per_mwh,
+            penalty_usd_per_mwh=PENALTY_USD_PER_MWH if penalty_usd_per_mwh is None else penalty_usd_per_mwh,
+            hard_balance=penalty_usd_per_mwh is None,
             cost_segments=CHORDS,
             scenarios=scenarios,
             free_units_on=False,
@@ -183,10 +219,10 @@ class Assembly:
 
     @cached_property
     def _ample_mw(self) -> float:
-        return max(AMPLE_MW, 100 * float(np.abs(list(self.load_mw.values())).sum(axis=0).max()))
+        return max(_AMPLE_MW, 100 * float(np.abs(list(self.load_mw.values())).sum(axis=0).max()))
 
     def _values(self, table: str, record: Any, column: str) -> Floats:
-        """What was added, by [scenario, hour]."""
+        """A column as it was added, by [scenario, hour]."""
         key = (table, record.name, column)
         changes = np.broadcast_to(self._shared.get(key, self._uncertain.get(key, math.nan)), self.shape)
         return np.where(np.isnan(changes), getattr(record, column), changes)

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,7 +14,8 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.log import ImportLog, Logged
+from sppy_isone.importers.numbers import range_fault
 from sppy_isone.notices import quoted, suggestion
 from sppy_isone.system.case import Floats
 from sppy_isone.tables.decoding import FilePath, read_bytes, read_text
@@ -23,20 +24,22 @@ _JSON_START = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 
 
 @dataclass(frozen=True)
-class Fields:
+class Fields(Logged):
     """One JSON object, and the keys that lead to it."""
 
     source: str
     trail: str
     content: Mapping[str, Any]
     log: ImportLog
+    name: str = ""
+    """The name of the unit or other element that the object is, or is part of."""
     _asked: set[str] = field(default_factory=set)
     """Every key that was looked up anywhere in the file."""
     _opened: dict[str, Mapping[str, Any]] = field(default_factory=dict)
     """The objects of the file that were read, by their trails."""
 
     def __contains__(self, key: str) -> bool:
-        """A null counts as left out."""
+        """Whether the key has a value. A null counts as left out."""
         return self.raw(key) is not None
 
     def raw(self, key: str) -> Any:
@@ -56,65 +59,71 @@ class Fields:
     def number(self, key: str, least: float = 0.0, default: float | None = None) -> float:
         if default is not None and key not in self:
             return default
-        return self._number(key, self._get(key), least)
+        if isinstance(value := self._get(key), str):
+            with suppress(ValueError):
+                value = float(value)
+        if not isinstance(value, float) or not math.isfinite(value):
+            raise self.error(key, f"{quoted(value)} is not a finite number")
+        if cause := range_fault(value, least):
+            raise self.error(key, cause)
+        return value
 
-    def limit(self, key: str, default: float | None = math.inf) -> float:
-        """A number from 0, for which a huge one stands for no limit."""
-        return math.inf if _is_huge(self.raw(key)) else self.number(key, default=default)
+    def optional_number(self, key: str) -> float | None:
+        return self.number(key) if key in self else None
+
+    def limit(self, key: str, default: float | None = math.inf, least: float = 0.0) -> float:
+        """A number, for which a huge one stands for no limit."""
+        with suppress(TypeError, ValueError):
+            if abs(value := float(self.raw(key))) >= limits.MAX_MAGNITUDE and value >= least:
+                return math.copysign(math.inf, value)
+        return self.number(key, least, default)
 
     def text(self, key: str, default: str | None = None) -> str:
         if default is not None and key not in self:
             return default
-        return self._text(key, self._get(key))
+        if isinstance(value := self._get(key), float) and value.is_integer():
+            return str(int(value))
+        return self._typed(key, str, "text")
 
-    def name(self, key: str, known: Collection[str], noun: str) -> str:
+    def reference(self, key: str, known: Collection[str], noun: str = "bus") -> str:
         """The name of something else in the file."""
-        return self._known(key, self.text(key), known, noun)
+        if (name := self.text(key)) not in known:
+            raise self.error(key, f"there is no {noun} {quoted(name)}{suggestion(name, known)}")
+        return name
 
-    def names(self, key: str, known: Collection[str], noun: str) -> list[str]:
+    def references(self, key: str, known: Collection[str], noun: str) -> list[str]:
         """A list of such names, or one, or none."""
         given = self.raw(key)
         values = given if isinstance(given, list) else [] if given is None else [given]
-        return [self._known(key, self._text(key, value), known, noun) for value in values]
-
-    def count(self, key: str, most: int) -> int:
-        value = self.number(key, least=1)
-        if not value.is_integer() or value > most:
-            raise self.error(key, f"{value:g} is not a whole number from 1 to {most:,}")
-        return int(value)
+        return [replace(self, content={key: value}).reference(key, known, noun) for value in values]
 
     def flag(self, key: str, default: bool | None = None) -> bool:
         if default is not None and key not in self:
             return default
-        value = self._get(key)
-        if value not in (0, 1, "0", "1"):
+        if (value := self._get(key)) not in (0, 1, "0", "1"):
             raise self.error(key, f"{quoted(value)} is not 0 or 1")
         return value in (1, "1")
 
     def series(self, key: str, hours: int) -> Floats:
-        values = self._list(key)
-        if len(values) != hours:
-            raise self.error(key, f"it has {len(values)} values for {hours} hours")
-        return np.array([self._number(f"{key}, hour {t}", v, -math.inf) for t, v in enumerate(values, 1)])
+        """A list of exactly one number for each hour."""
+        if (count := len(self._list(key))) != hours:
+            raise self.error(key, f"it has {count} values for {hours} hours")
+        return self.hourly(key, hours)
 
     def hourly(self, key: str, hours: int, default: float | None = None, least: float = -math.inf) -> Floats:
         """One number for all hours, or one for each."""
-        return self._hourly(key, hours, default, least, is_limit=False)
+        return self._each_hour(key, hours, lambda values, label: values.number(label, least, default))
 
-    def hourly_limit(
-        self, key: str, hours: int, default: float | None = None, least: float = -math.inf
-    ) -> Floats:
-        """As `hourly`, with infinity for a huge number."""
-        return self._hourly(key, hours, default, least, is_limit=True)
+    def hourly_limit(self, key: str, hours: int, default: float | None = None, least: float = 0.0) -> Floats:
+        """The same as `hourly`, with infinity for a huge number."""
+        return self._each_hour(key, hours, lambda values, label: values.limit(label, default, least))
 
     def switches(self, key: str, hours: int, default: float = math.nan) -> Floats:
-        """As `hourly`, for true and false, which become 1 and 0."""
-        values = replace(self, content=self.by_hour(key, hours))
-        flags = [values.flag(label) if label in values else default for label in values.content]
-        return np.broadcast_to(flags, hours).astype(float)
+        """The same as `hourly`, for true and false, which become 1 and 0."""
+        return self._each_hour(key, hours, lambda values, at: values.flag(at) if at in values else default)
 
-    def by_hour(self, key: str, hours: int) -> dict[str, Any]:
-        """The one value, or each hour's, under the label that a message gives it.
+    def by_hour(self, key: str, hours: int) -> tuple["Fields", list[str]]:
+        """An object that has the one value or each hour's, and their keys, which messages use as labels.
 
         A series is a list, or a list under `values` in an object of the type `time_series`.
         """
@@ -122,19 +131,18 @@ class Fields:
         if isinstance(given, dict) and self.child(key).raw("data_type") == "time_series":
             given = self.child(key)._list("values")
         if not isinstance(given, list):
-            return {key: given}
+            return self, [key]
         if len(given) < hours:
             raise self.error(key, f"it has {len(given)} values for {hours} hours")
         if len(given) > hours:
             self.log.spare(f"the values after hour {hours} of", [self.trail + key])
-        return {f"{key}, hour {t}": value for t, value in enumerate(given[:hours], 1)}
+        values = {f"{key}, hour {t}": value for t, value in enumerate(given[:hours], 1)}
+        return replace(self, content=values), list(values)
 
     def entries(self, key: str) -> "Fields":
         """A list, as an object whose keys are the places in it."""
-        values = self._list(key)
-        return replace(
-            self, trail=self.trail + key, content={f"[{n}]": value for n, value in enumerate(values)}
-        )
+        values = {f"[{n}]": value for n, value in enumerate(self._list(key))}
+        return replace(self, trail=self.trail + key, content=values)
 
     def numbers(self, key: str, least: float = 0.0) -> list[float]:
         entries = self.entries(key)
@@ -149,34 +157,25 @@ class Fields:
         return pairs
 
     def child(self, key: str) -> "Fields":
-        return self._child(key, self._get(key))
-
-    def section(self, key: str) -> dict[str, "Fields"]:
-        """An object of objects that may be left out."""
-        return self.members(key) if key in self else {}
+        content = self._opened[f"{self.trail}{key}."] = self._typed(key, dict, "an object")
+        return replace(self, trail=f"{self.trail}{key}.", content=content)
 
     def items(self, key: str) -> list["Fields"]:
         """A list of objects."""
-        return [self._child(f"{key}[{index}]", item) for index, item in enumerate(self._list(key))]
+        entries = self.entries(key)
+        return list(map(entries.child, entries.content))
 
-    def members(self, key: str) -> dict[str, "Fields"]:
-        """An object of objects."""
-        parent = self.child(key)
+    def members(self, key: str, is_required: bool = False) -> dict[str, "Fields"]:
+        """An object of named objects."""
+        if key not in self and not is_required:
+            return {}
+        parent = replace(self.child(key), _asked=set())
         del self._opened[parent.trail]  # Its keys are names.
-        return {name: parent._child(name, item) for name, item in parent.content.items()}
+        return {name: replace(parent.child(name), name=name, _asked=self._asked) for name in parent.content}
 
-    def _hourly(self, key: str, hours: int, default: float | None, least: float, is_limit: bool) -> Floats:
-        def read(label: str, value: Any) -> float:
-            if value is None and default is not None:
-                return default
-            if is_limit and (_is_huge(value) or (least == -math.inf and _is_huge(value, -1))):
-                return math.copysign(math.inf, float(value))
-            return self._number(label, value, least)
-
-        if default is None:
-            self._get(key)
-        values = self.by_hour(key, hours)
-        return np.broadcast_to([read(label, value) for label, value in values.items()], hours).astype(float)
+    def _each_hour(self, key: str, hours: int, read: Callable[["Fields", str], float]) -> Floats:
+        values, labels = self.by_hour(key, hours)
+        return np.broadcast_to([read(values, label) for label in labels], hours).astype(float)
 
     def _get(self, key: str) -> Any:
         if key not in self.content:
@@ -184,45 +183,12 @@ class Fields:
         return self.raw(key)
 
     def _list(self, key: str) -> list[Any]:
-        if not isinstance(values := self._get(key), list):
-            raise self.error(key, f"{quoted(values)} is not a list")
-        return values
+        return self._typed(key, list, "a list")
 
-    def _child(self, key: str, value: object) -> "Fields":
-        if not isinstance(value, dict):
-            raise self.error(key, f"{quoted(value)} is not an object")
-        self._opened[f"{self.trail}{key}."] = value
-        return replace(self, trail=f"{self.trail}{key}.", content=value)
-
-    def _text(self, key: str, value: object) -> str:
-        if isinstance(value, float) and value.is_integer():
-            return str(int(value))
-        if not isinstance(value, str):
-            raise self.error(key, f"{quoted(value)} is not text")
+    def _typed(self, key: str, kind: type, noun: str) -> Any:
+        if not isinstance(value := self._get(key), kind):
+            raise self.error(key, f"{quoted(value)} is not {noun}")
         return value
-
-    def _known(self, key: str, name: str, known: Collection[str], noun: str) -> str:
-        if name not in known:
-            raise self.error(key, f"there is no {noun} {quoted(name)}{suggestion(name, known)}")
-        return name
-
-    def _number(self, key: str, value: object, least: float) -> float:
-        if isinstance(value, str):
-            with suppress(ValueError):
-                value = float(value)
-        if not isinstance(value, float) or not math.isfinite(value):
-            raise self.error(key, f"{quoted(value)} is not a finite number")
-        if value < least:
-            raise self.error(key, f"{value:g} is below {least:g}")
-        if abs(value) > limits.MAX_MAGNITUDE:
-            raise self.error(key, f"{value:g} is over the limit of {limits.MAX_MAGNITUDE:g}")
-        return value
-
-
-def _is_huge(value: Any, sign: int = 1) -> bool:
-    with suppress(TypeError, ValueError):
-        return sign * float(value) >= limits.MAX_MAGNITUDE
-    return False
 
 
 def is_json(path: Path) -> bool:

@@ -35,7 +35,7 @@ class ImportLog:
             self._spare.setdefault(what, {})[name] = suggestion(name, wanted, cutoff=0.8)
 
     def unsupported(self, what: str, name: str = "") -> None:
-        """Something that would change the result, and that the importer leaves out of its case."""
+        """Notes something that would change the result, and that the importer leaves out of its case."""
         self._unsupported.setdefault(what, {})[name] = None
 
     @property
@@ -57,6 +57,19 @@ class ImportLog:
     @property
     def left_out(self) -> list[str]:
         return _lines(self._unsupported)
+
+
+class Logged:
+    """A unit, line or other named thing in another tool's file. Its entries in the log carry its name."""
+
+    name: str
+    log: ImportLog
+
+    def assumed(self, text: str) -> None:
+        self.log.assumed(text, self.name)
+
+    def unsupported(self, what: str) -> None:
+        self.log.unsupported(what, self.name)
 
 
 def _lines(entries: dict[str, dict[str, None]]) -> list[str]:

@@ -1,22 +1,22 @@
 """A day of pglib-uc (github.com/power-grid-lib/pglib-uc) as a case: one zone, one scenario, one long day."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from sppy_isone import limits
+from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.cost_curves import convex_envelope, cut
 from sppy_isone.importers.json_fields import Fields, has_keys, read_json
 from sppy_isone.importers.log import ImportLog
-from sppy_isone.importers.names import free_names
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import Generator
-from sppy_isone.system.equipment.cost_curves import Points, lower_hull
+from sppy_isone.system.equipment.cost_curves import Points
 
 ZONE = "system"
-_PENALTY_USD_PER_MWH = 10_000.0
-"""A case needs a penalty. Under a hard balance it is never paid."""
 _ROUNDING_MW = 0.011
 """How far the first and last cost points may lie from the output limits."""
 _RESERVE_BEFORE_STOP = "the ramp-down limit also bounds reserve in the hour before a stop, unlike in pglib-uc"
@@ -32,72 +32,53 @@ def looks_like(path: Path) -> bool:
 
 def convert(path: Path, log: ImportLog) -> Case:
     file = read_json(path, log)
-    hours = file.count("time_periods", limits.MAX_HOURS)
-    thermal = file.members("thermal_generators")
+    periods = file.number("time_periods", least=1)
+    if (hours := int(periods)) != periods or hours > limits.MAX_HOURS:
+        raise file.error("time_periods", f"{periods:g} is not a whole number from 1 to {limits.MAX_HOURS:,}")
+    thermal = file.members("thermal_generators", is_required=True)
     limits.require_at_most(len(thermal), limits.MAX_UNITS, "units", path)
-    names = free_names(thermal, "unit", log)
-    adjusted: dict[str, list[str]] = {}
     reserves_mw = file.series("reserves", hours) if "reserves" in file else np.zeros(hours)
-    case = Case(
-        name="",
-        zones=(ZONE,),
-        hours_per_day=hours,
-        base_mva=100.0,
-        penalty_usd_per_mwh=_PENALTY_USD_PER_MWH,
-        cost_segments=1,
-        generators=tuple(_generator(names[name], unit, adjusted) for name, unit in thermal.items()),
-        lines=(),
-        scenarios=(_scenario(file, hours),),
-        hard_balance=True,
-        free_units_on=False,
-        spinning_reserve_mw=tuple(reserves_mw.tolist()) if reserves_mw.any() else (),
-    )
-    for change, units in adjusted.items():
-        if change != _RESERVE_BEFORE_STOP or case.spinning_reserve_mw:
-            for name in units:
-                log.assumed(change, name)
-    for unit in case.generators:
-        if _may_restart_early(unit, hours):
-            log.assumed(_EARLY_RESTART, unit.name)
+    assembly = Assembly([ZONE], hours, {"forecast": 1.0}, log)
+    assembly.load_mw[ZONE] += file.series("demand", hours)
+    for unit in thermal.values():
+        _add_unit(assembly, unit, holds_reserve=bool(reserves_mw.any()))
+    case = assembly.case(None)
+    for generator in case.generators:
+        if _may_restart_early(generator, hours):
+            log.assumed(_EARLY_RESTART, generator.name)
+    scenario = _with_renewables(case.scenarios[0], file.members("renewable_generators"), hours)
     file.note_spare_keys("name", "time_up_t0", "time_down_t0")
-    return case
+    spinning_mw = tuple(reserves_mw.tolist()) if reserves_mw.any() else ()
+    return replace(case, cost_segments=1, scenarios=(scenario,), spinning_reserve_mw=spinning_mw)
 
 
-def _scenario(file: Fields, hours: int) -> Scenario:
+def _with_renewables(scenario: Scenario, plants: dict[str, Fields], hours: int) -> Scenario:
     wind_mw, curtailable_mw = np.zeros((2, 1, hours))
-    plants = file.members("renewable_generators") if "renewable_generators" in file else {}
     for plant in plants.values():
         least, most = (plant.series(f"power_output_{end}", hours) for end in ("minimum", "maximum"))
         if (flaws := (least > most) | (least < 0)).any():
-            raise plant.error(
-                "power_output_minimum", f"in hour {flaws.argmax() + 1} it is not from 0 to the maximum"
-            )
+            cause = f"in hour {flaws.argmax() + 1} it is not from 0 to the maximum"
+            raise plant.error("power_output_minimum", cause)
         wind_mw += most
         curtailable_mw += most - least
-    load_mw = file.series("demand", hours)[np.newaxis]
     # Rounding drops the binary noise of the sums, which would fill the table with digits.
-    return Scenario("forecast", 1.0, load_mw, wind_mw.round(9), curtailable_mw.round(9) if plants else None)
+    return replace(
+        scenario, wind_mw=wind_mw.round(9), curtailable_mw=curtailable_mw.round(9) if plants else None
+    )
 
 
-def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Generator:
-    """Notes in `adjusted` each way in which the unit could not be taken as it stands."""
-    changes: list[str] = []
+def _add_unit(assembly: Assembly, unit: Fields, holds_reserve: bool) -> None:
     p_min_mw, p_max_mw = unit.number("power_output_minimum"), unit.number("power_output_maximum")
     if p_min_mw > p_max_mw:
         raise unit.error("power_output_minimum", f"{p_min_mw:g} is above the maximum of {p_max_mw:g}")
     ramp_up_mw, ramp_down_mw = unit.limit("ramp_up_limit", None), unit.limit("ramp_down_limit", None)
-    # The library's ramps bind output above the minimum, in the hours of a start and a stop too.
-    startup_ramp_mw = min(unit.limit("ramp_startup_limit", None), p_min_mw + ramp_up_mw)
-    shutdown_ramp_mw = min(unit.limit("ramp_shutdown_limit", None), p_min_mw + ramp_down_mw)
-    if shutdown_ramp_mw < min(unit.limit("ramp_shutdown_limit", None), p_max_mw) - 1e-6:
-        changes.append(_RESERVE_BEFORE_STOP)
-    start_costs = _start_costs(unit, changes)
-    initial_h, initial_mw = _initial_state(unit, p_min_mw, p_max_mw, changes)
-    cost_points = _cost_points(unit, p_min_mw, p_max_mw, changes)
-    for change in changes:
-        adjusted.setdefault(change, []).append(name)
-    return Generator(
-        name=name,
+    startup_mw, shutdown_mw = unit.limit("ramp_startup_limit", None), unit.limit("ramp_shutdown_limit", None)
+    if holds_reserve and p_min_mw + ramp_down_mw < min(shutdown_mw, p_max_mw) - 1e-6:
+        unit.assumed(_RESERVE_BEFORE_STOP)
+    starts, (initial_h, initial_mw) = _start_costs(unit), _initial_state(unit, p_min_mw, p_max_mw)
+    assembly.add_unit(
+        unit.name,
+        starts,
         zone=ZONE,
         fuel="thermal",
         p_min_mw=p_min_mw,
@@ -106,20 +87,16 @@ def _generator(name: str, unit: Fields, adjusted: dict[str, list[str]]) -> Gener
         min_down_h=unit.number("time_down_minimum"),
         ramp_up_mw=ramp_up_mw,
         ramp_down_mw=ramp_down_mw,
-        startup_ramp_mw=startup_ramp_mw,
-        shutdown_ramp_mw=shutdown_ramp_mw,
-        hot_start_usd=start_costs[0][1],
-        cold_start_usd=start_costs[-1][1],
-        cold_after_h=start_costs[-1][0],
-        shutdown_usd=0.0,
-        no_load_usd_per_h=0.0,
-        a_usd_per_mwh=0.0,
-        b_usd_per_mw2h=0.0,
+        # The library's ramps bind output above the minimum, in the hours of a start and a stop too.
+        startup_ramp_mw=min(startup_mw, p_min_mw + ramp_up_mw),
+        shutdown_ramp_mw=min(shutdown_mw, p_min_mw + ramp_down_mw),
         initial_h=initial_h,
         initial_mw=initial_mw,
         must_run=unit.flag("must_run"),
-        cost_points=cost_points,
-        start_costs=start_costs,
+        cost_points=cut(
+            _cost_points(unit, p_min_mw, p_max_mw), p_min_mw, assembly.finite(unit.name, p_max_mw)
+        ),
+        start_costs=starts,
     )
 
 
@@ -135,30 +112,30 @@ def _may_restart_early(unit: Generator, hours: int) -> bool:
     )
 
 
-def _initial_state(unit: Fields, p_min_mw: float, p_max_mw: float, changes: list[str]) -> tuple[float, float]:
+def _initial_state(unit: Fields, p_min_mw: float, p_max_mw: float) -> tuple[float, float]:
     is_on = unit.flag("unit_on_t0")
     hours, given_mw = unit.number("time_up_t0" if is_on else "time_down_t0"), unit.number("power_output_t0")
     if hours == 0:
         # initial_h cannot be 0. A sliver of an hour leaves the whole minimum time to serve, as 0 does.
         hours = 0.001
-        changes.append("0 hours in the initial state became 0.001")
+        unit.assumed("0 hours in the initial state became 0.001")
     initial_mw = min(max(given_mw, p_min_mw), p_max_mw) if is_on else 0.0
     if abs(initial_mw - given_mw) > 1e-6:
-        changes.append("power_output_t0 was moved into the range that unit_on_t0 allows")
+        unit.assumed("power_output_t0 was moved into the range that unit_on_t0 allows")
     return (hours if is_on else -hours), initial_mw
 
 
-def _start_costs(unit: Fields, changes: list[str]) -> Points:
+def _start_costs(unit: Fields) -> Points:
     steps = sorted((step.number("lag"), step.number("cost")) for step in unit.items("startup"))
     if any(later[1] < earlier[1] for earlier, later in pairwise(steps)):
         raise unit.error("startup", "the cost falls as the lag grows")
     if len(steps) > 1 and steps[0][0] > max(unit.number("time_down_minimum"), 1):
-        changes.append("a start before the first lag pays the first cost")
+        unit.assumed("a start before the first lag pays the first cost")
     # Of two steps with one lag, only the later can apply.
     return tuple(dict(steps).items()) or ((0.0, 0.0),)
 
 
-def _cost_points(unit: Fields, p_min_mw: float, p_max_mw: float, changes: list[str]) -> Points:
+def _cost_points(unit: Fields, p_min_mw: float, p_max_mw: float) -> Points:
     key = "piecewise_production"
     points = sorted((point.number("mw"), point.number("cost", -math.inf)) for point in unit.items(key))
     if not points or max(abs(points[0][0] - p_min_mw), abs(points[-1][0] - p_max_mw)) > _ROUNDING_MW:
@@ -166,8 +143,8 @@ def _cost_points(unit: Fields, p_min_mw: float, p_max_mw: float, changes: list[s
     if p_min_mw == p_max_mw:
         return ((p_min_mw, min(usd for _, usd in points)),)
     inner = [(mw, usd) for mw, usd in points[1:-1] if p_min_mw < mw < p_max_mw]
-    hull = lower_hull([(p_min_mw, points[0][1]), *dict.fromkeys(inner), (p_max_mw, points[-1][1])])
-    hull_mw, hull_usd = np.array(hull).T
-    if any(usd - np.interp(mw, hull_mw, hull_usd) > 0.02 + 1e-4 * abs(usd) for mw, usd in inner):
-        changes.append("the production cost is not convex, so its convex envelope is used")
+    curve = ((p_min_mw, points[0][1]), *dict.fromkeys(inner), (p_max_mw, points[-1][1]))
+    hull, excess_usd = convex_envelope(curve)
+    if (excess_usd > 0.02 + 1e-4 * np.abs(curve)[:, 1]).any():
+        unit.assumed("the production cost is not convex, so its convex envelope is used")
     return hull

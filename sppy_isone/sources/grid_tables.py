@@ -68,10 +68,10 @@ def read_line_table(sheet: Sheet, limit_mw: float = LINE_LIMIT_MW) -> LineTable:
     ratings = table.bounded(limit, default=limit_mw).tolist() if limit in table else [limit_mw] * len(table)
     seen: Counter[str] = Counter()
     lines = []
-    for start, end, *values in zip(starts, ends, reactances, ratings, strict=True):
+    for start, end, reactance, rating in zip(starts, ends, reactances, ratings, strict=True):
         name = f"{start}-{end}"
         seen[name] += 1
-        lines.append(Line(name if seen[name] == 1 else f"{name} {seen[name]}", start, end, *values))
+        lines.append(Line(name if seen[name] == 1 else f"{name} {seen[name]}", start, end, reactance, rating))
     return LineTable(tuple(lines))
 
 

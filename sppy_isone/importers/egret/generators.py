@@ -1,59 +1,48 @@
 """Egret's thermal, renewable and virtual generators."""
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.importers.assembly import Assembly
-from sppy_isone.importers.egret.elements import Elements
-from sppy_isone.importers.hourly_units import add_unit
+from sppy_isone.importers.egret.elements import in_service
+from sppy_isone.importers.hourly_units import add_hourly_unit
 from sppy_isone.importers.json_fields import Fields
-from sppy_isone.importers.log import ImportLog
 from sppy_isone.system.case import Floats
 from sppy_isone.system.equipment.cost_curves import Points
 
 _ANY = -math.inf
 
 
-def add_generators(assembly: Assembly, elements: Elements) -> None:
-    fuel_supplies = elements.in_service("fuel_supply")
-    for name, generator in elements.in_service("generator").items():
+def add_generators(assembly: Assembly, elements: Fields) -> None:
+    fuel_supplies = in_service(elements, "fuel_supply")
+    for generator in in_service(elements, "generator"):
         generator_type = generator.text("generator_type")
         if generator_type == "thermal":
-            _add_thermal(assembly, name, generator)
-            _refuse_extras(assembly.log, name, generator, has_fuel_supplies=bool(fuel_supplies))
+            _add_thermal(assembly, generator)
+            _refuse_extras(generator, has_fuel_supplies=bool(fuel_supplies))
         elif generator_type in ("renewable", "virtual"):
-            _add_plant(assembly, name, generator)
+            range_mw = _output_limits(generator, assembly.hours, least=_ANY)
+            bus, fuel = generator.reference("bus", assembly.load_mw), generator.text("fuel", generator_type)
+            assembly.add_plant(
+                generator.name, bus, fuel, range_mw, generator.hourly("p_cost", assembly.hours, 0)
+            )
         else:
-            assembly.log.spare("generators that are not thermal, renewable or virtual", [name])
+            assembly.log.spare("generators that are not thermal, renewable or virtual", [generator.name])
 
 
-def _add_plant(assembly: Assembly, name: str, plant: Fields) -> None:
-    p_min_mw, p_max_mw = _output_limits(plant, assembly.hours, least=_ANY)
-    assembly.add(
-        "plants",
-        name,
-        zone=plant.name("bus", assembly.load_mw, "bus"),
-        fuel=plant.text("fuel", plant.text("generator_type")),
-        p_min_mw=p_min_mw,
-        p_max_mw=p_max_mw,
-        usd_per_mwh=plant.hourly("p_cost", assembly.hours, default=0),
-    )
-
-
-def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
-    hours, log = assembly.hours, assembly.log
+def _add_thermal(assembly: Assembly, unit: Fields) -> None:
+    hours = assembly.hours
     p_min_mw, p_max_mw = _output_limits(unit, hours, least=0)
-    p_max_mw = assembly.finite(name, p_max_mw)
+    p_max_mw = assembly.finite(unit.name, p_max_mw)
     ramp_up_mw, ramp_down_mw = unit.limit("ramp_up_60min", None), unit.limit("ramp_down_60min", None)
 
     def capacity_mw(key: str, ramp_mw: float) -> Floats:
         if key in unit:
-            return unit.hourly_limit(key, hours, default=math.inf, least=0)
-        log.assumed(f"{key} is Egret's default, the minimum output plus half an hour's ramp", name)
+            return unit.hourly_limit(key, hours, default=math.inf)
+        unit.assumed(f"{key} is Egret's default, the minimum output plus half an hour's ramp")
         return p_min_mw + ramp_mw / 2
 
     shutdown_ramp_mw = capacity_mw("shutdown_capacity", ramp_down_mw)
@@ -61,14 +50,15 @@ def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
     initial_mw = unit.number("initial_p_output") if initial_h > 0 else 0.0
     first_ramp_mw = unit.limit("initial_shutdown_capacity", shutdown_ramp_mw[0])
     if (initial_mw <= first_ramp_mw) != (initial_mw <= shutdown_ramp_mw[0]):
-        log.unsupported("an initial_shutdown_capacity that decides whether the unit may stop in hour 1", name)
+        unit.unsupported("an initial_shutdown_capacity that decides whether the unit may stop in hour 1")
     if unit.raw("must_run") in (1, True):
-        log.assumed("must_run is ignored, as in Egret, which reads fixed_commitment", name)
-    add_unit(
+        unit.assumed("must_run is ignored, as in Egret, which reads fixed_commitment")
+    add_hourly_unit(
         assembly,
-        name,
-        _cost_curves(unit, p_min_mw, p_max_mw, name, log),
-        zone=unit.name("bus", assembly.load_mw, "bus"),
+        unit.name,
+        _cost_curves(unit, p_min_mw, p_max_mw),
+        _start_costs(unit, hours, max(-initial_h, 0)),
+        zone=unit.reference("bus", assembly.load_mw),
         fuel=unit.text("fuel", "thermal"),
         p_min_mw=p_min_mw,
         p_max_mw=p_max_mw,
@@ -78,7 +68,6 @@ def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
         ramp_down_mw=ramp_down_mw,
         startup_ramp_mw=capacity_mw("startup_capacity", ramp_up_mw),
         shutdown_ramp_mw=shutdown_ramp_mw,
-        start_costs=_start_costs(unit, hours, max(-initial_h, 0), name, log),
         shutdown_usd=unit.number("shutdown_cost", default=0),
         initial_h=initial_h,
         initial_mw=initial_mw,
@@ -87,17 +76,17 @@ def _add_thermal(assembly: Assembly, name: str, unit: Fields) -> None:
     )
 
 
-def _refuse_extras(log: ImportLog, name: str, unit: Fields, has_fuel_supplies: bool) -> None:
+def _refuse_extras(unit: Fields, has_fuel_supplies: bool) -> None:
     for key in ("fuel_supply", "aux_fuel_supply"):
         if has_fuel_supplies and key in unit:
-            log.unsupported(f"a limited fuel supply, {key}", name)
+            unit.unsupported(f"a limited fuel supply, {key}")
     if unit.flag("aux_fuel_capable", default=False):
-        log.unsupported("dual fuel, aux_fuel_capable", name)
+        unit.unsupported("dual fuel, aux_fuel_capable")
     # Egret cuts these curves to the minimum down time.
     used = math.ceil(unit.number("min_down_time", default=0))
     for key in ("startup_curve", "shutdown_curve"):
         if key in unit and any(unit.numbers(key)[:used]):
-            log.unsupported(f"output while off, {key}", name)
+            unit.unsupported(f"output while off, {key}")
 
 
 def _output_limits(generator: Fields, hours: int, least: float) -> tuple[Floats, Floats]:
@@ -108,29 +97,29 @@ def _output_limits(generator: Fields, hours: int, least: float) -> tuple[Floats,
     return p_min_mw, p_max_mw
 
 
-def _cost_curves(unit: Fields, p_min_mw: Floats, p_max_mw: Floats, name: str, log: ImportLog) -> list[Points]:
-    """By hour. A fuel curve overrides a cost curve."""
+def _cost_curves(unit: Fields, p_min_mw: Floats, p_max_mw: Floats) -> list[Points]:
+    """Each hour's curve. A fuel curve overrides a cost curve."""
     hours = len(p_min_mw)
     key = "p_fuel" if "p_fuel" in unit else "p_cost"
     price = unit.hourly("fuel_cost", hours) if key == "p_fuel" else np.ones(hours)
     no_load_usd = unit.hourly("non_fuel_no_load_cost", hours, default=0)
     if key not in unit:
-        log.assumed("with neither p_cost nor p_fuel, output is free", name)
+        unit.assumed("with neither p_cost nor p_fuel, output is free")
         return [((0.0, usd),) for usd in no_load_usd.tolist()]
     if isinstance(unit.content[key], list):
         raise unit.error(key, "it is a list, not a curve or a time series of curves")
-    given = replace(unit, content=unit.by_hour(key, hours))
-    labels = list(given.content) * (hours // len(given.content))
+    given, labels = unit.by_hour(key, hours)
+    labels *= hours // len(labels)
     read: dict[tuple[str, float, float], Points] = {}
     curves = []
     for t, hour in enumerate(zip(labels, p_min_mw.tolist(), p_max_mw.tolist(), strict=True)):
         if hour not in read:
-            read[hour] = _points(given.child(hour[0]), *hour[1:], name, log)
+            read[hour] = _points(given.child(hour[0]), *hour[1:])
         curves.append(tuple((mw, float(price[t] * amount + no_load_usd[t])) for mw, amount in read[hour]))
     return curves
 
 
-def _points(curve: Fields, low_mw: float, high_mw: float, name: str, log: ImportLog) -> Points:
+def _points(curve: Fields, low_mw: float, high_mw: float) -> Points:
     type_key = "fuel_curve_type" if "fuel_curve_type" in curve else "cost_curve_type"
     if curve.text(type_key, "piecewise") == "polynomial":
         terms = curve.child("values")
@@ -140,7 +129,7 @@ def _points(curve: Fields, low_mw: float, high_mw: float, name: str, log: Import
         constant, linear = (terms.number(power, _ANY, default=0) for power in "01")
         if not (square := terms.number("2", default=0)):
             return ((0.0, constant), (1.0, constant + linear))
-        log.assumed("a quadratic cost becomes two segments, as in Egret", name)
+        curve.assumed("a quadratic cost becomes two segments, as in Egret")
         outputs = dict.fromkeys((low_mw, (low_mw + high_mw) / 2, high_mw))
         return tuple((mw, constant + linear * mw + square * mw**2) for mw in outputs)
     if curve.text(type_key, "piecewise") != "piecewise":
@@ -152,12 +141,12 @@ def _points(curve: Fields, low_mw: float, high_mw: float, name: str, log: Import
     if not points or (len(points) == 1 and not math.isclose(low_mw, high_mw)):
         raise curve.error("values", f"it needs two points or more to cover {low_mw:g} to {high_mw:g} MW")
     if len(points) > 1 and (points[0][0] > low_mw + 1e-6 or points[-1][0] < high_mw - 1e-6):
-        log.assumed("a cost curve is extended to the output limits, as in Egret", name)
+        curve.assumed("a cost curve is extended to the output limits, as in Egret")
     return points
 
 
-def _start_costs(unit: Fields, hours: int, initially_off_h: float, name: str, log: ImportLog) -> Points:
-    """`startup_cost` overrides `startup_fuel`."""
+def _start_costs(unit: Fields, hours: int, initially_off_h: float) -> Points:
+    """The steps of the start cost. `startup_cost` overrides `startup_fuel`."""
     key = "startup_cost" if "startup_cost" in unit or "startup_fuel" not in unit else "startup_fuel"
     is_stepped = isinstance(unit.raw(key), list)
     steps = unit.pairs(key) if is_stepped else [(0.0, unit.number(key, default=0))]
@@ -165,9 +154,9 @@ def _start_costs(unit: Fields, hours: int, initially_off_h: float, name: str, lo
         raise unit.error(key, "it needs steps whose hours rise and whose costs do not fall")
     prices = unit.hourly("fuel_cost", hours) if key == "startup_fuel" else np.ones(1)
     if np.ptp(prices) and any(fuel for _, fuel in steps):
-        log.unsupported("startup_fuel at a fuel_cost that varies by hour", name)
+        unit.unsupported("startup_fuel at a fuel_cost that varies by hour")
     if 0 < initially_off_h <= 0.5 and len(steps) > 1:
-        log.assumed("a unit off for half an hour or less starts hot, where Egret charges a cold start", name)
+        unit.assumed("a unit off for half an hour or less starts hot, where Egret charges a cold start")
     fixed_usd = unit.number("non_fuel_startup_cost", default=0)
     # Egret rounds the steps' hours, and the hours that a unit has initially been off. Where it rounds
     # those up, the steps come earlier by as much.

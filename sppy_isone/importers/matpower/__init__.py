@@ -1,7 +1,6 @@
 """MATPOWER case files, as one hour of its DC optimal power flow."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from sppy_isone.importers.assembly import Assembly
@@ -15,8 +14,6 @@ from sppy_isone.tables.decoding import read_head
 
 _MARK = re.compile(rb"^[ \t]*(\w+\.)?(baseMVA[ \t]*=|bus[ \t]*=[ \t]*\[)|^[ \t]*function[ \t]+mpc\b", re.M)
 _CHORD_TOLERANCE = 1e-4
-_PENALTY_USD_PER_MWH = 10_000.0
-"""Of use only to someone who lifts the hard balance."""
 _EXTENSIONS = {
     "A": "the user's own constraints",
     "N": "the user's own costs",
@@ -42,10 +39,9 @@ def convert(path: Path, log: ImportLog) -> Case:
     assembly = Assembly(list(buses.load_mw), 1, {"base": 1.0}, log)
     for bus, load_mw in buses.load_mw.items():
         assembly.load_mw[bus] += load_mw
-    add_generators(file, buses, assembly, log)
-    add_branches(file, buses, base_mva, assembly, log)
-    add_dc_lines(file, buses, assembly, log)
+    add_generators(file, buses, assembly)
+    add_branches(file, buses, base_mva, assembly)
+    add_dc_lines(file, buses, assembly)
     log.spare("variables", file.spare)
     log.assumed("this is one hour of MATPOWER's DC optimal power flow, with every unit in service on")
-    case = replace(assembly.case(base_mva, _PENALTY_USD_PER_MWH), hard_balance=True)
-    return with_enough_chords(case, _CHORD_TOLERANCE, log)
+    return with_enough_chords(assembly.case(None, base_mva), _CHORD_TOLERANCE, log)

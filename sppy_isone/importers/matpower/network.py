@@ -25,7 +25,7 @@ _NO_LIMIT_MW = 1e10
 @dataclass
 class Buses:
     load_mw: dict[str, float] = field(default_factory=dict)
-    """Of every bus in service."""
+    """The load of every bus in service."""
     references: list[str] = field(default_factory=list)
     isolated: set[str] = field(default_factory=set)
 
@@ -55,31 +55,23 @@ def read_buses(file: CaseFile, log: ImportLog) -> Buses:
     return buses
 
 
-def add_branches(file: CaseFile, buses: Buses, base_mva: float, assembly: Assembly, log: ImportLog) -> None:
-    islands, is_version_1 = DisjointSet(buses.load_mw), file.is_version_1
+def add_branches(file: CaseFile, buses: Buses, base_mva: float, assembly: Assembly) -> None:
+    islands, is_version_1, log = DisjointSet(buses.load_mw), file.is_version_1, assembly.log
     for row in file.rows("branch", limits.MAX_LINES):
-        start, end = buses.at(row, F_BUS), buses.at(row, T_BUS)
+        start, end, name = buses.at(row, F_BUS), buses.at(row, T_BUS), f"L{row.number}"
         if not row.value(BR_STATUS) or start is None or end is None:
-            log.assumed("a branch out of service is left out", f"L{row.number}")
+            log.assumed("a branch out of service is left out", name)
             continue
         if start == end:
-            log.assumed("a branch from a bus to itself is left out", f"L{row.number}")
+            log.assumed("a branch from a bus to itself is left out", name)
             continue
         if row.value(BR_X) == 0:
             raise row.error("the reactance is 0, so the branch has no DC model")
         islands.merge(start, end)
         rating_mw, tap = row.value(RATE_A, may_be_infinite=True), row.value(TAP) or 1.0
         limit_mw = rating_mw if rating_mw != 0 and rating_mw < _NO_LIMIT_MW else math.inf
-        name = f"L{row.number}"
-        assembly.add(
-            "lines",
-            name,
-            from_zone=start,
-            to_zone=end,
-            reactance_pu=row.value(BR_X),
-            limit_mw=limit_mw,
-            tap_ratio=tap,
-            phase_shift_deg=row.value(SHIFT),
+        assembly.add_line(
+            name, (start, end), row.value(BR_X), limit_mw, tap_ratio=tap, phase_shift_deg=row.value(SHIFT)
         )
         if is_version_1:
             if len(row.cells) > BR_STATUS:
@@ -96,9 +88,10 @@ def add_branches(file: CaseFile, buses: Buses, base_mva: float, assembly: Assemb
             log.unsupported("several reference buses in one island, whose angles MATPOWER fixes", bus)
 
 
-def add_dc_lines(file: CaseFile, buses: Buses, assembly: Assembly, log: ImportLog) -> None:
+def add_dc_lines(file: CaseFile, buses: Buses, assembly: Assembly) -> None:
     if not file.has("dcline"):
         return
+    log = assembly.log
     costs = file.rows("dclinecost", limits.MAX_UNITS) if file.has("dclinecost") else []
     for row in file.rows("dcline", limits.MAX_UNITS):
         start, end, name = buses.at(row, F_BUS), buses.at(row, T_BUS), f"DC{row.number}"
@@ -123,16 +116,7 @@ def add_dc_lines(file: CaseFile, buses: Buses, assembly: Assembly, log: ImportLo
             else:
                 usd_per_mwh = terms[1]
         assembly.load_mw[end] += row.value(LOSS0)
-        assembly.add(
-            "links",
-            name,
-            from_zone=start,
-            to_zone=end,
-            min_mw=min_mw,
-            max_mw=max_mw,
-            efficiency=efficiency,
-            usd_per_mwh=usd_per_mwh,
-        )
+        assembly.add_link(name, (start, end), min_mw, max_mw, efficiency=efficiency, usd_per_mwh=usd_per_mwh)
         log.assumed(
             "a DC line is in use, as after MATPOWER's toggle_dcline, and its fixed loss is load", name
         )

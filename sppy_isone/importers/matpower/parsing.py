@@ -3,7 +3,6 @@
 matpowercaseframes is not used, since it passes over a statement that alters a table without a word.
 """
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.importers.numbers import as_float
 from sppy_isone.notices import quoted
 from sppy_isone.tables.decoding import read_text
 
@@ -44,14 +44,9 @@ class Row:
             if default is None:
                 raise self.error(f"it has {len(self.cells)} columns, but needs {column}")
             return default
-        try:
-            value = float(self.cells[column - 1])
-        except ValueError:
-            value = math.nan
+        value = as_float(cell := self.cells[column - 1])
         if not (abs(value) <= limits.MAX_MAGNITUDE or (may_be_infinite and abs(value) > 0)):
-            raise self.error(
-                f"column {column} is {quoted(self.cells[column - 1])}, which is no usable number"
-            )
+            raise self.error(f"column {column} is {quoted(cell)}, which is no usable number")
         return value
 
     def error(self, cause: str) -> InputError:

@@ -1,6 +1,5 @@
 """PyPSA networks, as a CSV folder or netCDF. The case is what a plain `Network.optimize()` solves."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from sppy_isone.importers.assembly import Assembly
@@ -14,8 +13,6 @@ from sppy_isone.importers.pypsa.stores import add_storage_units, add_stores
 from sppy_isone.system.case import Case
 
 _CHORD_TOLERANCE = 1e-5
-_PENALTY_USD_PER_MWH = 10_000.0
-"""Of use only to someone who lifts the hard balance."""
 
 
 def looks_like(path: Path) -> bool:
@@ -34,5 +31,4 @@ def convert(path: Path, log: ImportLog) -> Case:
     for name in network.binding_global_constraints():
         log.unsupported("global constraints", name)
     network.note_spare_attributes()
-    case = replace(assembly.case(BASE_MVA, _PENALTY_USD_PER_MWH), hard_balance=True)
-    return with_enough_chords(case, _CHORD_TOLERANCE, log)
+    return with_enough_chords(assembly.case(None, BASE_MVA), _CHORD_TOLERANCE, log)

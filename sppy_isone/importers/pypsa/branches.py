@@ -12,7 +12,7 @@ from sppy_isone.importers.pypsa.generators import can_be_held_by_ramps
 from sppy_isone.system.case import Floats
 
 BASE_MVA = 100.0
-"""The case's. PyPSA's per-unit values are on 1 MVA."""
+"""The case's base. PyPSA's per-unit values are on 1 MVA."""
 _TIE_SHARE = 1e-6
 """A reactance that stands for 0, as a share of the least other one in its sub-network."""
 
@@ -22,7 +22,7 @@ def add_lines(network: Network, assembly: Assembly) -> None:
     branches, taken = [*lines, *network.components("transformers")], {line.name for line in lines}
     islands, ties = DisjointSet(network.carriers), DisjointSet(network.carriers)
     for branch in branches:
-        islands.merge(branch.zone("bus0"), branch.zone("bus1"))
+        islands.merge(*branch.ends())
     # A sub-network has the carrier of its first bus. Unless that is AC, flows divide by resistance.
     carriers = {islands[bus]: carrier for bus, carrier in reversed(network.carriers.items())}
     impedances, least_pu = [], dict[str, float]()
@@ -37,7 +37,7 @@ def add_lines(network: Network, assembly: Assembly) -> None:
         if impedance_pu.any():
             least_pu[island] = min(least_pu.get(island, math.inf), np.abs(impedance_pu).max())
     for branch, reactance_pu in impedances:
-        start, end = branch.zone("bus0"), branch.zone("bus1")
+        start, end = branch.ends()
         limit_mw, shift_deg = branch.share_of("s_max_pu", "s_nom"), _phase_shift_deg(branch)
         name = branch.name
         if branch.table.list_name == "transformers" and name in taken:
@@ -49,19 +49,11 @@ def add_lines(network: Network, assembly: Assembly) -> None:
                 if shift_deg.any() or (branch["x_pu_eff"].any() and _most_angle_deg(branch) is not None):
                     branch.unsupported("a phase shift or an angle limit where no impedance decides the flow")
                 branch.assumed("a line whose flow no impedance decides became a link")
-                assembly.add("links", name, from_zone=start, to_zone=end, min_mw=-limit_mw, max_mw=limit_mw)
+                assembly.add_link(name, (start, end), -limit_mw, limit_mw)
                 continue
             branch.assumed(f"an impedance of 0 became {_TIE_SHARE:g} times the least other one")
             reactance_pu = reactance_pu + _TIE_SHARE * least_pu[islands[start]]
-        assembly.add(
-            "lines",
-            name,
-            from_zone=start,
-            to_zone=end,
-            reactance_pu=reactance_pu,
-            limit_mw=limit_mw,
-            phase_shift_deg=shift_deg,
-        )
+        assembly.add_line(name, (start, end), reactance_pu, limit_mw, phase_shift_deg=shift_deg)
         if branch["x_pu_eff"].all() and (most_deg := _most_angle_deg(branch)) is not None:
             mw_per_rad = 1 / branch["x_pu_eff"][0, 0]
             assembly.add_angle_limits(name, mw_per_rad, shift_deg, (-most_deg, most_deg), limit_mw)
@@ -108,16 +100,8 @@ def add_links(network: Network, assembly: Assembly) -> None:
             if low.any() or high.any():
                 link.unsupported("a link from a bus to itself, or with an efficiency of 0 or less")
             continue
-        assembly.add(
-            "links",
-            link.name,
-            from_zone=link.zone("bus0"),
-            to_zone=link.zone("bus1"),
-            min_mw=low,
-            max_mw=high,
-            efficiency=link["efficiency"],
-            usd_per_mwh=link.cost("marginal_cost"),
-        )
+        efficiency, price = link["efficiency"], link.cost("marginal_cost")
+        assembly.add_link(link.name, link.ends(), low, high, efficiency=efficiency, usd_per_mwh=price)
 
 
 def _status_matters(link: Component, low: Floats, high: Floats) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.log import ImportLog, Logged
 from sppy_isone.importers.pypsa.csv_folder import are_inputs
 from sppy_isone.notices import quoted, suggestion
 from sppy_isone.system.case import Floats
@@ -72,13 +72,13 @@ class Network:
         self.log.spare("shunt impedances", self.table("shunt_impedances").names)
 
     def components(self, list_name: str) -> Iterator["Component"]:
-        """Those that are active. Whatever a case cannot hold for any kind of component is logged here."""
+        """The active components. What a case cannot hold for any kind of component is logged here."""
         table = self.table(list_name)
         capacities = [capacity for capacity in _CAPACITIES if table.has(f"{capacity}_extendable")]
         for row, name in enumerate(table.names):
-            component = Component(table, row, name)
+            component = Component(table, row, name, self.log)
             if not component["active"].any():
-                self.log.assumed("an inactive component is left out", name)
+                component.assumed("an inactive component is left out")
                 continue
             if not component["active"].all():
                 component.unsupported("a component that is active in only some scenarios")
@@ -94,7 +94,7 @@ class Network:
             yield component
 
     def binding_global_constraints(self) -> list[str]:
-        """Those on fuel, emissions or output that count something. The rest limit expansion alone."""
+        """The constraints on fuel, emissions or output that count something. The rest limit expansion."""
         constraints, carriers, names = self.table("global_constraints"), self.table("carriers"), []
         used = {
             carrier
@@ -103,7 +103,7 @@ class Network:
             if is_active.any()
         }
         for row, name in enumerate(constraints.names):
-            constraint = Component(constraints, row, name)
+            constraint = Component(constraints, row, name, self.log)
             counted = {attribute := constraint.text("carrier_attribute")}
             if constraint.text("type") == "primary_energy":
                 rates = carriers.values(attribute) if carriers.has(attribute) else ()
@@ -130,7 +130,7 @@ class Table:
     """One kind of component."""
 
     def __init__(self, network: Network, components: Any, has_scenarios: bool) -> None:
-        self.network, self.list_name, self._components = network, components.list_name, components
+        self.network, self.list_name, self.components = network, components.list_name, components
         static = components.static
         if static.index.has_duplicates:
             twice = static.index[static.index.duplicated()][0]
@@ -143,7 +143,7 @@ class Table:
         self._texts: dict[str, list[str]] = {}
 
     def has(self, attribute: str) -> bool:
-        return attribute in self._static or attribute in self._components.dynamic
+        return attribute in self._static or attribute in self.components.dynamic
 
     def attributes(self) -> list[str]:
         return list(self._static.columns)
@@ -156,7 +156,7 @@ class Table:
         return self._texts[attribute]
 
     def values(self, attribute: str) -> Floats:
-        """By [component, scenario, hour]. An attribute with no time series has one hour."""
+        """The values by [component, scenario, hour]. An attribute with no time series has one hour."""
         if attribute not in self._values:
             try:
                 self._values[attribute] = self._read(attribute)
@@ -166,20 +166,12 @@ class Table:
                 ) from None
         return self._values[attribute]
 
-    def curves(self, name: str) -> dict[str, pd.DataFrame]:
-        """A component's piecewise attributes."""
-        return {
-            attribute: curve
-            for attribute, frame in self._components.piecewise.items()
-            if not frame.empty and name in frame and not (curve := frame[name].dropna()).empty
-        }
-
     def note_spare_attributes(self) -> None:
         """Names the inputs that the network gives, and that nothing has read."""
-        defaults = self._components.defaults
+        defaults = self.components.defaults
         read = {*self._values, *self._texts, *_READ_BY_PYPSA.get(self.list_name, ())}
         inputs = defaults["default"][are_inputs(defaults)]
-        series = [name for name, frame in self._components.dynamic.items() if not frame.empty]
+        series = [name for name, frame in self.components.dynamic.items() if not frame.empty]
         for name in dict.fromkeys((*self._static, *series)) if self.names else ():
             if name not in read and (name in inputs or name not in defaults.index):
                 values = self._static.get(name, pd.Series()).dropna()
@@ -192,7 +184,7 @@ class Table:
         own = (
             static[attribute].to_numpy(dtype=float) if attribute in static else np.full(len(static), math.nan)
         )
-        values, series = own[:, None], self._components.dynamic.get(attribute)
+        values, series = own[:, None], self.components.dynamic.get(attribute)
         if series is not None and not series.empty:
             rows = static.index.get_indexer(series.columns)
             if (rows < 0).any():
@@ -217,10 +209,11 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Component:
+class Component(Logged):
     table: Table
     row: int
     name: str
+    log: ImportLog
 
     def __getitem__(self, attribute: str) -> Floats:
         values = self.optional(attribute)
@@ -229,7 +222,7 @@ class Component:
         return values
 
     def optional(self, attribute: str) -> Floats:
-        """NaN where it is not given."""
+        """The attribute's values, with NaN where it is not given."""
         return self.table.values(attribute)[self.row]
 
     def is_set(self, attribute: str) -> bool:
@@ -239,11 +232,22 @@ class Component:
     def text(self, attribute: str) -> str:
         return self.table.texts(attribute)[self.row]
 
+    def curves(self) -> dict[str, pd.DataFrame]:
+        """The piecewise attributes."""
+        return {
+            attribute: curve
+            for attribute, frame in self.table.components.piecewise.items()
+            if not frame.empty and self.name in frame and not (curve := frame[self.name].dropna()).empty
+        }
+
     def zone(self, attribute: str) -> str:
         if (bus := self.text(attribute)) not in self.table.network.carriers:
             hint = suggestion(bus, self.table.network.carriers)
             raise self.error(f"{attribute} is {quoted(bus)}, which is not among the buses{hint}")
         return bus
+
+    def ends(self) -> tuple[str, str]:
+        return self.zone("bus0"), self.zone("bus1")
 
     def share_of(self, share: str, capacity: str) -> Floats:
         return times(self[share], self[capacity])
@@ -270,14 +274,8 @@ class Component:
     def refuse_nonlinear_costs(self) -> None:
         if self.is_set("marginal_cost_quadratic"):
             self.unsupported("a quadratic cost on a link or a store")
-        if self.table.curves(self.name).keys() - {"capital_cost"}:
+        if self.curves().keys() - {"capital_cost"}:
             self.unsupported("a piecewise cost or efficiency on a link or a store")
-
-    def assumed(self, text: str) -> None:
-        self.table.network.log.assumed(text, self.name)
-
-    def unsupported(self, what: str) -> None:
-        self.table.network.log.unsupported(what, self.name)
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.table.network.path}: {self.table.list_name}, {self.name!r}: {cause}")

@@ -1,15 +1,19 @@
 """PyPSA's generators. One with no commitment, ramps or curved cost is a plant; any other is a unit."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sppy_isone.importers.assembly import Assembly
+from sppy_isone.importers.cost_curves import cut
 from sppy_isone.importers.pypsa.components import Component, Network, times
 from sppy_isone.system.case import Floats
 from sppy_isone.system.equipment.cost_curves import Points, lower_hull
+
+_ALWAYS_ON: dict[str, Any] = {"min_up_h": 1.0, "min_down_h": 1.0, "initial_h": 1.0, "must_run": True}
 
 
 @dataclass(frozen=True)
@@ -29,24 +33,20 @@ class Ramp:
         return np.nan_to_num(self.switching_mw, posinf=0.0) - self.running_mw
 
 
-def ramp(component: Component, running: str, switching: str) -> Ramp:
-    """Where only one of the two limits is given, PyPSA takes the whole capacity for the other."""
-    shares = [component.optional(f"ramp_limit_{name}") for name in (running, switching)]
-    is_free, p_nom = np.isnan(shares[0]) & np.isnan(shares[1]), component["p_nom"]
-    return Ramp(
-        *(
-            np.where(is_free, math.inf, times(np.where(np.isnan(share), 1.0, share), p_nom))
-            for share in shares
-        )
-    )
+def _ramps(component: Component) -> Iterator[Ramp]:
+    """The limits up and down. Where a direction has only one of its two, the other is the whole capacity."""
+    for names in (("up", "start_up"), ("down", "shut_down")):
+        shares = [component.optional(f"ramp_limit_{name}") for name in names]
+        is_free = np.isnan(shares[0]) & np.isnan(shares[1])
+        limits_mw = (times(np.where(np.isnan(share), 1.0, share), component["p_nom"]) for share in shares)
+        yield Ramp(*(np.where(is_free, math.inf, mw) for mw in limits_mw))
 
 
 def can_be_held_by_ramps(component: Component, low: Floats, high: Floats) -> bool:
     """Whether a ramp limit can ever bind, for a component that is always on."""
     before = component.optional("p_init")
     span = np.fmax(high, before).max() - np.fmin(low, before).min()
-    ramps = (ramp(component, "up", "start_up"), ramp(component, "down", "shut_down"))
-    return any((limit.running_mw < span).any() for limit in ramps)
+    return any((limit.running_mw < span).any() for limit in _ramps(component))
 
 
 def add_generators(network: Network, assembly: Assembly) -> None:
@@ -58,25 +58,17 @@ def add_generators(network: Network, assembly: Assembly) -> None:
             raise generator.error("sign is 0")
         if not is_committable:
             generator.require_ordered(low, high)
-        place: dict[str, Any] = {"zone": generator.zone("bus"), "fuel": generator.text("carrier")}
-        is_curved = generator.is_set("marginal_cost_quadratic") or "marginal_cost" in generator.table.curves(
-            generator.name
-        )
+        bus, fuel = generator.zone("bus"), generator.text("carrier")
+        is_curved = generator.is_set("marginal_cost_quadratic") or "marginal_cost" in generator.curves()
         if is_committable or is_curved or can_be_held_by_ramps(generator, low, high):
             if (sign > 0).all() and (low >= 0).all():
-                _add_unit(generator, low, high, place, assembly)
+                _add_unit(generator, low, high, assembly)
                 continue
             generator.unsupported(
                 "commitment, ramps or a curved cost on a generator whose output can be negative"
             )
-        assembly.add(
-            "plants",
-            generator.name,
-            **place,
-            p_min_mw=np.minimum(sign * low, sign * high),
-            p_max_mw=np.maximum(sign * low, sign * high),
-            usd_per_mwh=generator.cost("marginal_cost") / sign,
-        )
+        range_mw = np.minimum(sign * low, sign * high), np.maximum(sign * low, sign * high)
+        assembly.add_plant(generator.name, bus, fuel, range_mw, generator.cost("marginal_cost") / sign)
 
 
 def _check_energy_limits(generator: Component, low: Floats, high: Floats, weights: Floats) -> None:
@@ -87,18 +79,12 @@ def _check_energy_limits(generator: Component, low: Floats, high: Floats, weight
         generator.unsupported("a limit on a generator's total energy, e_sum_min or e_sum_max")
 
 
-def _add_unit(
-    generator: Component, low: Floats, high: Floats, place: dict[str, Any], assembly: Assembly
-) -> None:
-    sign, up, down = (
-        generator["sign"],
-        ramp(generator, "up", "start_up"),
-        ramp(generator, "down", "shut_down"),
-    )
+def _add_unit(generator: Component, low: Floats, high: Floats, assembly: Assembly) -> None:
+    sign, (up, down) = generator["sign"], _ramps(generator)
     is_committable, points = generator.is_set("committable"), _piecewise_cost(generator)
     if points:
         low, high = np.maximum(low, points[0][0]), np.minimum(high, points[-1][0])
-    columns = _commitment(generator, low, high, up, down) if is_committable else _always_on()
+    columns = _commitment(generator, low, high, up, down) if is_committable else dict(_ALWAYS_ON)
     high = np.maximum(low, high)
     p_max_mw = assembly.finite(generator.name, sign * high)
     has_ramps = np.isfinite(up.running_mw).any() or np.isfinite(down.running_mw).any()
@@ -114,29 +100,19 @@ def _add_unit(
         "p_max_mw": float(np.fmax(p_max_mw, ceiling_mw).max()),
     }
     if points:
-        outputs, costs = np.array(points).T * [[sign.max()], [1]]
-        kept = (
-            own["p_min_mw"],
-            *(mw for mw in outputs.tolist() if own["p_min_mw"] < mw < own["p_max_mw"]),
-            own["p_max_mw"],
-        )
-        slopes = np.diff(costs) / np.diff(outputs)
-        columns["cost_points"] = tuple(
-            (mw, float((costs[:-1] + slopes * (mw - outputs[:-1])).max())) for mw in dict.fromkeys(kept)
-        )
-        columns |= {
-            "cost_factor": generator.table.network.cost_weights,
-            "a_usd_per_mwh": 0.0,
-            "b_usd_per_mw2h": 0.0,
-        }
+        curve = tuple((mw * float(sign.max()), usd) for mw, usd in points)
+        columns["cost_points"] = cut(curve, own["p_min_mw"], own["p_max_mw"])
+        columns["cost_factor"] = generator.table.network.cost_weights
     else:
         columns["a_usd_per_mwh"] = generator.cost("marginal_cost") / sign
         columns["b_usd_per_mw2h"] = generator.cost("marginal_cost_quadratic") / sign**2
-    assembly.add(
-        "generators",
+    start_usd: Any = generator["start_up_cost"] if is_committable else 0.0
+    assembly.add_unit(
         generator.name,
+        ((1.0, start_usd),),
         own,
-        **place,
+        zone=generator.zone("bus"),
+        fuel=generator.text("carrier"),
         **columns,
         p_min_mw=sign * low,
         p_max_mw=p_max_mw,
@@ -145,13 +121,7 @@ def _add_unit(
         startup_ramp_mw=sign * up.switching_mw if is_committable else math.inf,
         shutdown_ramp_mw=sign * down.switching_mw if is_committable else math.inf,
         initial_mw=sign * before,
-        cold_after_h=1.0,
     )
-
-
-def _always_on() -> dict[str, Any]:
-    costs = dict.fromkeys(("hot_start_usd", "cold_start_usd", "shutdown_usd", "no_load_usd_per_h"), 0.0)
-    return costs | {"min_up_h": 1.0, "min_down_h": 1.0, "initial_h": 1.0, "must_run": True}
 
 
 def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down: Ramp) -> dict[str, Any]:
@@ -167,8 +137,6 @@ def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down:
         "fast_start": len(generator.table.network.probabilities) > 1,
         "min_up_h": generator["min_up_time"],
         "min_down_h": min_down_h,
-        "hot_start_usd": generator["start_up_cost"],
-        "cold_start_usd": generator["start_up_cost"],
         "shutdown_usd": generator["shut_down_cost"],
         "no_load_usd_per_h": generator.cost("stand_by_cost"),
         # down_time_before wins, as up_time_before is 1 by default. With neither, it was never on.
@@ -188,7 +156,7 @@ def _commitment(generator: Component, low: Floats, high: Floats, up: Ramp, down:
 
 def _piecewise_cost(generator: Component) -> Points:
     """PyPSA gives each breakpoint the marginal cost up to it, and starts from a cost of 0 at the first."""
-    curve = generator.table.curves(generator.name).get("marginal_cost")
+    curve = generator.curves().get("marginal_cost")
     if curve is None:
         return ()
     outputs = times(curve["p_pu"].to_numpy(dtype=float), generator["p_nom"].max())

@@ -36,6 +36,7 @@ _OF_OTHER_MODELS = """ColdStartCost ColdStartHours HotStartCost ShutdownCostCoef
 """Older models and AMES read these, so files that have them are meant to give another result."""
 _BY_SCENARIO = """Demand DemandPerZone LoadCoefficient MinNondispatchablePower MaxNondispatchablePower
     ReserveRequirement ReserveFactor FuelCost""".split()
+_AN_HOUR = {"TimePeriodLength": 1, "TimePeriodLengthHours": 1, "TimePeriodLengthMinutes": 60}
 
 DIMENSIONS = {
     name: length
@@ -60,16 +61,16 @@ def system_case(scenarios: Sequence[Values], probabilities: Mapping[str, float],
     assembly = Assembly(buses, len(periods), dict(probabilities), log)
     load_mw = np.array([_demand_mw(scenario, buses, periods, log) for scenario in scenarios])
     assembly.load_mw = dict(zip(buses, load_mw.swapaxes(0, 1), strict=True))
-    _add_units(scenarios, assembly, log)
+    _add_units(scenarios, assembly)
     _add_plants(scenarios, plants, periods, assembly)
-    _add_lines(system, assembly, log)
+    _add_lines(system, assembly)
     if len(buses) > 1:
         assembly.limit_slack_as_egret()
     _add_reserve(scenarios, periods, load_mw.sum(axis=1), assembly)
     if system.members("QuickStartGenerators") or "QuickStart" in system.data:
         log.assumed("quick-start units are committed a day ahead like the rest, as in mpi-sppy's example")
     penalty = system.number("LoadMismatchPenalty", default=1e4)
-    return replace(assembly.case(1.0, penalty), angle_bounds=True, free_units_on=True)
+    return replace(assembly.case(penalty, base_mva=1.0), angle_bounds=True, free_units_on=True)
 
 
 def _note_unsupported(scenarios: Sequence[Values], log: ImportLog) -> None:
@@ -91,11 +92,7 @@ def _note_unsupported(scenarios: Sequence[Values], log: ImportLog) -> None:
 
 
 def _periods(system: Values, log: ImportLog) -> list[str]:
-    for name, hour in (
-        ("TimePeriodLength", 1),
-        ("TimePeriodLengthHours", 1),
-        ("TimePeriodLengthMinutes", 60),
-    ):
+    for name, hour in _AN_HOUR.items():
         if system.number(name, default=hour) != hour:
             log.unsupported(f"periods that are not an hour long ({name})")
     first, last = system.number("InitialTime", default=1), system.number("NumTimePeriods")
@@ -110,7 +107,7 @@ def _buses_of(system: Values, name: str) -> dict[str, str]:
 
 
 def _demand_mw(scenario: Values, buses: Sequence[str], periods: Sequence[str], log: ImportLog) -> Floats:
-    """By [bus, period]. `Demand` replaces a bus's share of `DemandPerZone` only where it has an entry."""
+    """The load by [bus, period]. An entry of `Demand` replaces the bus's share of `DemandPerZone`."""
     scenario.require_known("Demand", buses, periods)
     scenario.require_known("DemandPerZone", ["SingleZone"], periods)
     shares = np.array([scenario.number("LoadCoefficient", bus, default=0.0) for bus in buses])
@@ -132,8 +129,8 @@ def _demand_mw(scenario: Values, buses: Sequence[str], periods: Sequence[str], l
     return load_mw
 
 
-def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) -> None:
-    system = scenarios[0]
+def _add_units(scenarios: Sequence[Values], assembly: Assembly) -> None:
+    system, log = scenarios[0], assembly.log
     names, buses = system.members("ThermalGenerators"), _buses_of(system, "ThermalGeneratorsAtBus")
     limits.require_at_most(len(names), limits.MAX_UNITS, "units", system.source)
     for parameter in (*_BY_UNIT, "StartupLags", "StartupCosts"):
@@ -149,7 +146,7 @@ def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) 
     for name in names:
         if name not in buses:
             raise system.error("ThermalGeneratorsAtBus", (), f"puts unit {name!r} at no bus")
-        unit = _limits(system, name) | _switching_costs(system, name)
+        unit, starts = _limits(system, name), _start_costs(system, name)
         unit["p_max_mw"] = assembly.finite(name, unit["p_max_mw"])
         fuel_costs = [
             s.number("FuelCost", name, default=1.0) for s in (scenarios if fuel_varies else [system])
@@ -159,9 +156,11 @@ def _add_units(scenarios: Sequence[Values], assembly: Assembly, log: ImportLog) 
         )
         if square:
             log.assumed("a quadratic cost became 2 chords, as in mpi-sppy's example", name)
-        assembly.add(
-            "generators",
+        assembly.add_unit(
             name,
+            starts,
+            start_costs=starts,
+            shutdown_usd=system.number("ShutdownFixedCost", name, default=0.0),
             zone=buses[name],
             fuel=system.word("ThermalGeneratorType", name, default=""),
             must_run=system.flag("MustRun", name),
@@ -191,16 +190,9 @@ def _limits(system: Values, name: str) -> dict[str, Any]:
     }
 
 
-def _switching_costs(system: Values, name: str) -> dict[str, Any]:
+def _start_costs(system: Values, name: str) -> Points:
     lags = system.numbers("StartupLags", name) or [system.number("MinimumDownTime", name, default=0.0)]
-    steps = _pairs(system, "StartupCosts", name, lags, system.numbers("StartupCosts", name) or [0.0])
-    return {
-        "start_costs": steps,
-        "hot_start_usd": steps[0][1],
-        "cold_start_usd": steps[-1][1],
-        "cold_after_h": steps[-1][0],
-        "shutdown_usd": system.number("ShutdownFixedCost", name, default=0.0),
-    }
+    return _pairs(system, "StartupCosts", name, lags, system.numbers("StartupCosts", name) or [0.0])
 
 
 def _cost_points(system: Values, name: str, unit: Mapping[str, Any], log: ImportLog) -> Points:
@@ -224,35 +216,25 @@ def _pairs(system: Values, parameter: str, name: str, levels: list[float], costs
 def _add_plants(
     scenarios: Sequence[Values], buses: Mapping[str, str], periods: Sequence[str], assembly: Assembly
 ) -> None:
-    parameters = {"p_min_mw": "MinNondispatchablePower", "p_max_mw": "MaxNondispatchablePower"}
+    least, most = "MinNondispatchablePower", "MaxNondispatchablePower"
     for scenario in scenarios:
-        for parameter in parameters.values():
+        for parameter in (least, most):
             scenario.require_known(parameter, list(buses), periods)
     for name, bus in buses.items():
-        outputs_mw: dict[str, Any] = {
-            column: np.array(
-                [s.series(parameter, name, periods=periods, is_limit=column == "p_max_mw") for s in scenarios]
-            )
-            for column, parameter in parameters.items()
-        }
+        low_mw = np.array([s.series(least, name, periods=periods) for s in scenarios])
+        high_mw = np.array([s.series(most, name, periods=periods, is_limit=True) for s in scenarios])
         fuel = scenarios[0].word("NondispatchableGeneratorType", name, default="")
-        assembly.add("plants", name, zone=bus, fuel=fuel, **outputs_mw)
+        assembly.add_plant(name, bus, fuel, (low_mw, high_mw))
 
 
-def _add_lines(system: Values, assembly: Assembly, log: ImportLog) -> None:
+def _add_lines(system: Values, assembly: Assembly) -> None:
     for name in system.members("TransmissionLines"):
-        log.assumed(
+        assembly.log.assumed(
             "as in mpi-sppy's example, Impedence is in radians per MW and bus angles stay within ±π; "
             "angle_bounds = false in case.toml lifts that"
         )
-        assembly.add(
-            "lines",
-            name,
-            from_zone=system.word("BusFrom", name),
-            to_zone=system.word("BusTo", name),
-            reactance_pu=system.number("Impedence", name),
-            limit_mw=system.limit("ThermalLimit", name),
-        )
+        ends = system.word("BusFrom", name), system.word("BusTo", name)
+        assembly.add_line(name, ends, system.number("Impedence", name), system.limit("ThermalLimit", name))
 
 
 def _add_reserve(

@@ -7,6 +7,7 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
+from sppy_isone.importers.numbers import as_float
 from sppy_isone.importers.pysp.dat import DEFAULT, Data
 from sppy_isone.notices import quoted
 from sppy_isone.system.case import Floats
@@ -38,7 +39,7 @@ class Values:
     def limit(self, name: str, *index: str, default: float | None = None) -> float:
         """A number, for which a huge one stands for no limit."""
         word = self.word(name, *index, default=None if default is None else repr(default))
-        return math.inf if _as_float(word) >= limits.MAX_MAGNITUDE else self._parsed(word, name, index)
+        return math.inf if as_float(word) >= limits.MAX_MAGNITUDE else self._parsed(word, name, index)
 
     def numbers(self, name: str, *index: str) -> list[float]:
         return [self._parsed(word, name, index) for word in self.members(name, *index)]
@@ -59,14 +60,7 @@ class Values:
         return InputError(f"{self.source}: {subject} {cause}")
 
     def _parsed(self, word: str, name: str, index: Sequence[str]) -> float:
-        value = _as_float(word)
+        value = as_float(word)
         if not abs(value) <= limits.MAX_MAGNITUDE:
             raise self.error(name, index, f"is {quoted(word)}, which is no usable number")
         return value
-
-
-def _as_float(word: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        return math.nan

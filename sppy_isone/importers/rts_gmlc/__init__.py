@@ -4,54 +4,38 @@ from dataclasses import replace
 from pathlib import Path
 
 from sppy_isone.errors import InputError
+from sppy_isone.importers.assembly import Assembly
 from sppy_isone.importers.log import ImportLog
-from sppy_isone.importers.rts_gmlc import folder
-from sppy_isone.importers.rts_gmlc.network import read_buses, read_lines, read_links
-from sppy_isone.importers.rts_gmlc.pointers import read_pointers
-from sppy_isone.importers.rts_gmlc.reserves import read_reserves
-from sppy_isone.importers.rts_gmlc.resources import read_resources
+from sppy_isone.importers.rts_gmlc.folder import Folder, tables_folder
+from sppy_isone.importers.rts_gmlc.network import Buses, add_branches
+from sppy_isone.importers.rts_gmlc.pointers import Pointers
+from sppy_isone.importers.rts_gmlc.reserves import add_reserves
+from sppy_isone.importers.rts_gmlc.resources import add_resources
 from sppy_isone.importers.rts_gmlc.series import HOURS_PER_DAY
 from sppy_isone.system.case import Case
 from sppy_isone.system.history_rules import HistoryFault, check_history
 
-_BASE_MVA = 100.0
 _PENALTY_USD_PER_MWH = 10_000.0
 """Prescient's default price cap."""
 
 
 def looks_like(path: Path) -> bool:
-    return folder.tables_folder(path) is not None
+    return tables_folder(path) is not None
 
 
 def convert(path: Path, log: ImportLog) -> Case:
-    tables = folder.Folder(folder.tables_folder(path) or path, log)
-    pointers = read_pointers(tables, log)
-    buses = read_buses(tables, pointers, log)
-    resources = read_resources(tables, buses, pointers, log)
-    areas, products = read_reserves(tables, buses, resources, pointers, log)
+    folder = Folder(tables_folder(path) or path, log)
+    pointers, buses = Pointers(folder), Buses(folder)
+    assembly = Assembly(buses.zones, HOURS_PER_DAY, {"forecast": 1.0}, log)
+    buses.add_loads(pointers)
+    add_resources(folder, buses, pointers, assembly)
+    add_reserves(folder, buses, pointers, assembly)
     history = pointers.history(buses.zones)
+    add_branches(folder, buses, assembly)
     first_day = replace(history.forecast.window(slice(HOURS_PER_DAY)), name=history.start.isoformat())
-    case = Case(
-        name="",
-        zones=buses.zones,
-        hours_per_day=HOURS_PER_DAY,
-        base_mva=_BASE_MVA,
-        penalty_usd_per_mwh=_PENALTY_USD_PER_MWH,
-        cost_segments=1,
-        generators=tuple(resources.generators),
-        plants=tuple(resources.plants),
-        stores=tuple(resources.stores),
-        lines=read_lines(tables, buses, log),
-        links=read_links(tables, buses, log),
-        areas=areas,
-        reserve_products=products,
-        scenarios=(first_day,),
-        hourly=resources.hourly,
-        history=history,
-        angle_bounds=False,
-        free_units_on=False,
-    )
-    tables.note_spare_files()
+    case = assembly.case(_PENALTY_USD_PER_MWH, rename_fuels=False)
+    case = replace(case, cost_segments=1, angle_bounds=False, scenarios=(first_day,), history=history)
+    folder.note_spare_files()
     log.assumed(f"shed load and surplus cost {_PENALTY_USD_PER_MWH:,.0f} $/MWh, and line limits are hard")
     try:
         check_history(case)

@@ -5,7 +5,7 @@ import datetime
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
@@ -14,12 +14,13 @@ import numpy as np
 from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.importers.log import ImportLog
-from sppy_isone.importers.rts_gmlc import folder
+from sppy_isone.importers.rts_gmlc.folder import Folder
+from sppy_isone.importers.rts_gmlc.rows import NO_VALUE, Row, listed
 from sppy_isone.importers.rts_gmlc.series import HOURS_PER_DAY, Readings, SeriesFile
 from sppy_isone.system.case import Floats, HourlyKey
 from sppy_isone.system.history import History
 from sppy_isone.tables.columns import Table
-from sppy_isone.tables.spelling import heading_key, match_names
+from sppy_isone.tables.spelling import clean_cell, heading_key, match_names
 
 _SIMULATIONS = ("DAY_AHEAD", "REAL_TIME")
 _COLUMNS = ("Simulation", "Category", "Object", "Parameter", "Data File")
@@ -44,23 +45,23 @@ class Source:
         return float(values.min(initial=math.inf)), float(values.max(initial=-math.inf))
 
 
-@dataclass(eq=False)
 class Pointers:
     """Readers of equipment `take` the series that they know, and `add` them to the history."""
 
-    day_ahead_products: list[str] | None
-    """The reserve products that `simulation_objects.csv` schedules, if it lists them."""
-    real_time_products: list[str] | None
-    _folder: folder.Folder
-    _table: Table
-    _periods_per_hour: list[int]
-    _rows: dict[_Subject, dict[int, int]]
-    """The rows not yet taken, by subject and simulation."""
-    _log: ImportLog
-    is_load_missing: bool = False
-    """Whether an area with load has no series, so that a series of load that is left may be meant for it."""
-    _files: dict[tuple[Path, int], SeriesFile] = field(default_factory=dict)
-    _series: dict[HourlyKey, tuple[Source | None, float, float]] = field(default_factory=dict)
+    def __init__(self, folder: Folder) -> None:
+        self._folder, self._log = folder, folder.log
+        self._table = folder.table("timeseries_pointers.csv", _COLUMNS, ("Scaling Factor",))
+        self._rows = _rows_by_subject(self._table, folder.log)
+        """The rows not yet taken, by subject and simulation."""
+        settings = _read_settings(folder)
+        self._periods_per_hour = [_periods_per_hour(settings["Period_Resolution"], s) for s in _SIMULATIONS]
+        products = settings.get("Reserve_Products")
+        self.scheduled = {s: listed(products.text(s)) for s in _SIMULATIONS if products}
+        """The reserve products that each simulation schedules, if `simulation_objects.csv` lists them."""
+        self.is_load_missing = False
+        """Whether an area with load has no series, so that a series that is left may be meant for it."""
+        self._files: dict[tuple[Path, int], SeriesFile] = {}
+        self._series: dict[HourlyKey, tuple[Source | None, float, float]] = {}
 
     def take(self, category: str, parameter: str, *names: str) -> Source | None:
         """The series of the object that has one of these names, if there is one."""
@@ -85,11 +86,16 @@ class Pointers:
         return Source(forecast, actual)
 
     def objects(self, category: str) -> list[str]:
-        """Those with a series that is not yet taken."""
+        """The objects with a series that is not yet taken."""
         return list(dict.fromkeys(name for its, name, _ in self._rows if its == heading_key(category)))
 
     def add(self, key: HourlyKey, source: Source | None, share: float = 1.0, constant: float = 0.0) -> None:
         self._series[key] = (source, share, constant)
+
+    def add_series(self, key: HourlyKey, source: Source | None) -> None:
+        """Adds a record's series as it is, if it has one."""
+        if source:
+            self.add(key, source)
 
     def refuse_rest(self, category: str, names: Sequence[str], parameters: Collection[str]) -> None:
         """Refuses the series of these parameters that are left, and that seem meant for these objects."""
@@ -150,7 +156,7 @@ class Pointers:
 
     def _title(self, rows: dict[int, int]) -> str:
         row = min(rows.values())
-        category, parameter = (self._table.texts(c, allow_empty=True)[row] for c in ("Category", "Parameter"))
+        category, parameter = (self._text(row, c) for c in ("Category", "Parameter"))
         return f"{parameter} for a {category}"
 
     def _fill_leap_days(self, forecast: Floats, hours: range) -> None:
@@ -165,11 +171,8 @@ class Pointers:
 
     def _forecast_hours(self) -> range:
         """The whole days that every forecast spans."""
-        spans = {
-            (int(s.forecast.hours.min()), int(s.forecast.hours.max()))
-            for s, _, _ in self._series.values()
-            if s
-        }
+        forecasts = (source.forecast for source, _, _ in self._series.values() if source)
+        spans = {(int(forecast.hours.min()), int(forecast.hours.max())) for forecast in forecasts}
         if not spans:
             raise InputError(f"{self._table.source}: it names no DAY_AHEAD series of load, output or reserve")
         first_day = math.ceil(max(first for first, _ in spans) / HOURS_PER_DAY)
@@ -181,11 +184,14 @@ class Pointers:
             self._log.assumed("the history is cut to the whole days that every forecast covers")
         return hours
 
+    def _text(self, row: int, column: str) -> str:
+        return clean_cell(self._table.cells[column][row])
+
     def _file_name(self, row: int) -> str:
-        return self._table.texts("Data File", allow_empty=True)[row].replace("\\", "/").rpartition("/")[2]
+        return self._text(row, "Data File").replace("\\", "/").rpartition("/")[2]
 
     def _readings(self, row: int, simulation: int, names: Sequence[str]) -> Readings | None:
-        path = self._folder.file(self._table.texts("Data File", allow_empty=True)[row])
+        path = self._folder.file(self._text(row, "Data File"))
         if path is None:
             return None
         key = (path, self._periods_per_hour[simulation])
@@ -194,8 +200,7 @@ class Pointers:
         return self._files[key].readings(*names)
 
 
-def read_pointers(tables: folder.Folder, log: ImportLog) -> Pointers:
-    table = tables.required("timeseries_pointers.csv", _COLUMNS, ("Scaling Factor",))
+def _rows_by_subject(table: Table, log: ImportLog) -> dict[_Subject, dict[int, int]]:
     simulations = {heading_key(name): number for number, name in enumerate(_SIMULATIONS)}
     cells = list(zip(*(table.texts(column, allow_empty=True) for column in _COLUMNS), strict=True))
     rows: dict[_Subject, dict[int, int]] = defaultdict(dict)
@@ -206,27 +211,26 @@ def read_pointers(tables: folder.Folder, log: ImportLog) -> Pointers:
         first = rows[heading_key(category), name, heading_key(parameter)].setdefault(number, row)
         if cells[first][-1] != file:
             raise table.error(row, "Object", f"this series is already in row {table.row_numbers[first]}")
-    if (folder.numbers(table, "Scaling Factor", 1.0) != 1).any():
+    if (table.numbers("Scaling Factor", default=1.0, missing=NO_VALUE) != 1).any():
         log.assumed("series are in MW already, so the pointers' Scaling Factor is not applied")
-    settings = tables.required("simulation_objects.csv", ("Simulation_Parameters", *_SIMULATIONS))
-    places = {name: row for row, name in enumerate(settings.texts("Simulation_Parameters"))}
-    log.spare("rows of simulation_objects.csv", (name for name in places if name not in _SETTINGS), _SETTINGS)
-    if "Period_Resolution" not in places:
-        raise InputError(f"{settings.source}: there is no row for Period_Resolution")
-    day_ahead, real_time = (
-        folder.listed(settings.texts(column, allow_empty=True)[places["Reserve_Products"]])
-        if "Reserve_Products" in places
-        else None
-        for column in _SIMULATIONS
-    )
-    periods = [_periods_per_hour(settings, places["Period_Resolution"], column) for column in _SIMULATIONS]
-    return Pointers(day_ahead, real_time, tables, table, periods, dict(rows), log)
+    return dict(rows)
 
 
-def _periods_per_hour(settings: Table, row: int, column: str) -> int:
-    seconds = settings.number(row, column)
+def _read_settings(folder: Folder) -> dict[str, Row]:
+    table = folder.table("simulation_objects.csv", ("Simulation_Parameters", *_SIMULATIONS))
+    rows = {
+        name: Row(table, n, name, folder.log) for n, name in enumerate(table.texts("Simulation_Parameters"))
+    }
+    folder.log.spare("rows of simulation_objects.csv", (n for n in rows if n not in _SETTINGS), _SETTINGS)
+    if "Period_Resolution" not in rows:
+        raise InputError(f"{table.source}: there is no row for Period_Resolution")
+    return rows
+
+
+def _periods_per_hour(resolution: Row, column: str) -> int:
+    seconds = resolution.signed(column)
     if seconds < 1 or 3600 % seconds:
-        raise settings.error(row, column, f"a period of {seconds:g} s does not divide an hour")
+        raise resolution.error(column, f"a period of {seconds:g} s does not divide an hour")
     return round(3600 / seconds)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sppy_isone.errors import InputError
-from sppy_isone.importers.rts_gmlc.folder import NO_VALUE
+from sppy_isone.importers.rts_gmlc.rows import NO_VALUE
 from sppy_isone.notices import listing
 from sppy_isone.system.case import Floats
 from sppy_isone.tables.columns import Table
@@ -29,7 +29,7 @@ class Readings:
     row_numbers: NDArray[np.int64]
 
     def hourly_means(self, hours: range) -> Floats:
-        """NaN for an hour with no reading."""
+        """Each hour's mean, or NaN if it has no reading."""
         is_used = (self.hours >= hours.start) & (self.hours < hours.stop) & ~np.isnan(self.values)
         places = self.hours[is_used] - hours.start
         counts = np.bincount(places, minlength=len(hours))
@@ -42,12 +42,10 @@ class Readings:
 
 
 class SeriesFile:
-    """It has a `Period` column and a column for each object, or one object and a column for each period."""
+    """A file with a `Period` column and a column an object, or with one object and a column a period."""
 
     def __init__(self, path: Path, periods_per_hour: int) -> None:
-        self._table = table = read_wide_table(path, _DATE)
-        if not len(table):
-            raise InputError(f"{table.source}: the table has no rows")
+        self._table = table = read_wide_table(path, _DATE).require_rows()
         others = [heading for heading in table.cells if heading not in _DATE]
         self._period = next((heading for heading in others if heading_key(heading) == "period"), None)
         self._columns = [heading for heading in others if heading != self._period]
@@ -79,7 +77,7 @@ class SeriesFile:
         """The columns of objects whose readings nobody has asked for."""
 
     def readings(self, *names: str) -> Readings:
-        """Those of the object that has one of these names."""
+        """The readings of the object that has one of these names."""
         columns = self._columns
         if self._period:
             if not (places := match_names(names, columns)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.importers.assembly import Assembly
-from sppy_isone.importers.hourly_units import add_unit
+from sppy_isone.importers.hourly_units import add_hourly_unit
 from sppy_isone.importers.json_fields import Fields
 from sppy_isone.importers.unitcommitment_jl.scenario_files import Element
 from sppy_isone.notices import quoted
@@ -29,10 +29,10 @@ def add_generators(assembly: Assembly, root: Element, parameters: Element) -> No
             case "profiled":
                 _add_profiled(assembly, unit)
             case other:
-                raise unit.versions[0].error("Type", f"{quoted(other)} is neither Thermal nor Profiled")
+                raise unit.error("Type", f"{quoted(other)} is neither Thermal nor Profiled")
     if "Reserves" not in root:
         return
-    reserves = Element("", [file.child("Reserves") for file in root.versions], root.hours, root.log)
+    reserves = root.child("Reserves")
     if any(key in reserves for key in _OLD_RESERVES):
         _add_old_reserves(assembly, reserves, parameters, thermal)
     else:
@@ -40,34 +40,31 @@ def add_generators(assembly: Assembly, root: Element, parameters: Element) -> No
 
 
 def _add_profiled(assembly: Assembly, unit: Element) -> None:
-    assembly.add(
-        "plants",
-        unit.name,
-        zone=unit.bus("Bus", assembly.load_mw),
-        fuel="profiled",
-        p_min_mw=unit.hourly("Minimum power (MW)", default=0),
-        p_max_mw=unit.hourly_limit("Maximum power (MW)", least=-math.inf),
-        usd_per_mwh=unit.hourly("Cost ($/MW)"),
-    )
+    bus = unit.bus("Bus", assembly.load_mw)
+    range_mw = unit.hourly("Minimum power (MW)", 0), unit.hourly_limit("Maximum power (MW)", least=-math.inf)
+    assembly.add_plant(unit.name, bus, "profiled", range_mw, unit.hourly("Cost ($/MW)"))
 
 
 def _add_thermal(assembly: Assembly, unit: Element) -> str:
     curves, decided = _scenario_curves(unit), unit.first_stage
-    p_min_mw, p_max_mw = (np.reshape([curve[end][0] for curve in curves], assembly.shape) for end in (0, -1))
+    p_min_mw, p_max_mw = range_mw = [
+        np.reshape([c[end][0] for c in curves], assembly.shape) for end in (0, -1)
+    ]
     ramp_up_mw, ramp_down_mw = (unit.agreed(f"Ramp {way} limit (MW)", Fields.limit) for way in ("up", "down"))
     startup_mw = unit.agreed("Startup limit (MW)", Fields.limit)
     if startup_mw < p_min_mw.max():
         startup_mw = float(p_min_mw.max())
-        unit.log.assumed("a start-up limit is raised to the minimum output, as in the package", unit.name)
+        unit.assumed("a start-up limit is raised to the minimum output, as in the package")
     shutdown_mw = unit.agreed("Shutdown limit (MW)", Fields.limit)
     min_up_h, min_down_h = (decided.number(f"Minimum {way}time (h)", default=1) for way in ("up", "down"))
     initial_h, initial_mw = _initial_state(unit, min_up_h, float(p_min_mw[0, 0]))
     # A stop in hour 1 ramps from the initial power, where that can bind.
     is_first_stop_held = (initial_mw or 0) > p_min_mw[0, 0] + ramp_down_mw
-    return add_unit(
+    return add_hourly_unit(
         assembly,
         unit.name,
         curves,
+        _start_costs(decided, min_down_h),
         zone=unit.bus("Bus", assembly.load_mw),
         fuel="thermal",
         p_min_mw=p_min_mw,
@@ -76,11 +73,10 @@ def _add_thermal(assembly: Assembly, unit: Element) -> str:
         min_down_h=min_down_h,
         ramp_up_mw=ramp_up_mw,
         ramp_down_mw=ramp_down_mw,
-        startup_ramp_mw=_switching_ramp(unit, "start", startup_mw, ramp_up_mw, p_min_mw, p_max_mw, False),
+        startup_ramp_mw=_switching_ramp(unit, "start", startup_mw, ramp_up_mw, range_mw, False),
         shutdown_ramp_mw=_switching_ramp(
-            unit, "stop", shutdown_mw, ramp_down_mw, p_min_mw, p_max_mw, is_first_stop_held
+            unit, "stop", shutdown_mw, ramp_down_mw, range_mw, is_first_stop_held
         ),
-        start_costs=_start_costs(decided, min_down_h),
         shutdown_usd=decided.number("Shutdown cost ($)", default=0),
         initial_h=initial_h,
         initial_mw=initial_mw,
@@ -89,35 +85,29 @@ def _add_thermal(assembly: Assembly, unit: Element) -> str:
 
 
 def _switching_ramp(
-    unit: Element,
-    verb: str,
-    limit_mw: float,
-    ramp_mw: float,
-    p_min_mw: Floats,
-    p_max_mw: Floats,
-    in_hour_1: bool,
+    unit: Element, verb: str, limit_mw: float, ramp_mw: float, range_mw: list[Floats], in_hour_1: bool
 ) -> Floats:
-    """By hour, the most output after a start or before a stop.
+    """The most output after a start or before a stop, by hour.
 
     The default formulation ramps output above the minimum, across a start or a stop too. It exempts an
     hour whose minimum differs from that of the hour before. A case has one limit for all hours.
     """
+    p_min_mw, p_max_mw = range_mw
     is_steady = np.append(in_hour_1, np.abs(np.diff(p_min_mw[0])) < 1e-7)
     ramped_mw = np.minimum(limit_mw, p_min_mw[0] + ramp_mw)
     if not is_steady.any() or ramped_mw[is_steady].min() >= min(limit_mw, p_max_mw.max()):
         return np.full(unit.hours, limit_mw)
     if not is_steady[1:].all():
-        unit.log.assumed(
-            f"the ramp limit binds every {verb}; the package exempts one in an hour whose minimum changes",
-            unit.name,
+        unit.assumed(
+            f"the ramp limit binds every {verb}; the package exempts one in an hour whose minimum changes"
         )
     if verb == "start" and unit.number("Initial status (h)", 1, -math.inf) < 0:
-        unit.log.assumed("the ramp limit binds every start; the package exempts one in hour 1", unit.name)
+        unit.assumed("the ramp limit binds every start; the package exempts one in hour 1")
     return np.where(is_steady, ramped_mw, ramped_mw[is_steady].max())
 
 
 def _scenario_curves(unit: Element) -> list[Points]:
-    """By scenario and hour. The cost at minimum output is the first scenario's, as in the package."""
+    """The curves by scenario and hour. As in the package, all have the first's cost at minimum output."""
     curves = [curve for version in unit.versions for curve in _cost_curves(version, unit)]
     shifts = [curves[n % unit.hours][0][1] - curve[0][1] for n, curve in enumerate(curves)]
     if any(shifts):
@@ -128,7 +118,7 @@ def _scenario_curves(unit: Element) -> list[Points]:
 
 
 def _cost_curves(version: Fields, unit: Element) -> list[Points]:
-    """By hour. As in the package, a segment that is cheaper than the one before gets that one's price."""
+    """Each hour's curve. As in the package, a segment that is cheaper than the one before gets its price."""
     columns = []
     for key, least in ((_OUTPUTS, 0), (_COSTS, -math.inf)):
         points = version.entries(key)
@@ -148,7 +138,7 @@ def _cost_curves(version: Fields, unit: Element) -> list[Points]:
     convex = np.maximum.accumulate(slopes, axis=1)
     raised = np.subtract(convex, slopes, out=np.zeros_like(widths), where=widths > 0)
     if (raised > 1e-5).any():
-        unit.log.assumed("a cost curve is raised until it is convex, as in the package", unit.name)
+        unit.assumed("a cost curve is raised until it is convex, as in the package")
     costs[:, 1:] += np.cumsum(raised * widths - np.where(widths > 0, 0, np.diff(costs)), axis=1)
     return [
         tuple(dict(zip(mw, usd, strict=True)).items())
@@ -162,33 +152,27 @@ def _start_costs(unit: Element, min_down_h: float) -> Points:
 
     delays, costs = numbers("Startup delays (h)", 1), numbers("Startup costs ($)", 0)
     if len(delays) != len(costs) or not delays:
-        raise unit.versions[0].error(
-            "Startup costs ($)", "it needs one cost for each delay, and at least one"
-        )
+        raise unit.error("Startup costs ($)", "it needs one cost for each delay, and at least one")
     steps = [(delays[0], costs[0])]
     for delay, usd in zip(delays[1:], costs[1:], strict=True):
         steps.append((delay if delay > steps[-1][0] else steps[-1][0] + 1, max(usd, steps[-1][1])))
         if steps[-1] != (delay, usd):
-            unit.log.assumed(
-                "start-up delays and costs are raised until they rise, as in the package", unit.name
-            )
+            unit.assumed("start-up delays and costs are raised until they rise, as in the package")
     if steps[0][0] > max(min_down_h, 1) and steps[0][1] < steps[-1][1]:
-        unit.log.unsupported("the coldest cost for a start before the first start-up delay", unit.name)
+        unit.unsupported("the coldest cost for a start before the first start-up delay")
     return tuple(steps)
 
 
 def _initial_state(unit: Element, min_up_h: float, p_min_mw: float) -> tuple[float, float | None]:
     if "Initial status (h)" not in unit and "Initial power (MW)" not in unit:
-        unit.log.assumed("with no initial state, a unit starts on, free to stop, at any output", unit.name)
+        unit.assumed("with no initial state, a unit starts on, free to stop, at any output")
         return max(min_up_h, 1), None
-    initial_h, initial_mw = (
-        unit.number("Initial status (h)", least=-math.inf),
-        unit.number("Initial power (MW)"),
-    )
+    initial_h = unit.number("Initial status (h)", least=-math.inf)
+    initial_mw = unit.number("Initial power (MW)")
     if initial_h < 0 and initial_mw <= 1e-3:
         return initial_h, 0.0
     if initial_h > 0 and initial_mw < p_min_mw:
-        unit.log.assumed("an initial power is raised to the minimum output, as in the package", unit.name)
+        unit.assumed("an initial power is raised to the minimum output, as in the package")
         return initial_h, p_min_mw
     return initial_h, initial_mw
 
@@ -196,27 +180,29 @@ def _initial_state(unit: Element, min_up_h: float, p_min_mw: float) -> tuple[flo
 def _forced_status(unit: Element) -> Floats:
     must_run, status = unit.switches("Must run?", default=0), unit.switches("Commitment status")
     if ((must_run == 1) & (status == 0)).any():
-        raise unit.versions[0].error("Commitment status", "it is false in an hour in which the unit must run")
+        raise unit.error("Commitment status", "it is false in an hour in which the unit must run")
     return np.where(must_run == 1, 1.0, status)
 
 
 def _add_reserves(assembly: Assembly, reserves: list[Element], thermal: dict[str, Element]) -> None:
     known = {reserve.name for reserve in reserves}
     eligibility = {
-        name: unit.agreed("Reserve eligibility", lambda version, key: version.names(key, known, "reserve"))
+        name: unit.agreed(
+            "Reserve eligibility", lambda version, key: version.references(key, known, "reserve")
+        )
         for name, unit in thermal.items()
     }
     for reserve in reserves:
         amount_mw, reserve_type = reserve.hourly("Amount (MW)", least=0), reserve.text("Type").lower()
         if "Parent" in reserve:
-            assembly.log.unsupported("a reserve that counts toward a Parent", reserve.name)
+            reserve.unsupported("a reserve that counts toward a Parent")
         if reserve_type == "spinning":
             holders = [name for name, held in eligibility.items() if reserve.name in held]
             price = reserve.number("Shortfall penalty ($/MW)", default=-1, least=-math.inf)
             _add_product(assembly, reserve.name, amount_mw, price, holders)
         elif amount_mw.any():
             flexible = ", which is flexible ramp" if "flexiramp" in reserve_type else ""
-            assembly.log.unsupported(f"reserve of the type {quoted(reserve_type)}{flexible}", reserve.name)
+            reserve.unsupported(f"reserve of the type {quoted(reserve_type)}{flexible}")
 
 
 def _add_old_reserves(
@@ -241,7 +227,7 @@ def _add_old_reserves(
 
 
 def _add_product(assembly: Assembly, name: str, amount_mw: Floats, price: float, holders: list[str]) -> None:
-    """A negative price allows no shortfall."""
+    """Adds a spinning reserve. A negative price allows no shortfall."""
     if not amount_mw.any():
         return
     if not holders:

@@ -8,9 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from sppy_isone.errors import InputError
 from sppy_isone.importers.files import visible_files
 from sppy_isone.importers.json_fields import Fields
-from sppy_isone.importers.log import ImportLog
+from sppy_isone.importers.log import ImportLog, Logged
 from sppy_isone.system.case import Floats
 
 Value = TypeVar("Value")
@@ -21,7 +22,7 @@ def scenario_paths(path: Path) -> list[Path]:
 
 
 @dataclass(frozen=True)
-class Element:
+class Element(Logged):
     """One object, as each scenario's file has it."""
 
     name: str
@@ -38,15 +39,19 @@ class Element:
     def __contains__(self, key: str) -> bool:
         return any(key in version for version in self.versions)
 
+    def error(self, key: str, cause: str) -> InputError:
+        return self.versions[0].error(key, cause)
+
+    def child(self, key: str) -> "Element":
+        return replace(self, versions=[version.child(key) for version in self.versions])
+
     def section(self, key: str) -> list["Element"]:
-        first, *others = sections = [version.section(key) for version in self.versions]
+        first, *others = sections = [version.members(key) for version in self.versions]
         for version, section in zip(self.versions[1:], others, strict=True):
             if odd := sorted(section.keys() ^ first.keys()):
                 cause = f"{odd[0]!r} is in only one of this file and {self.versions[0].source}"
                 raise version.error(key, f"{cause}, so they are not scenarios of one system")
-        return [
-            Element(name, [section[name] for section in sections], self.hours, self.log) for name in first
-        ]
+        return [replace(self, name=name, versions=[section[name] for section in sections]) for name in first]
 
     def agreed(self, key: str, read: Callable[[Fields, str], Value]) -> Value:
         """A value that a case holds once for all scenarios."""
@@ -58,9 +63,9 @@ class Element:
     def note_difference(self, what: str) -> None:
         if self.is_first_stage:
             first = Path(self.versions[0].source).name
-            self.log.assumed(f"{what} is that of the first scenario, {first}, as in the package", self.name)
+            self.assumed(f"{what} is that of the first scenario, {first}, as in the package")
         else:
-            self.log.unsupported(f"differences between scenarios in {what}", self.name)
+            self.unsupported(f"differences between scenarios in {what}")
 
     def number(self, key: str, default: float | None = None, least: float = 0.0) -> float:
         return self.agreed(key, lambda version, key: version.number(key, least, default))
@@ -69,7 +74,7 @@ class Element:
         return self.agreed(key, lambda version, key: version.text(key, default))
 
     def hourly(self, key: str, default: float | None = None, least: float = -math.inf) -> Floats:
-        """By [scenario, hour]."""
+        """The values by [scenario, hour]."""
         return np.array([version.hourly(key, self.hours, default, least) for version in self.versions])
 
     def hourly_limit(self, key: str, default: float | None = None, least: float = 0.0) -> Floats:
@@ -82,8 +87,8 @@ class Element:
         return flags[:1] if self.is_first_stage else flags
 
     def bus(self, key: str, buses: dict[str, Floats]) -> str:
-        return self.agreed(key, lambda version, key: version.name(key, buses, "bus"))
+        return self.agreed(key, lambda version, key: version.reference(key, buses))
 
     def refuse_investment(self) -> None:
         if self.hourly("Investment cost ($)", default=0).any():
-            self.log.unsupported("expansion planning, Investment cost ($)", self.name)
+            self.unsupported("expansion planning, Investment cost ($)")
