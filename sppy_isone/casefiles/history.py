@@ -4,7 +4,6 @@ import datetime
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ from sppy_isone import limits
 from sppy_isone.casefiles import layout
 from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.casefiles.records import read_series
+from sppy_isone.casefiles.rows import only_rows, refuse_repeats
 from sppy_isone.casefiles.series import MEGAWATTS
 from sppy_isone.casefiles.series_headings import heading_of, read_headings
 from sppy_isone.errors import InputError
@@ -37,7 +37,7 @@ class _File:
     series: dict[HourlyKey, Floats]
     headings: dict[HourlyKey, str]
     row_numbers: NDArray[np.int64]
-    """For each hour of the history; 0 where the file has no row."""
+    """The file's row for each hour of the history, or 0 where it has none."""
     edge: Edge | None = None
     """Which end of an hour the file's times mark, if it has times."""
 
@@ -163,9 +163,7 @@ def _read_actuals(case: Case, table: Table, start: datetime.date, forecasts: _Fi
         warn_input(
             f"{table.source}: {np.sum(~has_forecast):,} rows with no forecast are ignored, first row {first}"
         )
-        kept = has_forecast.tolist()
-        cells = {heading: list(compress(column, kept)) for heading, column in table.cells.items()}
-        table = replace(table, cells=cells, row_numbers=list(compress(table.row_numbers, kept)))
+        table = only_rows(table, np.flatnonzero(has_forecast).tolist())
     hours = hours[has_forecast]
     row_numbers[hours] = table.row_numbers
     headings, series = _series(case, table, gaps=("", *MISSING))
@@ -185,10 +183,7 @@ def _hours(
     for index in np.flatnonzero((hour < 1) | (hour > hours_per_day))[:1].tolist():
         raise table.error(index, "hour", f"hours run from 1 to {hours_per_day}, but this is {hour[index]}")
     hours = _ordinals(table) * hours_per_day + hour - 1
-    order = np.argsort(hours, kind="stable")
-    for repeat in np.flatnonzero(np.diff(hours[order]) == 0)[:1].tolist():
-        first, again = order[repeat : repeat + 2].tolist()
-        raise table.error(again, "hour", f"this date and hour are already in row {table.row_numbers[first]}")
+    refuse_repeats(table, "hour", hours, lambda _: "this date and hour are already")
     return hours, edge
 
 

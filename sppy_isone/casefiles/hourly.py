@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from sppy_isone import limits
 from sppy_isone.casefiles.hours import read_hours
 from sppy_isone.casefiles.records import NO_LIMIT_EITHER_WAY, read_series
+from sppy_isone.casefiles.rows import only_rows, refuse_repeats
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.system.case import Case, Floats, HourlyKey
@@ -40,7 +41,8 @@ def with_hourly(case: Case, kind: Kind, table: Table) -> Case:
     for column in columns:
         values = read_series(column, _with_gaps_emptied(table, column), column.name)
         filled = np.flatnonzero(~np.isnan(values))
-        _refuse_repeats(table, column.name, filled, (owner_of_row * case.hours + places[:, 2])[filled])
+        cells = np.where(np.isnan(values), -1, owner_of_row * case.hours + places[:, 2])
+        refuse_repeats(table, column.name, cells, lambda _: "this hour already has a value,")
         series = np.full((len(owners), case.hours), math.nan)
         series[owner_of_row[filled], places[filled, 2]] = values[filled]
         for owner in np.unique(owner_of_row[filled]).tolist():
@@ -73,26 +75,16 @@ def row_of(case: Case, kind: Kind, table: Table, position: Sequence[int], column
 
 
 def _row_places(case: Case, kind: Kind, table: Table) -> NDArray[np.int64]:
-    """For each row: its record, its scenario and its hour, all from 0."""
+    """Each row's record, its scenario and its hour, all from 0."""
     record = table.references("name", case.names(kind.table), f"the {kind.table} table")
     hour = read_hours(table, case.hours)
     scenario = np.full(len(table), _SHARED)
     if "scenario" in table:
         named = np.flatnonzero([bool(text) for text in table.texts("scenario", allow_empty=True)]).tolist()
-        part = replace(
-            table,
-            cells={"scenario": [table.cells["scenario"][row] for row in named]},
-            row_numbers=[table.row_numbers[row] for row in named],
+        scenario[named] = only_rows(table, named).references(
+            "scenario", case.names("scenarios"), "the scenarios table"
         )
-        scenario[named] = part.references("scenario", case.names("scenarios"), "the scenarios table")
     return np.column_stack([record, scenario, hour - 1])
-
-
-def _refuse_repeats(table: Table, column: str, rows: NDArray[np.int64], places: NDArray[np.int64]) -> None:
-    order = np.argsort(places, kind="stable")
-    for repeat in np.flatnonzero(np.diff(places[order]) == 0)[:1].tolist():
-        first, again = rows[order[repeat : repeat + 2]].tolist()
-        raise table.error(again, column, f"this hour already has a value, in row {table.row_numbers[first]}")
 
 
 def hourly_rows(case: Case, kind: Kind) -> tuple[list[str], list[Sequence[Any]]]:
@@ -110,9 +102,7 @@ def _rows(case: Case, kind: Kind, columns: Sequence[str]) -> Iterator[Sequence[A
     for scenario, hourly in ((None, case.hourly), *((s.name, s.hourly) for s in case.scenarios)):
         names = {name for table, name, _ in hourly if table == kind.table}
         for name in sorted(names, key=case.rows(kind.table).__getitem__):
-            series = np.array(
-                [hourly.get((kind.table, name, column), empty) for column in columns], dtype=float
-            )
+            series = np.array([hourly.get((kind.table, name, c), empty) for c in columns], dtype=float)
             for hour in np.flatnonzero(~np.isnan(series).all(axis=0)).tolist():
                 values = (None if math.isnan(value) else value for value in series[:, hour].tolist())
                 yield (scenario, name, hour + 1, *values)

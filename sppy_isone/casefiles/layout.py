@@ -52,16 +52,8 @@ HISTORY = (FORECASTS, ACTUALS)
 ALWAYS_WRITTEN = ("generators", "lines")
 """The tables that are written even if they have no rows."""
 
-NAME_COLUMNS = (
-    "scenario",
-    "generator",
-    *{
-        name
-        for kind in KINDS.values()
-        for name, column in kind.columns.items()
-        if column.type in (str, tuple)
-    },
-)
+_COLUMNS = [column for kind in KINDS.values() for column in kind.columns.values()]
+NAME_COLUMNS = ("scenario", "generator", *{column.name for column in _COLUMNS if column.type in (str, tuple)})
 
 _SUFFIXES = ("csv", "csv.gz", "tsv", "txt", "csv.txt", "csv.csv", "xlsx", "xlsm", "xlsb", "xls", "ods")
 _NOT_INPUTS = ("turbines", "clusters", "readme", "license", "licence", "notice", "notes")

@@ -116,7 +116,7 @@ def _add_steps(units: Sequence[dict[str, Any]], tables: Mapping[str, Table]) -> 
 
 
 def _rows_by_unit(tables: Mapping[str, Table], steps: layout.Layout) -> list[list[int]]:
-    """For each unit, the indices of its cost points or start costs, in rising order."""
+    """The indices of each unit's cost points or start costs, in rising order."""
     table, names = tables[steps.stem], tables["generators"].texts("name")
     owners = table.references("generator", names, "the generators table")
     rows: list[list[int]] = [[] for _ in names]
@@ -131,13 +131,11 @@ def _locate(fault: CaseFault, settings_file: Path, case: Case | None, tables: Ma
         return f"{settings_file}, key {fault.column}"
     table, position = tables[fault.place.table], fault.place.position
     column = f", column {fault.column}" if fault.column else ""
-    if not position or case is None:
-        return (
-            f"{table.source}, row {table.row_numbers[position[0]]}{column}"
-            if position
-            else table.source + column
-        )
+    if not position:
+        return table.source + column
     match fault.place.table:
+        case _ if case is None:  # Only names are checked before there is a case.
+            index = position[0]
         case "cost_points" | "start_costs" as stem:
             steps = layout.COST_POINTS if stem == "cost_points" else layout.START_COSTS
             # A curve may have been cut to the unit's range, so its points are found by their output.
@@ -148,9 +146,8 @@ def _locate(fault: CaseFault, settings_file: Path, case: Case | None, tables: Ma
             index = int(np.argmax(read_hours(table, case.hours) == position[0] + 1))
         case "series":
             scenario = table.references("scenario", tables["scenarios"].texts("scenario"), "")
-            keys = np.column_stack(
-                [scenario, table.references("zone", case.zones, ""), read_hours(table) - 1]
-            )
+            zone = table.references("zone", case.zones, "")
+            keys = np.column_stack([scenario, zone, read_hours(table) - 1])
             index = int(np.argmax((keys == position).all(axis=1)))
         case stem if stem.endswith("_hourly"):
             index = row_of(case, KINDS[stem.removesuffix("_hourly")], table, position, fault.column)

@@ -13,7 +13,6 @@ from sppy_isone import limits
 from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.notices import warn_input
 from sppy_isone.system.case import Floats
-from sppy_isone.system.equipment_rules import unlimited
 from sppy_isone.system.kind import Column, Kind
 from sppy_isone.tables.columns import Table
 from sppy_isone.tables.spelling import match_names
@@ -49,9 +48,9 @@ def read_numbers(column: Column, table: Table, heading: str, gaps: Collection[st
         return np.where(is_empty, math.nan, np.array(table.flags(heading), dtype=float))
     words = dict.fromkeys(gaps, math.nan)
     if column.may_be_unlimited:
-        signs = ("-",) if unlimited(column) < 0 else ("", "+")
+        signs = ("-",) if column.no_limit < 0 else ("", "+")
         spellings = (*NO_LIMIT_EITHER_WAY, *(sign + word for sign in signs for word in _NO_LIMIT))
-        words |= dict.fromkeys(spellings, unlimited(column))
+        words |= dict.fromkeys(spellings, column.no_limit)
     return table.numbers_or_words(heading, words, is_fraction=column.is_fraction)
 
 
@@ -59,7 +58,7 @@ def read_series(column: Column, table: Table, heading: str, gaps: Collection[str
     """As `read_numbers`, for values by hour, among which a code such as -9999 may mark a gap."""
     values = read_numbers(column, table, heading, gaps)
     # Nines are a usual way to say that there is no limit.
-    is_no_limit = column.may_be_unlimited and values * math.copysign(1, unlimited(column)) > 0
+    is_no_limit = column.may_be_unlimited and values * math.copysign(1, column.no_limit) > 0
     table.warn_of_codes(heading, np.where(is_no_limit, math.nan, values))
     return values
 
@@ -94,7 +93,7 @@ def _values(column: Column, table: Table, names: Mapping[str, Sequence[str]]) ->
     if column.is_required and not column.may_be_none and not column.may_be_unlimited:
         return list(table.numbers(name).tolist())
     if column.is_required:
-        column = replace(column, default=None if column.may_be_none else unlimited(column))
+        column = replace(column, default=None if column.may_be_none else column.no_limit)
     values = read_numbers(column, table, name).tolist()
     return [column.default if math.isnan(value) else column.type(value) for value in values]
 

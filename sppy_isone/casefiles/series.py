@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sppy_isone.casefiles.hours import read_hours
 from sppy_isone.casefiles.records import read_series
+from sppy_isone.casefiles.rows import refuse_repeats
 from sppy_isone.errors import InputError
 from sppy_isone.notices import warn_input
 from sppy_isone.system.case import Floats, Scenario
@@ -57,18 +58,12 @@ def _one_row_each(
     table: Table, places: NDArray[np.int64], shape: tuple[int, ...], describe: Callable[[int], str]
 ) -> NDArray[np.int64]:
     """The order of records that fills an array of `shape`, given the place in it that each one names."""
-    order = np.argsort(places, kind="stable")
-    ranked = places[order]
-    repeats = np.flatnonzero(ranked[1:] == ranked[:-1])
-    if repeats.size:
-        first, again = order[repeats[0]], order[repeats[0] + 1]
-        cause = f"{describe(places[again])} is already in row {table.row_numbers[first]}"
-        raise table.error(int(again), "hour", cause)
+    order = refuse_repeats(table, "hour", places, lambda place: f"{describe(place)} is already")
     if absent := math.prod(shape) - len(places):
-        gaps = np.flatnonzero(ranked != np.arange(len(ranked)))
+        gaps = np.flatnonzero(places[order] != np.arange(len(order)))
         last = table.row_numbers[int(np.argmax(places % shape[-1]))]
         raise InputError(
-            f"{table.source}: there is no row for {describe(int(gaps[0]) if gaps.size else len(ranked))} "
+            f"{table.source}: there is no row for {describe(int(gaps[0]) if gaps.size else len(order))} "
             f"({absent:,} missing in all; row {last} has the latest hour)"
         )
     return order

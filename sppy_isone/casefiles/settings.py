@@ -1,34 +1,27 @@
 """Reading `case.toml`."""
 
+from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from sppy_isone.casefiles.layout import FORMAT
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, suggestion, warn_input
+from sppy_isone.system.case import Case
 from sppy_isone.tables.columns import FLAGS
 from sppy_isone.tables.decoding import read_toml
 from sppy_isone.tables.numerals import readings
 from sppy_isone.tables.spelling import heading_key, tidy
 
-REQUIRED_KEYS: dict[str, type] = {
-    "name": str,
-    "zones": tuple,
-    "hours_per_day": int,
-    "base_mva": float,
-    "penalty_usd_per_mwh": float,
-    "cost_segments": int,
+DEFAULTS = {field.name: field.default for field in fields(Case)}
+_HINTS = get_type_hints(Case)
+_KEY_TYPES = {hint: hint for hint in (str, int, float, bool)} | {float | None: float, tuple[str, ...]: tuple}
+KEYS: dict[str, type] = {
+    key: _KEY_TYPES[hint] for key in DEFAULTS if (hint := _HINTS[key]) in _KEY_TYPES and key[0] != "_"
 }
-OPTIONAL_KEYS: dict[str, type] = {
-    "description": str,
-    "wind_penetration_percent": float,
-    "stand_in": bool,
-    "hard_balance": bool,
-    "free_units_on": bool,
-    "angle_bounds": bool,
-}
+"""The file has a key for each public field of `Case` that is a plain value, and for its zones."""
 FORMAT_2_KEYS = ("angle_bounds",)
-_KINDS = {"format": int} | REQUIRED_KEYS | OPTIONAL_KEYS
+_KINDS = {"format": int} | KEYS
 _KIND_NAMES = {
     str: "text in quotes",
     tuple: 'a list of names, such as ["North", "South"]',
@@ -55,7 +48,7 @@ def read_settings(path: Path) -> tuple[int, dict[str, Any]]:
     for key in FORMAT_2_KEYS if case_format < 2 else ():
         if given.pop(key, None) is not None:
             warn_input(f"{path}: the key {key} is ignored, because it needs format = 2")
-    if missing := [key for key in REQUIRED_KEYS if key not in given]:
+    if missing := [key for key in KEYS if DEFAULTS[key] is MISSING and key not in given]:
         others = f"; it has the unknown {listing(map(quoted, unknown))}" if unknown else ""
         raise InputError(f"{path}: the file lacks the key {listing(missing)}{others}")
     for spelling in unknown:

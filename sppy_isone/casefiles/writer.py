@@ -1,7 +1,6 @@
 """From a `Case` to a folder that reads back as the same case."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from sppy_isone.casefiles import layout
 from sppy_isone.casefiles.history import history_files
 from sppy_isone.casefiles.hourly import hourly_rows
 from sppy_isone.casefiles.records import record_rows
-from sppy_isone.casefiles.settings import FORMAT_2_KEYS, OPTIONAL_KEYS, REQUIRED_KEYS, stored_format
+from sppy_isone.casefiles.settings import DEFAULTS, FORMAT_2_KEYS, KEYS, stored_format
 from sppy_isone.errors import InputError
 from sppy_isone.outputs.writing import csv_bytes, write_files
 from sppy_isone.system.case import Case
@@ -41,10 +40,8 @@ def write_case(case: Case, path: FilePath) -> None:
 
 def oldest_format(case: Case) -> int:
     """The first format that has every part which the case uses."""
-    defaults = {field.name: field.default for field in fields(Case)}
-    formats = [
-        2 if case.hourly_keys or any(getattr(case, key) != defaults[key] for key in FORMAT_2_KEYS) else 1
-    ]
+    has_newer_keys = any(getattr(case, key) != DEFAULTS[key] for key in FORMAT_2_KEYS)
+    formats = [2 if case.hourly_keys or has_newer_keys else 1]
     if case.history:
         formats.append(layout.FORECASTS.format)
     for table, kind in KINDS.items():
@@ -71,13 +68,8 @@ def _stale_tables(folder: Path, written: Iterable[Path], case_format: int) -> li
 
 
 def _settings(case: Case, case_format: int) -> bytes:
-    defaults = {field.name: field.default for field in fields(Case)}
-    settings: dict[str, object] = {"format": case_format}
-    for key, kind in (REQUIRED_KEYS | OPTIONAL_KEYS).items():
-        value = getattr(case, key)
-        if key in REQUIRED_KEYS or value != defaults[key]:
-            settings[key] = _short(kind(value))
-    return tomli_w.dumps(settings).encode()
+    stated = {key: _short(KEYS[key](value)) for key in KEYS if (value := getattr(case, key)) != DEFAULTS[key]}
+    return tomli_w.dumps({"format": case_format} | stated).encode()
 
 
 def _tables(case: Case) -> Iterator[tuple[layout.Layout, Sequence[str], Sequence[Iterable[object]]]]:
@@ -85,8 +77,7 @@ def _tables(case: Case) -> Iterator[tuple[layout.Layout, Sequence[str], Sequence
     limits.require_at_most(
         len(case.scenarios) * len(case.zones) * case.hours, limits.MAX_ROWS - 1, "rows", "series.csv"
     )
-    curtailing = any(scenario.curtailable_mw is not None for scenario in case.scenarios)
-    header: Sequence[str] = layout.SERIES.columns + ("curtailable_mw",) * curtailing
+    header: Sequence[str] = layout.SERIES.columns + ("curtailable_mw",) * case.has_curtailable_wind
     yield layout.SERIES, header, list(_series_rows(case, header[3:]))
     for table, kind in KINDS.items():
         if case.records(table) or table in layout.ALWAYS_WRITTEN:

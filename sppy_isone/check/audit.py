@@ -1,6 +1,6 @@
 """One schedule under check, and the totals that each kind of equipment adds to as it is checked."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Audit:
         """What counts toward the deterministic reserve (29)."""
         self.costs_usd = dict.fromkeys(COSTS, 0.0)
         self.notes: dict[str, str] = {}
-        """By topic: what is allowed, but what the user may not have meant."""
+        """A note for each topic, on what is allowed but the user may not have meant."""
 
     def values(self, table: str, column: str) -> Floats:
         return self.day.values(table, column, self.scenario)
@@ -39,15 +39,22 @@ class Audit:
         """Charges each step's energy. A price that is NaN, from an empty cell, charges nothing."""
         self.costs_usd[account] += self.day.timeline.per_step(float(np.nansum(usd_per_mwh * mw)))
 
+    def priced_slack(
+        self, rows: Rows, table: str, slack: str, quantity: str = ""
+    ) -> Generator[str, None, Floats]:
+        """Checks and charges an overload or a shortfall. Returns the part that has a price, and so counts."""
+        price = self.values(table, f"{slack}_usd_per_mwh")
+        slack_mw = self.schedule.quantities[quantity or f"{slack}_mw"]
+        yield from rows.at_least(slack_mw, 0, slack)
+        self.charge("penalty_usd", price, slack_mw)
+        return np.where(np.isnan(price), 0, slack_mw)
+
     def held_mw(self, table: str, direction: str, within_min: float = np.inf) -> Floats:
-        """By [record, hour]: the reserve held in one direction, or the part due within some minutes."""
+        """The reserve by [record, hour] that is held in one direction, or is due within some minutes."""
         held_mw = np.zeros((len(self.day.records(table)), self.day.hours))
         for provider, award_mw in zip(self.providers, self.schedule.award_mw, strict=True):
             product = self.day.reserve_products[provider.product]
-            if (
-                provider.table == table
-                and product.direction == direction
-                and product.response_min <= within_min
-            ):
+            is_due = product.direction == direction and product.response_min <= within_min
+            if is_due and provider.table == table:
                 held_mw[provider.record] += award_mw
         return held_mw

@@ -18,10 +18,8 @@ def balance_findings(audit: Audit) -> Iterator[str]:
         demand_mw[day.rows("zones")[bid.zone], bid.hour - 1] += served_mw
         audit.costs_usd["bid_value_usd"] += bid.usd_per_mwh * day.timeline.per_step(served_mw)
         if not -TOLERANCE_MW <= served_mw <= bid.mw + TOLERANCE_MW:
-            yield (
-                f"zone {bid.zone!r}, hour {bid.hour}: demand bid: "
-                f"{served_mw:.10g} MW served of {bid.mw:.10g} MW"
-            )
+            served = f"{served_mw:.10g} MW served of {bid.mw:.10g} MW"
+            yield f"zone {bid.zone!r}, hour {bid.hour}: demand bid: {served}"
     summed = Rows("zone", day.zones, sum_tolerance_mw(audit.terms + 2))
     yield from summed.equal(supply_mw, demand_mw, "power balance (14), supply against demand")
     zones = Rows("zone", day.zones)
@@ -32,12 +30,10 @@ def balance_findings(audit: Audit) -> Iterator[str]:
         audit.charge("penalty_usd", day.penalty_usd_per_mwh, slack_mw)
     limited = [day.rows("zones")[limit.name] for limit in day.slack_limits]
     for column, slack_mw in (("max_shed_mw", schedule.shed_mw), ("max_surplus_mw", schedule.surplus_mw)):
-        yield from audit.rows("slack_limits").at_most(
-            slack_mw[limited], audit.values("slack_limits", column), column
-        )
-    curtailable_mw = 0 if scenario.curtailable_mw is None else scenario.curtailable_mw
+        most_mw = audit.values("slack_limits", column)
+        yield from audit.rows("slack_limits").at_most(slack_mw[limited], most_mw, column)
     yield from zones.at_least(schedule.curtailed_mw, 0, "curtailment")
-    yield from zones.at_most(schedule.curtailed_mw, curtailable_mw, "curtailment")
+    yield from zones.at_most(schedule.curtailed_mw, scenario.most_curtailed_mw, "curtailment")
 
 
 def reserve_findings(audit: Audit, reserve_mw: Reserve) -> Iterator[str]:

@@ -15,9 +15,8 @@ def findings(audit: Audit) -> Iterator[str]:
     day, output_mw, units = audit.day, audit.schedule.output_mw, audit.rows("generators")
     status = status_of(day, audit.schedule.commitment)
     yield from status_findings(day, status)
-    least_mw, most_mw = (
-        audit.values("generators", column) * status.on for column in ("p_min_mw", "p_max_mw")
-    )
+    least_mw = audit.values("generators", "p_min_mw") * status.on
+    most_mw = audit.values("generators", "p_max_mw") * status.on
     # An unknown initial output is NaN here, which passes every comparison.
     before_mw = np.hstack([by_unit(day, "initial_mw"), output_mw[:, :-1]])
     rise_mw = (output_mw - before_mw) * (status.on & status.was_on)
@@ -46,9 +45,7 @@ def _reserve_findings(audit: Audit, least_mw: Floats, available_mw: Floats) -> I
     for direction, room_mw in (("up", available_mw - output_mw), ("down", output_mw - least_mw)):
         held_mw = audit.held_mw("generators", direction)
         yield from units.at_most(held_mw, room_mw.clip(min=0), f"room for {direction} reserve")
-        for minutes in sorted(
-            {product.response_min for product in day.reserve_products if product.response_min < 60}
-        ):
+        for minutes in sorted({own.response_min for own in day.reserve_products if own.response_min < 60}):
             yield from units.at_most(
                 audit.held_mw("generators", direction, minutes),
                 by_unit(day, f"ramp_{direction}_mw") * minutes / 60,

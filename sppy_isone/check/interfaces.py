@@ -14,13 +14,7 @@ def findings(audit: Audit) -> Iterator[str]:
     for total_mw, interface in zip(flow_mw, audit.day.interfaces, strict=True):
         total_mw += sum(line_mw[name] for name in interface.lines)
         total_mw -= sum(line_mw[name] for name in interface.reversed_lines)
-    price, overload_mw = (
-        audit.values("interfaces", "overload_usd_per_mwh"),
-        quantities["interface_overload_mw"],
-    )
-    allowed_mw = np.where(np.isnan(price), 0, overload_mw)
     yield from rows.equal(quantities["interface_mw"], flow_mw, "flow against its lines")
-    yield from rows.at_least(overload_mw, 0, "overload")
+    allowed_mw = yield from audit.priced_slack(rows, "interfaces", "overload", "interface_overload_mw")
     yield from rows.at_least(flow_mw + allowed_mw, audit.values("interfaces", "min_mw"), "least flow")
     yield from rows.at_most(flow_mw - allowed_mw, audit.values("interfaces", "max_mw"), "most flow")
-    audit.charge("penalty_usd", price, overload_mw)

@@ -33,29 +33,15 @@ def findings(audit: Audit) -> Iterator[str]:
         angle_rad[:, hours] = _centred(angles, grid.islands(used))
     yield from lines.equal(flow_mw, driven_mw, "flow against angles (15)")
     limit_mw, emergency_mw = audit.values("lines", "limit_mw"), audit.values("lines", "emergency_limit_mw")
-    yield from _limit_findings(
-        audit, audit.rows("lines"), np.abs(flow_mw), limit_mw, "overload", "line limit (16)"
-    )
     emergency_mw = np.where(np.isnan(emergency_mw), limit_mw, emergency_mw)
-    yield from _limit_findings(
-        audit, lines, worst_mw, emergency_mw, "emergency_overload", "limit after an outage"
-    )
+    overload_mw = yield from audit.priced_slack(audit.rows("lines"), "lines", "overload")
+    yield from audit.rows("lines").at_most(np.abs(flow_mw) - overload_mw, limit_mw, "line limit (16)")
+    overload_mw = yield from audit.priced_slack(lines, "lines", "emergency_overload")
+    yield from lines.at_most(worst_mw - overload_mw, emergency_mw, "limit after an outage")
     if day.angle_bounds:
         yield from _angle_findings(audit, angle_rad)
     audit.inject([line.from_zone for line in day.lines], -flow_mw)
     audit.inject([line.to_zone for line in day.lines], flow_mw)
-
-
-def _limit_findings(
-    audit: Audit, lines: Rows, mw: Floats, limit_mw: Floats, overload: str, rule: str
-) -> Iterator[str]:
-    price, overload_mw = (
-        audit.values("lines", f"{overload}_usd_per_mwh"),
-        audit.schedule.quantities[f"{overload}_mw"],
-    )
-    yield from lines.at_least(overload_mw, 0, overload)
-    yield from lines.at_most(mw - np.where(np.isnan(price), 0, overload_mw), limit_mw, rule)
-    audit.charge("penalty_usd", price, overload_mw)
 
 
 def _worst_after_an_outage(

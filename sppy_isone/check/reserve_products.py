@@ -16,14 +16,7 @@ def findings(audit: Audit) -> Iterator[str]:
     held_mw = np.zeros_like(quantities["held_mw"])
     np.add.at(held_mw, np.array([provider.product for provider in audit.providers], dtype=int), award_mw)
     products = replace(audit.rows("reserve_products"), tolerance=sum_tolerance_mw(len(holders) + 1))
-    price, shortfall_mw = (
-        audit.values("reserve_products", "shortfall_usd_per_mwh"),
-        quantities["shortfall_mw"],
-    )
-    covered_mw = held_mw + np.where(np.isnan(price), 0, shortfall_mw)
     yield from products.equal(quantities["held_mw"], held_mw, "reserve held against its awards")
-    yield from products.at_least(shortfall_mw, 0, "shortfall")
-    yield from products.at_least(
-        covered_mw, audit.values("reserve_products", "requirement_mw"), "requirement"
-    )
-    audit.charge("penalty_usd", price, shortfall_mw)
+    shortfall_mw = yield from audit.priced_slack(products, "reserve_products", "shortfall")
+    required_mw = audit.values("reserve_products", "requirement_mw")
+    yield from products.at_least(held_mw + shortfall_mw, required_mw, "requirement")

@@ -32,11 +32,8 @@ def findings(audit: Audit) -> Iterator[str]:
     kept_mwh = np.column_stack([first_mwh, level_mwh[:, :-1]]) * timeline.share_kept(column("loss_per_h"))
     gained_mw = charge_mw * into - discharge_mw / out_of + column("inflow_mw") - spill_mw
     yield from energy.equal(level_mwh, kept_mwh + timeline.per_step(gained_mw), "energy balance")
-    up_mw, down_mw, net_mw = (
-        audit.held_mw("stores", "up"),
-        audit.held_mw("stores", "down"),
-        discharge_mw - charge_mw,
-    )
+    up_mw, down_mw = audit.held_mw("stores", "up"), audit.held_mw("stores", "down")
+    net_mw = discharge_mw - charge_mw
     yield from energy.at_least(level_mwh - up_mw / out_of, column("min_mwh"), "least energy, with up reserve")
     yield from energy.at_most(level_mwh + down_mw * into, column("max_mwh"), "most energy, with down reserve")
     yield from power.at_most(up_mw, (column("max_discharge_mw") - net_mw).clip(min=0), "room for up reserve")
@@ -46,10 +43,8 @@ def findings(audit: Audit) -> Iterator[str]:
         short_mwh = target_mwh - final_mwh
         miss_mwh = {"at_least": short_mwh, "cyclic": abs(short_mwh), "free": 0}[store.end]
         if miss_mwh > TOLERANCE_MW + RELATIVE_TOLERANCE * target_mwh:
-            yield (
-                f"store {store.name!r}: {store.end} end: it holds {final_mwh:.10g} "
-                f"MWh, not {target_mwh:.10g} MWh"
-            )
+            miss = f"it holds {final_mwh:.10g} MWh, not {target_mwh:.10g} MWh"
+            yield f"store {store.name!r}: {store.end} end: {miss}"
     audit.inject([store.zone for store in stores], net_mw)
     audit.capacity_mw += net_mw.sum(axis=0)
     if len(both := np.argwhere(np.minimum(charge_mw, discharge_mw) > TOLERANCE_MW)):

@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
     findings: list[str]
     """The broken rules and misstated costs."""
     notes: dict[str, str]
-    """By topic: what is allowed, but what the user may not have meant."""
+    """A note for each topic, on what is allowed but the user may not have meant."""
 
 
 def check_commitment(day: Case, commitment: Commitment) -> list[str]:

@@ -6,16 +6,13 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sppy_isone.model.builder import Builder, names
-from sppy_isone.model.inputs import has_curtailable
-from sppy_isone.system.case import Case
 from sppy_isone.system.equipment import KINDS
 
 
 def add_balance(builder: Builder) -> None:
     m, day = builder.m, builder.day
     _add_slack(builder)
-    _add_slack_limits(builder)
-    _add_curtailment(m, day)
+    _add_curtailment(builder)
     _add_demand_bids(builder)
     injected_mw = _injections(builder)
     for number, t in m.bids:
@@ -29,13 +26,11 @@ def add_balance(builder: Builder) -> None:
 
 
 def _injections(builder: Builder) -> dict[tuple[str, int], list[Any]]:
-    """By zone and hour, every term that the kinds of equipment declare."""
+    """Every term that the kinds of equipment declare, by zone and hour."""
     terms: dict[tuple[str, int], list[Any]] = defaultdict(list)
     for table, kind in KINDS.items():
         for injection in kind.injections:
-            zone = {
-                record.name: getattr(record, injection.zone_column) for record in builder.day.records(table)
-            }
+            zone = {own.name: getattr(own, injection.zone_column) for own in builder.day.records(table)}
             factor = builder.value(table, injection.factor_column) if injection.factor_column else None
             for (name, t), mw in builder.m.component(injection.quantity).items():
                 weight = injection.sign * (factor(name, t) if factor else 1)
@@ -45,34 +40,20 @@ def _injections(builder: Builder) -> dict[tuple[str, int], list[Any]]:
 
 def _add_slack(builder: Builder) -> None:
     m, day = builder.m, builder.day
-    bounds = (0, 0 if day.hard_balance else None)
-    m.shed_mw = pyo.Var(m.zones, m.hours, bounds=bounds)
-    m.surplus_mw = pyo.Var(m.zones, m.hours, bounds=bounds)
-    slack = [*m.shed_mw.values(), *m.surplus_mw.values()]
-    builder.usd_per_h["penalty_usd"] += [day.penalty_usd_per_mwh * mw for mw in slack]
+    for slack in ("shed", "surplus"):
+        slack_mw = pyo.Var(m.zones, m.hours, bounds=(0, 0 if day.hard_balance else None))
+        m.add_component(f"{slack}_mw", slack_mw)
+        builder.usd_per_h["penalty_usd"] += [day.penalty_usd_per_mwh * mw for mw in slack_mw.values()]
+        most_mw = builder.value("slack_limits", f"max_{slack}_mw")
+        builder.add_limit(f"{slack}_limit", slack_mw, "most", day.names("slack_limits"), most_mw)
 
 
-def _add_slack_limits(builder: Builder) -> None:
-    m, zones = builder.m, builder.day.names("slack_limits")
-    most_shed_mw = builder.value("slack_limits", "max_shed_mw")
-    most_surplus_mw = builder.value("slack_limits", "max_surplus_mw")
-
-    @m.Constraint(names(zones), m.hours)
-    def shed_limit(m: Any, z: str, t: int) -> Any:
-        return m.shed_mw[z, t] - most_shed_mw(z, t) <= 0
-
-    @m.Constraint(names(zones), m.hours)
-    def surplus_limit(m: Any, z: str, t: int) -> Any:
-        return m.surplus_mw[z, t] - most_surplus_mw(z, t) <= 0
-
-
-def _add_curtailment(m: pyo.ConcreteModel, day: Case) -> None:
-    curtailable = has_curtailable(day)
-    m.curtailed_mw = pyo.Var(m.zones, m.hours, bounds=(0, None if curtailable else 0))
-    if curtailable:
-        m.curtailment_limit = pyo.Constraint(
-            m.zones, m.hours, rule=lambda m, z, t: m.curtailed_mw[z, t] <= m.inputs.curtailable_mw[z, t]
-        )
+def _add_curtailment(builder: Builder) -> None:
+    m, zones = builder.m, builder.day.zones if builder.day.has_curtailable_wind else ()
+    m.curtailed_mw = pyo.Var(m.zones, m.hours, bounds=(0, None if zones else 0))
+    builder.add_limit(
+        "curtailment_limit", m.curtailed_mw, "most", zones, lambda z, t: m.inputs.curtailable_mw[z, t]
+    )
 
 
 def _add_demand_bids(builder: Builder) -> None:

@@ -1,7 +1,7 @@
 """What each kind's rules are written with: the model so far, and the case's values as the model sees them."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
@@ -33,10 +33,9 @@ class Builder:
         """Each account's running costs. The objective alone multiplies them by the step's length."""
         self._awards: dict[tuple[str, str, str], list[int]] = defaultdict(list)
         for number, provider in enumerate(self.providers):
-            name = getattr(day, provider.table)[provider.record].name
-            self._awards[provider.table, name, day.reserve_products[provider.product].direction].append(
-                number
-            )
+            name = day.records(provider.table)[provider.record].name
+            direction = day.reserve_products[provider.product].direction
+            self._awards[provider.table, name, direction].append(number)
 
     def value(self, table: str, column: str) -> Value:
         """A number, or the fixed variable that stands for it where the column is an input that varies."""
@@ -46,19 +45,37 @@ class Builder:
             return lambda name, t: numbers[rows[name]][t - 1]
         return lambda name, t: inputs[name, t] if (name, t) in inputs else numbers[rows[name]][t - 1]
 
-    def varying(self, table: str, column: str) -> Any:
-        """The set of the records whose column varies by hour."""
-        keys = self.day.hourly_keys
-        return names(name for name in self.day.names(table) if (table, name, column) in keys)
+    def add_limit(
+        self, name: str, variable: pyo.Var, side: str, records: Iterable[str], limit: Value
+    ) -> None:
+        """Holds a variable to a `least` or `most` that may be an input, and so cannot be one of its bounds.
+
+        A plant's output, a zone's curtailment and slack, and a store's spill are all limited in this way.
+        """
+
+        def rule(m: Any, record: str, t: int) -> Any:
+            excess = variable[record, t] - limit(record, t)
+            return excess <= 0 if side == "most" else excess >= 0
+
+        self.m.add_component(name, pyo.Constraint(names(records), self.m.hours, rule=rule))
+
+    def add_system_reserve(self, name: str, spare_mw: Callable[[int], Any]) -> None:
+        """Requires spare power in each hour, at the level of the input `name`_mw, with no awards or price."""
+        level_mw = self.m.inputs.component(f"{name}_mw")
+        self.m.add_component(
+            name, pyo.Constraint(self.m.hours, rule=lambda m, t: spare_mw(t) - level_mw[t] >= 0)
+        )
+
+    def priced(self, table: str, column: str) -> Collection[str]:
+        """The names of the records that have a price in this column, and so a soft limit."""
+        return dict.fromkeys(own.name for own in self.day.records(table) if getattr(own, column) is not None)
 
     def holders(self, table: str, direction: str) -> Any:
         """The set of the records that may hold reserve in that direction."""
         return names(name for own, name, way in self._awards if (own, way) == (table, direction))
 
     def response_times(self, table: str, name: str, direction: str) -> list[float]:
-        return sorted(
-            {self._response_min(number) for number in self._awards.get((table, name, direction), ())}
-        )
+        return sorted(set(map(self._response_min, self._awards.get((table, name, direction), ()))))
 
     def held_mw(self, table: str, name: str, direction: str, t: int, within_min: float = float("inf")) -> Any:
         """A record's awards in one direction: all of them, or those due within some minutes."""
@@ -74,5 +91,5 @@ def names(members: Any, dimen: int = 1) -> pyo.Set:
 
 
 def finite(limit: float) -> float | None:
-    """None for no limit, as Pyomo writes it. Solvers take so large a number for none too."""
+    """The limit, or None for no limit, as Pyomo writes it. Solvers take so large a number for none too."""
     return limit if abs(limit) < 1e15 else None

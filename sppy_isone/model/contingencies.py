@@ -1,6 +1,7 @@
 """Security against the loss of any one listed line (N-1), by line outage distribution factors."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ class OutageLimit(NamedTuple):
     lost: int
     line: int
     hour: int
-    """From 0."""
+    """The hour counts from 0."""
     sign: int
     factor: float
     limit_mw: float
@@ -26,10 +27,9 @@ class OutageLimit(NamedTuple):
 class Contingencies:
     def __init__(self, day: Case, scenario: Scenario, topologies: list[Topology]) -> None:
         listed = [row for row, line in enumerate(day.lines) if line.contingency]
+        normal_mw = day.values("lines", "limit_mw", scenario)
         emergency_mw = day.values("lines", "emergency_limit_mw", scenario)
-        self._limit_mw = np.where(
-            np.isnan(emergency_mw), day.values("lines", "limit_mw", scenario), emergency_mw
-        )
+        self._limit_mw = np.where(np.isnan(emergency_mw), normal_mw, emergency_mw)
         factors = {}
         for topology in dict.fromkeys(topologies):
             # An outage that splits the network is skipped; the checker notes it.
@@ -41,9 +41,8 @@ class Contingencies:
     def limits(self, pairs: frozenset[tuple[int, int]] | None) -> Iterator[OutageLimit]:
         """Every limit on these (lost line, line) pairs, or on all."""
         for hour, (lost, _) in enumerate(self._by_hour):
-            for line, column in np.argwhere(
-                np.isfinite(self._limit_mw[:, [hour]]) & np.ones(len(lost), bool)
-            ).tolist():
+            limited = np.flatnonzero(np.isfinite(self._limit_mw[:, hour])).tolist()
+            for line, column in product(limited, range(len(lost))):
                 if line != lost[column] and (pairs is None or (lost[column], line) in pairs):
                     for sign in (1, -1):
                         yield self._limit(hour, line, column, sign)

@@ -10,6 +10,7 @@ from sppy_isone.model import paper, tight
 from sppy_isone.model.builder import Builder, names
 from sppy_isone.model.production import above_minimum_mw, add_production, status
 from sppy_isone.model.unit_terms import terms_by_hour
+from sppy_isone.notices import listing
 
 FORMULATIONS = {"tight": tight, "paper": paper}
 
@@ -17,21 +18,12 @@ FORMULATIONS = {"tight": tight, "paper": paper}
 def add_rules(builder: Builder) -> None:
     m, day = builder.m, builder.day
     if builder.formulation not in FORMULATIONS:
-        raise InputError(
-            f"unknown formulation {builder.formulation!r}; choose from {', '.join(FORMULATIONS)}"
-        )
+        raise InputError(f"unknown formulation {builder.formulation!r}; choose from {listing(FORMULATIONS)}")
     m.hourly_terms = terms_by_hour(day, builder.scenario, m.terms)
     m.on = pyo.Var(m.units, m.hours, within=pyo.Binary)
     builder.usd_per_h["no_load_usd"] += [m.hourly_terms[g][t].no_load_usd_per_h * m.on[g, t] for g, t in m.on]
     add_production(builder)
-    needs_available = builder.reserve_mw is not None or bool(day.spinning_reserve_mw)
-    awards_mw = {
-        (g, t): builder.held_mw("generators", g, "up", t)
-        for g in m.units
-        if builder.response_times("generators", g, "up")
-        for t in m.hours
-    }
-    following = FORMULATIONS[builder.formulation].add_units(m, day, needs_available, awards_mw)
+    following = FORMULATIONS[builder.formulation].add_units(builder)
     committed = {unit.name for unit in day.committed_units}
     m.first_stage_on = [on for (g, _), on in m.on.items() if g in committed]
     m.follows_on = [own for part in following for index, own in part.items() if index[0] in committed]
@@ -43,12 +35,10 @@ def add_rules(builder: Builder) -> None:
 
     builder.capacity_mw.append(unawarded_mw)
     if day.spinning_reserve_mw:
-
-        @m.Constraint(m.hours)
-        def spinning_reserve(m: Any, t: int) -> Any:
-            """The case's own reserve series, as pglib-uc states it: available power above output."""
-            spare_mw = unawarded_mw(t) - sum(m.output_mw[g, t] for g in m.units)
-            return spare_mw - m.inputs.spinning_reserve_mw[t] >= 0
+        # The case's own reserve series, as pglib-uc states it: available power above output.
+        builder.add_system_reserve(
+            "spinning_reserve", lambda t: unawarded_mw(t) - sum(m.output_mw[g, t] for g in m.units)
+        )
 
 
 def _add_switching_minimums(builder: Builder) -> None:

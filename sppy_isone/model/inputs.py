@@ -29,7 +29,7 @@ def structure(day: Case) -> tuple[Any, ...]:
         equipment.append(tuple(blanked) if carried else records)
     steps = (day.hours, day.timeline.step_minutes)
     settings = (steps, day.base_mva, day.penalty_usd_per_mwh, day.cost_segments, day.hard_balance)
-    optional = (bool(day.spinning_reserve_mw), has_curtailable(day), day.angle_bounds, day.hourly_keys)
+    optional = (bool(day.spinning_reserve_mw), day.has_curtailable_wind, day.angle_bounds, day.hourly_keys)
     hourly = (_coefficients(day.hourly), _coefficients(day.scenarios[0].hourly))
     return *equipment, day.zones, settings, optional, hourly
 
@@ -47,19 +47,12 @@ def _coefficients(hourly: Hourly) -> frozenset[tuple[HourlyKey, bytes]]:
     )
 
 
-def has_curtailable(day: Case) -> bool:
-    return any(scenario.curtailable_mw is not None for scenario in day.scenarios)
-
-
 def input_name(table: str, column: str) -> str:
     return f"{table}_{column}"
 
 
 def scenario_inputs(day: Case, scenario: Scenario) -> dict[str, Floats]:
-    curtailable = (
-        np.zeros_like(scenario.load_mw) if scenario.curtailable_mw is None else scenario.curtailable_mw
-    )
-    values = {"net_load_mw": scenario.net_load_mw, "curtailable_mw": curtailable}
+    values = {"net_load_mw": scenario.net_load_mw, "curtailable_mw": scenario.most_curtailed_mw}
     for table, column, rows in _hourly_inputs(day):
         values[input_name(table, column)] = day.values(table, column, scenario)[rows]
     return values
@@ -101,10 +94,8 @@ def add_inputs(m: pyo.ConcreteModel, day: Case, scenario: Scenario, reserve_mw: 
     m.inputs.reserve_mw = pyo.Var(m.hours)
     m.inputs.spinning_reserve_mw = pyo.Var(m.hours)
     for table, column, rows in _hourly_inputs(day):
-        records = day.records(table)
-        m.inputs.add_component(
-            input_name(table, column), pyo.Var([records[row].name for row in rows], m.hours)
-        )
+        varying = [day.records(table)[row].name for row in rows]
+        m.inputs.add_component(input_name(table, column), pyo.Var(varying, m.hours))
     for table, column in _carried_inputs():
         m.inputs.add_component(input_name(table, column), pyo.Var(m.component(table)))
     for name, values in (day_inputs(day, reserve_mw) | scenario_inputs(day, scenario)).items():

@@ -10,8 +10,8 @@ from sppy_isone.model.builder import Builder, finite, names
 def add_rules(builder: Builder) -> None:
     m, interfaces = builder.m, {interface.name: interface for interface in builder.day.interfaces}
     limit_mw = {-1: builder.value("interfaces", "min_mw"), 1: builder.value("interfaces", "max_mw")}
-    soft = {name for name, interface in interfaces.items() if interface.overload_usd_per_mwh is not None}
-    m.interface_overload_mw = pyo.Var(names(n for n in interfaces if n in soft), m.hours, bounds=(0, None))
+    soft = builder.priced("interfaces", "overload_usd_per_mwh")
+    m.interface_overload_mw = pyo.Var(names(soft), m.hours, bounds=(0, None))
 
     @m.Expression(m.interfaces, m.hours)
     def interface_mw(m: Any, name: str, t: int) -> Any:

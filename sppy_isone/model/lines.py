@@ -25,14 +25,13 @@ def add_rules(builder: Builder) -> None:
 def _add_flows(builder: Builder) -> None:
     m = builder.m
     limit_mw, in_service = builder.value("lines", "limit_mw"), builder.value("lines", "in_service")
-    m.soft_lines = names(line.name for line in builder.day.lines if line.overload_usd_per_mwh is not None)
+    m.soft_lines = names(builder.priced("lines", "overload_usd_per_mwh"))
 
     def bounds(m: Any, name: str, t: int) -> tuple[float | None, float | None]:
         if not in_service(name, t):
             return 0, 0
-        return (
-            (None, None) if name in m.soft_lines else (finite(-limit_mw(name, t)), finite(limit_mw(name, t)))
-        )
+        most_mw = math.inf if name in m.soft_lines else limit_mw(name, t)
+        return finite(-most_mw), finite(most_mw)
 
     m.flow_mw = pyo.Var(m.lines, m.hours, bounds=bounds)
     m.overload_mw = pyo.Var(m.soft_lines, m.hours, bounds=(0, None))
@@ -88,20 +87,15 @@ def _add_angle_bounds(builder: Builder, networks: list[Topology]) -> None:
         (root, path), topology = at_risk[zone, t], networks[t - 1]
         unit_rad = max(abs(float(topology.rad_per_mw[line])) for line, _ in path)
         origin = m.island_angle_rad[root, t] / unit_rad if root else 0
-        return (
-            -math.pi / unit_rad,
-            origin - _angle_drop(builder, topology, path, t, unit_rad),
-            math.pi / unit_rad,
-        )
+        angle = origin - _angle_drop(builder, topology, path, t, unit_rad)
+        return -math.pi / unit_rad, angle, math.pi / unit_rad
 
 
 def _add_outage_limits(builder: Builder, networks: list[Topology]) -> None:
     m, day = builder.m, builder.day
     is_secured = any(line.contingency for line in day.lines)
-    soft = {line.name for line in day.lines if is_secured and line.emergency_overload_usd_per_mwh is not None}
-    m.emergency_overload_mw = pyo.Var(
-        names(name for name in m.lines if name in soft), m.hours, bounds=(0, None)
-    )
+    soft = builder.priced("lines", "emergency_overload_usd_per_mwh") if is_secured else ()
+    m.emergency_overload_mw = pyo.Var(names(soft), m.hours, bounds=(0, None))
     if not is_secured or day._monitored == frozenset():
         return
     limits = list(Contingencies(day, builder.scenario, networks).limits(day._monitored))
@@ -111,7 +105,5 @@ def _add_outage_limits(builder: Builder, networks: list[Topology]) -> None:
         limit = limits[number]
         name, lost, t = day.lines[limit.line].name, day.lines[limit.lost].name, limit.hour + 1
         overload_mw = m.emergency_overload_mw[name, t] if name in soft else 0
-        return (
-            limit.sign * (m.flow_mw[name, t] + limit.factor * m.flow_mw[lost, t]) - overload_mw
-            <= limit.limit_mw
-        )
+        after_mw = m.flow_mw[name, t] + limit.factor * m.flow_mw[lost, t]
+        return limit.sign * after_mw - overload_mw <= limit.limit_mw

@@ -10,13 +10,13 @@ from sppy_isone.model.builder import Builder
 
 def add_rules(builder: Builder) -> None:
     m, products = builder.m, builder.day.reserve_products
-    is_soft = {product.name: product.shortfall_usd_per_mwh is not None for product in products}
+    soft = builder.priced("reserve_products", "shortfall_usd_per_mwh")
     requirement_mw = builder.value("reserve_products", "requirement_mw")
     awards = defaultdict(list)
     for number, provider in enumerate(builder.providers):
         awards[products[provider.product].name].append(number)
     m.shortfall_mw = pyo.Var(
-        m.reserve_products, m.hours, bounds=lambda m, r, t: (0, None if is_soft[r] else 0)
+        m.reserve_products, m.hours, bounds=lambda m, r, t: (0, None if r in soft else 0)
     )
 
     @m.Expression(m.reserve_products, m.hours)

@@ -54,12 +54,13 @@ def _add_sets(m: pyo.ConcreteModel, day: Case) -> None:
 
 
 def _add_deterministic_reserve(builder: Builder) -> None:
-    @builder.m.Constraint(builder.m.hours)
-    def reserve(m: Any, t: int) -> Any:
-        """(29). What is held for reserve products does not count toward it."""
-        net_load_mw = sum(m.inputs.net_load_mw[z, t] for z in m.zones)
-        spare_mw = sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) - net_load_mw
-        return spare_mw - m.inputs.reserve_mw[t] >= 0
+    """(29). What is held for reserve products does not count toward it."""
+
+    def spare_mw(t: int) -> Any:
+        net_load_mw = sum(builder.m.inputs.net_load_mw[z, t] for z in builder.m.zones)
+        return sum(capacity_mw(t) for capacity_mw in builder.capacity_mw) - net_load_mw
+
+    builder.add_system_reserve("reserve", spare_mw)
 
 
 def _add_objective(builder: Builder) -> None:

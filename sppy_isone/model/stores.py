@@ -31,9 +31,7 @@ def add_rules(builder: Builder) -> None:
         gained_mw = charged_mw - drawn_mw + column("inflow_mw")(s, t) - m.spill_mw[s, t]
         return m.stored_mwh[s, t] - kept_mwh - timeline.per_step(gained_mw) == 0
 
-    @m.Constraint(m.stores, m.hours)
-    def spill_limit(m: Any, s: str, t: int) -> Any:
-        return m.spill_mw[s, t] - column("inflow_mw")(s, t) <= 0
+    builder.add_limit("spill_limit", m.spill_mw, "most", m.stores, column("inflow_mw"))
 
     @m.Constraint(
         names(s for s, store in stores.items() if store.end != "free" and store.initial_mwh is not None)

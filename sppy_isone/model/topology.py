@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array, csr_array, diags_array
+from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from sppy_isone.errors import InputError
@@ -57,7 +57,7 @@ class Topology:
         return loops
 
     def paths_from_roots(self) -> dict[int, tuple[int, Path]]:
-        """For each zone: the first zone of its island, and a path from there."""
+        """The first zone of each zone's island, and a path from there."""
         found: dict[int, tuple[int, Path]] = {}
         for root in range(self._zones):
             if root not in found:
@@ -66,7 +66,7 @@ class Topology:
         return found
 
     def _search(self, origin: int, goal: int | None = None) -> dict[int, tuple[int, int, int] | None]:
-        """Breadth first. Gives the zone, line and direction by which each zone was reached."""
+        """The zone, line and direction by which a breadth-first search reached each zone."""
         steps: dict[int, tuple[int, int, int] | None] = {origin: None}
         queue = deque([origin])
         while queue and goal not in steps:
@@ -90,7 +90,7 @@ class Topology:
         return bool(self._loop_matrix.indptr[line] == self._loop_matrix.indptr[line + 1])
 
     def outage_factors(self, lost: Sequence[int]) -> Floats:
-        """By [line, lost line]: the share of the lost line's flow that each line takes on."""
+        """The share of a lost line's flow that each line takes on, by [line, lost line]."""
         loops = self._loop_matrix
         scale = diags_array(1 / np.sqrt(np.abs(self.rad_per_mw[[loop[0][0] for loop in self.loops]])))
         scaled = csr_array(loops @ scale)
@@ -107,16 +107,14 @@ class Topology:
 
     @cached_property
     def _loop_matrix(self) -> csr_array:
-        """By [line, loop]."""
+        """Each line's direction in each loop, by [line, loop]."""
         entries = [(line, number, sign) for number, loop in enumerate(self.loops) for line, sign in loop]
         lines, numbers, signs = np.array(entries, dtype=int).reshape(-1, 3).T
-        return csr_array(
-            coo_array((signs.astype(float), (lines, numbers)), shape=(len(self._ends), len(self.loops)))
-        )
+        return csr_array((signs.astype(float), (lines, numbers)), shape=(len(self._ends), len(self.loops)))
 
 
 def topologies(day: Case) -> list[Topology]:
-    """One for each hour. Hours with the same lines in service share theirs."""
+    """The network of each hour. Hours with the same lines in service share theirs."""
     keys = [tuple(np.flatnonzero(hour).tolist()) for hour in day.values("lines", "in_service").T]
     distinct = {key: Topology(day, key) for key in dict.fromkeys(keys)}
     return [distinct[key] for key in keys]

@@ -5,6 +5,8 @@ A scenario takes all its errors from one day, which keeps their correlation betw
 
 import math
 from dataclasses import dataclass
+from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -29,11 +31,11 @@ class Past:
     forecast: Floats
     actual: Floats
     is_real: NDArray[np.bool_]
-    hours_per_day: int
+    steps_per_day: int
 
     @staticmethod
     def before(case: Case, day: int) -> "Past":
-        end, missing = day * case.hours_per_day, history_of(case).missing
+        end, missing = day * case.timeline.steps_per_day, history_of(case).missing
         keys, rows = [], []
         for key, (forecast, actual) in paired_series(case).items():
             is_real = ~np.asarray(missing[key][:end]) if key in missing else np.ones(end, dtype=bool)
@@ -43,34 +45,31 @@ class Past:
                 keys.append(key)
                 rows.append((forecast[:end], actual[:end], is_real))
         forecasts, actuals, reals = np.array(rows, dtype=float).reshape(len(keys), 3, end).swapaxes(0, 1)
-        return Past(keys, forecasts, actuals, reals == 1, case.hours_per_day)
+        return Past(keys, forecasts, actuals, reals == 1, case.timeline.steps_per_day)
 
     def until(self, day: int) -> "Past":
-        end = day * self.hours_per_day
-        return Past(
-            self.keys, self.forecast[:, :end], self.actual[:, :end], self.is_real[:, :end], self.hours_per_day
-        )
+        return self._part(self.keys, np.s_[:, : day * self.steps_per_day])
 
     def of(self, is_kept: NDArray[np.bool_]) -> "Past":
-        keys = [key for key, kept in zip(self.keys, is_kept, strict=True) if kept]
-        return Past(
-            keys, self.forecast[is_kept], self.actual[is_kept], self.is_real[is_kept], self.hours_per_day
-        )
+        return self._part(list(compress(self.keys, is_kept)), is_kept)
+
+    def _part(self, keys: list[HourlyKey], index: Any) -> "Past":
+        return Past(keys, self.forecast[index], self.actual[index], self.is_real[index], self.steps_per_day)
 
     def windows(self, values: np.ndarray, hours: int) -> np.ndarray:
-        """By [series, first day, hour]: each run of `hours` from a midnight that has ended by now."""
+        """Each run of `hours` from a midnight that has ended by now, by [series, first day, hour]."""
         if values.shape[1] < hours:
             return np.empty((len(values), 0, hours), dtype=values.dtype)
-        return sliding_window_view(values, hours, axis=1)[:, :: self.hours_per_day]
+        return sliding_window_view(values, hours, axis=1)[:, :: self.steps_per_day]
 
     def samples(self, hours: int) -> NDArray[np.bool_]:
-        """By [series, first day]: whether that window has real actuals throughout."""
+        """Whether each window has real actuals throughout, by [series, first day]."""
         return np.asarray(self.windows(self.is_real, hours).all(axis=2))
 
     def with_enough_samples(self, hours: int, least_days: int) -> "Past":
         # Fourteen days in a row hold only thirteen windows that reach into a second day.
-        least_windows = max(least_days - math.ceil(hours / self.hours_per_day) + 1, 1)
-        has_days = self.samples(self.hours_per_day).sum(axis=1) >= least_days
+        least_windows = max(least_days - math.ceil(hours / self.steps_per_day) + 1, 1)
+        has_days = self.samples(self.steps_per_day).sum(axis=1) >= least_days
         return self.of(has_days & (self.samples(hours).sum(axis=1) >= least_windows))
 
 
@@ -79,7 +78,7 @@ class Ensemble:
     names: list[str]
     """The date whose errors each member has. Blends of two days follow those."""
     series: dict[HourlyKey, Floats]
-    """By [member, hour]."""
+    """Each series' values, by [member, hour]."""
     blends: int
 
 
@@ -88,10 +87,8 @@ def analogue_ensemble(case: Case, past: Past, forecasts: dict[HourlyKey, Floats]
     forecast = np.array([forecasts[key] for key in past.keys])
     hours = forecast.shape[1]
     is_sample = past.samples(hours)
-    past_forecasts, errors = (
-        past.windows(past.forecast, hours),
-        past.windows(past.actual - past.forecast, hours),
-    )
+    past_forecasts = past.windows(past.forecast, hours)
+    errors = past.windows(past.actual - past.forecast, hours)
     ranked = _most_alike_first(forecast, past_forecasts, errors, is_sample)
     days = _usable(ranked, is_sample, count)[:count]
     errors = errors + _error_slopes(past_forecasts, errors, is_sample) * (forecast[:, None] - past_forecasts)
@@ -119,7 +116,7 @@ def _most_alike_first(
 
 
 def _error_slopes(past_forecasts: Floats, errors: Floats, is_sample: NDArray[np.bool_]) -> Floats:
-    """By [series, 1, 1]: the least-squares slope of the error on the forecast, among like hours of the day.
+    """The least-squares slope of the error on the forecast among like hours of the day, by [series, 1, 1].
 
     High forecasts of wind tend to be too high, and low ones too low. No earlier day had quite today's
     forecast, so its errors are moved along this slope by the difference.
@@ -162,14 +159,14 @@ def _blends(errors: Floats, count: int) -> Floats:
 
 
 def _is_dark(past: Past, forecast: Floats) -> NDArray[np.bool_]:
-    """By [series, hour]: forecast to be 0 at a time of day at which it has lately always been 0.
+    """Where, by [series, hour], a forecast is 0 at a time of day at which the series has lately been 0.
 
     This keeps a summer evening's error off a solar plant in winter.
     """
-    recent = slice(-_RECENT_DAYS * past.hours_per_day, None)
+    recent = slice(-_RECENT_DAYS * past.steps_per_day, None)
     was_nonzero = (past.actual[:, recent] != 0) | (past.forecast[:, recent] != 0)
-    by_time_of_day = was_nonzero.reshape(len(forecast), -1, past.hours_per_day).any(axis=1)
-    return (forecast == 0) & ~by_time_of_day[:, np.arange(forecast.shape[1]) % past.hours_per_day]
+    by_time_of_day = was_nonzero.reshape(len(forecast), -1, past.steps_per_day).any(axis=1)
+    return (forecast == 0) & ~by_time_of_day[:, np.arange(forecast.shape[1]) % past.steps_per_day]
 
 
 def _within_limits(
@@ -187,8 +184,6 @@ def _within_limits(
         series[key] = members
     for low, high in ordered_series(forecasts):
         if low in series or high in series:
-            series[low] = np.minimum(
-                series.get(low, forecasts[low]), ceiling(high, series.get(high, forecasts[high]))
-            )
-            series[low] = np.broadcast_to(series[low], values.shape[1:])
+            lower, upper = (series.get(key, forecasts[key]) for key in (low, high))
+            series[low] = np.broadcast_to(np.minimum(lower, ceiling(high, upper)), values.shape[1:])
     return series

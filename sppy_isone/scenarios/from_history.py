@@ -50,7 +50,7 @@ def require_count(count: int, values_each: int) -> None:
 
 
 def _too_short(case: Case, known: Past, day: int, hours: int) -> str:
-    most = int(known.samples(case.hours_per_day).sum(axis=1).max(initial=0))
+    most = int(known.samples(known.steps_per_day).sum(axis=1).max(initial=0))
     if most >= LEAST_DAYS:
         return f"before {date_of(case, day)}, too few runs of {hours} hours have actuals throughout"
     return (

@@ -49,7 +49,7 @@ def reduce_scenarios(scenarios: Sequence[Scenario], keep: int, case: Case | None
 
 
 def _points_mw(scenarios: Sequence[Scenario], case: Case | None) -> Floats:
-    """By [scenario, coordinate]. What a plant can give comes off its zone's net load, as wind does."""
+    """Each scenario as a point. What a plant can give comes off its zone's net load, as wind does."""
     net_load_mw = np.array([scenario.net_load_mw for scenario in scenarios], dtype=float)
     typical_mw, further = float(np.abs(net_load_mw).mean()) or 1.0, []
     keys = {key for scenario in scenarios for key in scenario.hourly}
@@ -68,11 +68,8 @@ def _points_mw(scenarios: Sequence[Scenario], case: Case | None) -> Floats:
             # A cost or an efficiency that moves by 1% counts as 1% of the equipment's capacity.
             capacity = KINDS[table].capacity_column
             size = np.abs(values).mean(axis=(0, 2), keepdims=True)
-            further.append(
-                values
-                / np.where(size > 0, size, 1)
-                * (case.values(table, capacity) if capacity else typical_mw)
-            )
+            capacity_mw = case.values(table, capacity) if capacity else typical_mw
+            further.append(values / np.where(size > 0, size, 1) * capacity_mw)
     return np.hstack([part.reshape(len(scenarios), -1) for part in (net_load_mw, *further)])
 
 

@@ -35,15 +35,15 @@ class Score:
 def past_scores(case: Case, date: Date, count: int = DEFAULT_COUNT, days: int = DEFAULT_DAYS) -> list[Score]:
     """Scores the last `days` days with actuals before `date`, each on scenarios from the days before it."""
     known = Past.before(case, day_of(case, date))
-    require_count(count, len(known.keys) * case.hours_per_day)
+    require_count(count, len(known.keys) * known.steps_per_day)
     every_forecast = series_of(history_of(case).forecast, case.zones)
-    has_actuals = known.samples(case.hours_per_day)
+    has_actuals = known.samples(known.steps_per_day)
     results = defaultdict(list)
     for day in np.flatnonzero(has_actuals.any(axis=0))[::-1][:days].tolist():
-        past = known.until(day).with_enough_samples(case.hours_per_day, _LEAST_DAYS)
+        past = known.until(day).with_enough_samples(known.steps_per_day, _LEAST_DAYS)
         if not past.keys:
             break
-        hours = slice(day * case.hours_per_day, (day + 1) * case.hours_per_day)
+        hours = slice(day * known.steps_per_day, (day + 1) * known.steps_per_day)
         forecasts = {key: values[hours] for key, values in every_forecast.items()}
         members = analogue_ensemble(case, past, forecasts, count).series
         outcomes = {

@@ -98,16 +98,20 @@ class Case(DatedCase):
 
     @property
     def committed_units(self) -> tuple[Generator, ...]:
-        """Those whose statuses are decided the day before, and so are the rows of a commitment."""
+        """The units whose statuses are decided the day before, and so are the rows of a commitment."""
         return tuple(unit for unit in self.generators if not unit.fast_start)
 
     @property
+    def has_curtailable_wind(self) -> bool:
+        return any(scenario.curtailable_mw is not None for scenario in self.scenarios)
+
+    @property
     def peak_net_load_mw(self) -> float:
-        """The paper's footnote 5."""
+        """The highest net load in any scenario and hour, as in the paper's footnote 5."""
         return max(float(self.system_net_load_mw(scenario).max()) for scenario in self.scenarios)
 
     def system_net_load_mw(self, scenario: Scenario) -> Floats:
-        """By hour: load less wind, and less what the plants whose output varies by hour can give."""
+        """Each hour's load less wind, and less what the plants whose output varies by hour can give."""
         net_load_mw = scenario.net_load_mw.sum(axis=0)
         if not self.plants:
             return net_load_mw
@@ -175,7 +179,7 @@ class Case(DatedCase):
         day, timeline = day_of(self, date), self.timeline
         first = day * timeline.steps_per_day
         last = min(first + timeline.steps_per_day + timeline.steps_in(look_ahead_h), history_of(self).hours)
-        own_hours = np.arange(first, last) % self.hours
+        own_hours, reserve_mw = np.arange(first, last) % self.hours, self.spinning_reserve_mw
         part = replace(outcome.window(slice(first, last)), probability=1.0)
         # A slice would keep the whole history alive.
         copies = {key: values.copy() for key, values in series_of(part, self.zones).items()}
@@ -186,9 +190,7 @@ class Case(DatedCase):
             _horizon_steps=self._unless_one_day(last - first),
             scenarios=(with_series(part, self.zones, copies),),
             hourly={key: np.asarray(values, dtype=float)[own_hours] for key, values in self.hourly.items()},
-            spinning_reserve_mw=tuple(
-                self.spinning_reserve_mw[h] for h in own_hours if self.spinning_reserve_mw
-            ),
+            spinning_reserve_mw=tuple(reserve_mw[hour] for hour in own_hours if reserve_mw),
             demand_bids=tuple(
                 replace(bid, hour=int(hour) + 1)
                 for bid in self.demand_bids
@@ -232,12 +234,9 @@ class Case(DatedCase):
 
         load = mean([scenario.load_mw for scenario in self.scenarios])
         wind = mean([scenario.wind_mw for scenario in self.scenarios])
-        curtailable = None
-        if any(scenario.curtailable_mw is not None for scenario in self.scenarios):
-            none = np.zeros_like(load)
-            curtailable = mean(
-                [none if s.curtailable_mw is None else s.curtailable_mw for s in self.scenarios]
-            )
+        curtailable = (
+            mean([s.most_curtailed_mw for s in self.scenarios]) if self.has_curtailable_wind else None
+        )
         keys = dict.fromkeys(key for scenario in self.scenarios for key in scenario.hourly)
         likely = probabilities > 0
         means = {}
@@ -248,9 +247,8 @@ class Case(DatedCase):
                 values.min(axis=0), values.max(axis=0)
             )
         hourly = {(t, name, c): means[t, c][self.rows(t)[name]] for t, name, c in keys}
-        return replace(
-            self, scenarios=(Scenario("expected", 1.0, load, wind, curtailable, hourly),), _peers=()
-        )
+        expected = Scenario("expected", 1.0, load, wind, curtailable, hourly)
+        return replace(self, scenarios=(expected,), _peers=())
 
     def in_real_time(self) -> "Case":
         """The same system as it is operated: reserve is spent before any load is shed.

@@ -1,16 +1,16 @@
 """The checks that follow from a kind's declaration: each value, each reference, and the values by hour."""
 
-import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from sppy_isone import limits
 from sppy_isone.notices import listing, quoted, suggestion
-from sppy_isone.system.case import Case, Hourly
+from sppy_isone.system.case import Case, Floats, Hourly
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.kind import Column, Kind
-from sppy_isone.system.rules import Place, hourly_place, require_ordered
+from sppy_isone.system.rules import Place, hourly_place, require_ordered, require_within_rating
 
 
 def check_equipment(case: Case) -> None:
@@ -24,6 +24,8 @@ def check_equipment(case: Case) -> None:
     for kind in KINDS.values():
         for low, high in kind.ordered:
             require_ordered(case, kind.table, low, high)
+        if kind.rating:
+            require_within_rating(case, kind.table, *kind.rating)
         for rules in filter(None, (kind.rules, kind.hourly_rules)):
             rules(case)
 
@@ -75,38 +77,28 @@ def _check_number(place: Place, column: Column, value: Any) -> None:
             raise place.fault(column.name, f"{column.name} is {value!r}, but must be 1 or 0")
     elif column.is_positive:
         place.positive(column.name, value)
-    elif not (column.may_be_unlimited and value == unlimited(column)):
+    elif not (column.may_be_unlimited and value == column.no_limit):
         place.number(column.name, value, column.least, huge_is_fine=column.may_be_unlimited)
     if value > column.most:
         raise place.fault(column.name, f"{column.name} is {value:.10g}, but must be at most {column.most:g}")
 
 
-def unlimited(column: Column) -> float:
-    """The value that means no limit, in a column that may have none."""
-    return -math.inf if column.default == -math.inf else math.inf
-
-
 def _check_participants_differ(case: Case) -> None:
-    """They share the name column of a settlement, and a reserve product's list."""
+    """Participants share the name column of a dispatch and of a settlement, and a reserve product's list."""
     nouns: dict[str, str] = {}
-    for kind, records in case.suppliers():
-        for index, record in enumerate(records):
+    for kind in (kind for kind in KINDS.values() if kind.participant or kind.capacity_column):
+        for index, record in enumerate(case.records(kind.table)):
             if nouns.setdefault(record.name, kind.noun) != kind.noun:
                 place = Place(kind.table, (index,), kind.subject(record, index))
                 raise place.fault("name", f"a {nouns[record.name]} has the same name")
 
 
 def _check_hourly(case: Case, hourly: Hourly, scenario: int) -> None:
+    owner = "the case" if scenario < 0 else f"scenario {case.scenarios[scenario].name!r}"
     for key, series in hourly.items():
-        kind, column, index = _resolve(case, key, scenario)
-        try:
-            values = np.asarray(series, dtype=float)
-        except (TypeError, ValueError):
-            values = np.zeros(0)
-        if values.shape != (case.hours,):
-            raise Place(kind.hourly_table).fault(
-                column.name, f"hourly {key} must be {case.hours} numbers, one an hour"
-            )
+        place = Place("hourly", (), f"hourly {key!r} of {owner}")
+        kind, column, index = resolve_key(case, key, place)
+        values = hourly_numbers(series, case.hours, place)
         if column.type is bool:
             is_doubtful = (values != 0) & (values != 1)
         else:
@@ -121,9 +113,15 @@ def _check_hourly(case: Case, hourly: Hourly, scenario: int) -> None:
             raise place.fault(column.name, f"{column.name} may vary by hour, but not by scenario")
 
 
-def _resolve(case: Case, key: object, scenario: int) -> tuple[Kind, Column, int]:
-    owner = "the case" if scenario < 0 else f"scenario {case.scenarios[scenario].name!r}"
-    place = Place("hourly", (), f"hourly {key!r} of {owner}")
+def hourly_numbers(series: Any, hours: int, place: Place) -> Floats:
+    with suppress(TypeError, ValueError):
+        if (values := np.asarray(series, dtype=float)).shape == (hours,):
+            return values
+    raise place.fault("", f"it must be {hours} numbers, one an hour")
+
+
+def resolve_key(case: Case, key: object, place: Place) -> tuple[Kind, Column, int]:
+    """The kind, the column and the record's row that a key of values by hour names."""
     if not isinstance(key, tuple) or len(key) != 3 or key[0] not in KINDS or not KINDS[key[0]].hourly_columns:
         tables = listing(kind.table for kind in KINDS.values() if kind.hourly_columns)
         raise place.fault("", f"a key is a table, a name and a column, and the tables are {tables}")

@@ -84,11 +84,9 @@ class DatedCase(CaseTables):
 
 def series_of(scenario: Scenario, zones: Sequence[str]) -> dict[HourlyKey, Floats]:
     """Every series of a scenario, those of its zones first."""
-    arrays = {column: getattr(scenario, column) for column in ZONE_COLUMNS}
     zonal = {
         ("zones", zone, column): array[row]
-        for column, array in arrays.items()
-        if array is not None
+        for column, array in scenario.zone_arrays.items()
         for row, zone in enumerate(zones)
     }
     return zonal | {key: np.asarray(values, dtype=float) for key, values in scenario.hourly.items()}

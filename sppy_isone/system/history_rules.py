@@ -11,16 +11,15 @@ from numpy.typing import NDArray
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.notices import listing, suggestion, warn_input
+from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.case import Case, Floats, HourlyKey, Scenario
 from sppy_isone.system.equipment import KINDS
 from sppy_isone.system.equipment.stores import unreachable_levels
-from sppy_isone.system.equipment_rules import unlimited
+from sppy_isone.system.equipment_rules import hourly_numbers, resolve_key
 from sppy_isone.system.history import History, Series, date_of, history_of, series_of
+from sppy_isone.system.rules import Place, check_zone_arrays
 from sppy_isone.system.scenario import ZONE_COLUMNS
 
-_RATED_TABLES = ("generators", "plants")
-"""An hour may narrow the range of their records, from `p_min_mw` to `p_max_mw`, but not widen it."""
 _LEAST_POSITIVE = 1e-9
 CURTAILABLE_TOLERANCE_MW = 1e-6
 
@@ -52,23 +51,25 @@ def varying_columns(table: str) -> list[str]:
 def series_limits(
     case: Case, key: HourlyKey, keys: Collection[HourlyKey], hours: NDArray[np.int64]
 ) -> list[Limit]:
-    """What bounds a series in those hours of the history, apart from the other series, `keys`."""
+    """The limits on a series in those hours of the history, apart from the other series, `keys`."""
     table, name, column = key
     found = [Limit(False, -limits.MAX_MAGNITUDE), Limit(True, limits.MAX_MAGNITUDE)]
     if table == "zones":
         return found + [Limit(False, 0.0)] * (column == "curtailable_mw")
-    declared, record = KINDS[table].columns[column], case.records(table)[case.rows(table)[name]]
+    kind = KINDS[table]
+    declared, record = kind.columns[column], case.records(table)[case.rows(table)[name]]
     if declared.may_be_unlimited:
-        found = [limit for limit in found if limit.is_upper != (unlimited(declared) > 0)]
+        found = [limit for limit in found if limit.is_upper != (declared.no_limit > 0)]
     found += [
         Limit(False, _LEAST_POSITIVE if declared.is_positive else declared.least),
         Limit(True, declared.most),
     ]
-    is_rated = table in _RATED_TABLES and column in ("p_min_mw", "p_max_mw")
-    if is_rated:
-        found.append(Limit(False, record.p_min_mw, f"the p_min_mw of the {table} table"))
-        found.append(Limit(True, record.p_max_mw, f"the p_max_mw of the {table} table"))
-    for pair in dict.fromkeys((*KINDS[table].ordered, *[("p_min_mw", "p_max_mw")] * is_rated)):
+    pairs = list(kind.ordered)
+    if kind.rating and column in kind.rating:
+        pairs.append(kind.rating)
+        for is_upper, end in zip((False, True), kind.rating, strict=True):
+            found.append(Limit(is_upper, getattr(record, end), f"the {end} of the {table} table"))
+    for pair in dict.fromkeys(pairs):
         other = pair[column == pair[0]]
         if column in pair and (table, name, other) not in keys:
             own = getattr(record, other)
@@ -87,7 +88,7 @@ def ordered_series(keys: Collection[HourlyKey]) -> Iterator[tuple[HourlyKey, Hou
 
 
 def ceiling(key: HourlyKey, values: Floats) -> Floats:
-    """What the upper series of an ordered pair allows the lower. Negative wind has none to curtail."""
+    """The most that an ordered pair's upper series allows the lower. Negative wind has none to curtail."""
     return np.maximum(values, 0) if key[0] == "zones" else values
 
 
@@ -102,11 +103,8 @@ def check_history(case: Case) -> None:
     if odd := forecasts.keys() ^ actuals.keys():
         raise InputError(f"the history has only one of a forecast and an actual for {listing(sorted(odd))}")
     for key, is_missing in history.missing.items():
-        if (
-            key not in forecasts
-            or np.shape(is_missing) != (history.hours,)
-            or np.asarray(is_missing).dtype != bool
-        ):
+        flags = np.asarray(is_missing)
+        if key not in forecasts or flags.shape != (history.hours,) or flags.dtype != bool:
             raise InputError(
                 f"the history's missing[{key}] must be {history.hours} booleans, for one of its series"
             )
@@ -119,31 +117,16 @@ def check_history(case: Case) -> None:
 def _checked_series(case: Case, history: History, part: str, outcome: Scenario) -> Series:
     if not isinstance(outcome, Scenario):
         raise InputError(f"the history's {part} must be a Scenario")
-    shape = (len(case.zones), *np.shape(history.forecast.load_mw)[-1:])
-    for column in ZONE_COLUMNS[: 2 if outcome.curtailable_mw is None else 3]:
-        values = getattr(outcome, column)
-        if not isinstance(values, np.ndarray) or values.shape != shape or values.dtype.kind not in "fiu":
-            raise InputError(
-                f"{column} of the history's {part} must be a numpy array of numbers, of shape {shape}"
-            )
-    if not history.hours or history.hours % case.hours_per_day:
+    check_zone_arrays(case, outcome, history.forecast, f"the history's {part}")
+    if not history.hours or history.hours % case.timeline.steps_per_day:
         raise InputError(f"the history's {history.hours} hours are not whole days of {case.hours_per_day}")
     limits.require_at_most(history.hours, limits.MAX_HOURS, "hours", "the history")
     for key, values in outcome.hourly.items():
-        where = f"the series {key!r} of the history's {part}"
-        if not isinstance(key, tuple) or len(key) != 3 or key[0] not in KINDS or not varying_columns(key[0]):
-            raise InputError(f"{where}: a key is a table of equipment, a name and a column")
-        table, name, column = key
-        if name not in case.rows(table):
-            raise InputError(
-                f"{where}: there is no such {KINDS[table].noun}{suggestion(str(name), case.rows(table))}"
-            )
-        if column not in varying_columns(table):
-            raise InputError(
-                f"{where}: the columns that a history may give are {listing(varying_columns(table), 20)}"
-            )
-        if np.shape(values) != shape[1:] or np.asarray(values).dtype.kind not in "fiu":
-            raise InputError(f"{where} must be {history.hours} numbers, one an hour")
+        place = Place("history", (), f"the series {key!r} of the history's {part}")
+        kind, column, _ = resolve_key(case, key, place)
+        if column.name not in (allowed := varying_columns(kind.table)):
+            raise place.fault("", f"the columns that a history may give are {listing(allowed, 20)}")
+        hourly_numbers(values, history.hours, place)
     return series_of(outcome, case.zones)
 
 
@@ -154,10 +137,8 @@ def _check_values(case: Case, part: str, series: Series, hours: int) -> None:
         if is_within.all():
             return
         hour = int(is_within.argmin())
-        bound = f"{np.broadcast_to(limit.value, hours)[hour]:.10g}" + (
-            f", {limit.source}" if limit.source else ""
-        )
-        cause = f"but must be at {'most' if limit.is_upper else 'least'} {bound}"
+        bound, source = np.broadcast_to(limit.value, hours)[hour], limit.source and f", {limit.source}"
+        cause = f"but must be at {'most' if limit.is_upper else 'least'} {bound:.10g}{source}"
         cause = cause if np.isfinite(values[hour]) else "which is not a finite number"
         raise HistoryFault(case, part, key, hour, f"{key[2]} is {values[hour]:.10g}, {cause}")
 
@@ -209,7 +190,7 @@ def as_scenarios(case: Case) -> Case:
 
 
 def _when(case: Case, hour: int) -> str:
-    day, hour_of_day = divmod(hour, case.hours_per_day)
+    day, hour_of_day = divmod(hour, case.timeline.steps_per_day)
     return f"{date_of(case, day)}, hour {hour_of_day + 1}"
 
 

@@ -49,6 +49,11 @@ class Column:
     def is_required(self) -> bool:
         return self.default is MISSING
 
+    @property
+    def no_limit(self) -> float:
+        """The value that stands for no limit, in a column that may have none."""
+        return -math.inf if self.default == -math.inf else math.inf
+
 
 @dataclass(frozen=True)
 class Injection:
@@ -78,6 +83,8 @@ class Kind:
     format: int = 2
     ordered: tuple[tuple[str, str], ...] = ()
     """Pairs of columns, of which the first may not be above the second."""
+    rating: tuple[str, str] | None = None
+    """The columns of a record's range, which an hour may narrow but not widen."""
     record_rules: Callable[[Any, Place], None] | None = None
     """Further checks on one record, which raise the faults of its place."""
     rules: Callable[[CaseTables], None] | None = None

@@ -13,6 +13,7 @@ from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted
 from sppy_isone.system.case_tables import CaseTables
+from sppy_isone.system.scenario import Scenario
 from sppy_isone.tables.spelling import tidy
 
 _CONTROL_CHARACTER = re.compile("[\x00-\x1f\ufeff\ud800-\udfff]")
@@ -79,6 +80,15 @@ class Place:
             raise self.fault(column, f"{column} {quoted(value)} is not among the zones {listing(zones)}")
 
 
+def check_zone_arrays(case: CaseTables, scenario: Scenario, first: Scenario, subject: str) -> None:
+    """Each of the scenario's arrays must have a row for each zone, and the hours of the `first` scenario."""
+    shape = (len(case.zones), *np.shape(first.load_mw)[-1:])
+    for column, values in scenario.zone_arrays.items():
+        if not isinstance(values, np.ndarray) or values.shape != shape or values.dtype.kind not in "fiu":
+            cause = f"{column} must be a numpy array of numbers by zone and hour, of shape {shape}"
+            raise Place("series", (), subject).fault(column, cause)
+
+
 def hourly_place(case: CaseTables, table: str, index: int, scenario: int, hour: int) -> Place:
     """One record's value in one hour. `scenario` is -1 for a value that all share."""
     where = "" if scenario < 0 else f", scenario {case.scenarios[scenario].name!r}"
@@ -93,9 +103,8 @@ def require_ordered(case: CaseTables, table: str, low: str, high: str, scenarios
         lows, highs = case.values(table, low, scenario), case.values(table, high, scenario)
         flaws = (lows > highs) & ~shared_flaws if scenarios_only else lows > highs
         for index, hour in np.argwhere(flaws)[:1].tolist():
-            hourly_place(case, table, index, number, hour).ordered(
-                low, lows[index, hour], high, highs[index, hour]
-            )
+            place = hourly_place(case, table, index, number, hour)
+            place.ordered(low, lows[index, hour], high, highs[index, hour])
 
 
 def require_within_rating(case: CaseTables, table: str, low: str, high: str) -> None:
@@ -105,10 +114,8 @@ def require_within_rating(case: CaseTables, table: str, low: str, high: str) -> 
         for number, scenario in _varying(case, table, (column,)):
             values = case.values(table, column, scenario)
             for index, hour in np.argwhere(sign * (values - own[:, None]) > 0)[:1].tolist():
-                cause = (
-                    f"{column} is {values[index, hour]:.10g}, {side} the "
-                    f"{own[index]:.10g} in the {table} table"
-                )
+                rating = f"the {own[index]:.10g} in the {table} table"
+                cause = f"{column} is {values[index, hour]:.10g}, {side} {rating}"
                 raise hourly_place(case, table, index, number, hour).fault(column, cause)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -33,14 +33,20 @@ class Scenario:
     def net_load_mw(self) -> Floats:
         return self.load_mw - self.wind_mw
 
+    @property
+    def zone_arrays(self) -> dict[str, Floats]:
+        """The arrays that the scenario states, by their columns."""
+        stated = ZONE_COLUMNS[:2] if self.curtailable_mw is None else ZONE_COLUMNS
+        return {column: getattr(self, column) for column in stated}
+
+    @property
+    def most_curtailed_mw(self) -> Floats:
+        """`curtailable_mw`, or zeros if the scenario states none."""
+        return np.zeros(self.load_mw.shape) if self.curtailable_mw is None else self.curtailable_mw
+
     def window(self, hours: slice) -> "Scenario":
-        return replace(
-            self,
-            load_mw=self.load_mw[:, hours],
-            wind_mw=self.wind_mw[:, hours],
-            curtailable_mw=None if self.curtailable_mw is None else self.curtailable_mw[:, hours],
-            hourly=hourly_window(self.hourly, hours),
-        )
+        arrays: dict[str, Any] = {column: array[:, hours] for column, array in self.zone_arrays.items()}
+        return replace(self, hourly=hourly_window(self.hourly, hours), **arrays)
 
 
 def hourly_window(hourly: Hourly, hours: slice) -> Hourly:

@@ -17,7 +17,7 @@ class Schedule:
 
     commitment: Commitment
     quantities: Mapping[str, Floats]
-    """Those that each kind of equipment declares, by record."""
+    """The quantities that each kind of equipment declares, by record."""
     shed_mw: Floats
     """The positive slack of (14), by zone."""
     surplus_mw: Floats
@@ -60,14 +60,12 @@ class Schedule:
         return self.total_usd - self.usd("bid_value_usd")
 
     def first_hours(self, hours: int, bids: Sequence[DemandBid]) -> "Schedule":
-        """Without the later hours. `bids` are those of the whole schedule's case."""
+        """The schedule without its later hours. `bids` are those of the whole schedule's case."""
 
         def cut(value: Any) -> Any:
-            return (
-                {key: cut(part) for key, part in value.items()}
-                if isinstance(value, Mapping)
-                else value[..., :hours]
-            )
+            if isinstance(value, Mapping):
+                return {key: cut(part) for key, part in value.items()}
+            return value[..., :hours]
 
         hourly: dict[str, Any] = {field.name: cut(getattr(self, field.name)) for field in fields(self)}
         hourly["bid_served_mw"] = self.bid_served_mw[[bid.hour <= hours for bid in bids]]

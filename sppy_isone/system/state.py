@@ -41,9 +41,7 @@ class State:
         tables: dict[str, Any] = {}
         for kind in KINDS.values():
             if kind.carry:
-                own: dict[str, Any] = {
-                    name: quantities[name] for name in kind.quantities if name in quantities
-                }
+                own: dict[str, Any] = {q: quantities[q] for q in kind.quantities if q in quantities}
                 own |= {"on": commitment} if kind.table == "generators" else {}
                 tables[kind.table] = tuple(
                     replace(record, **kind.carry(record, {q: own[q][row] for q in own}, day.timeline))

@@ -14,7 +14,7 @@ from sppy_isone.system.equipment import KINDS, Generator
 from sppy_isone.system.equipment.cost_curves import usable_curve
 from sppy_isone.system.equipment_rules import check_equipment
 from sppy_isone.system.history_rules import CURTAILABLE_TOLERANCE_MW, check_history
-from sppy_isone.system.rules import Place
+from sppy_isone.system.rules import Place, check_zone_arrays
 
 PROBABILITY_TOLERANCE = 1e-9
 
@@ -102,12 +102,12 @@ def _warn_of_cheap_shedding(case: Case) -> None:
         return (high_usd - low_usd) / (high_mw - low_mw)
 
     penalty = case.penalty_usd_per_mwh
-    dearer = [
+    unused = [
         repr(unit.name) for unit in case.generators if unit.cost_factor * least_usd_per_mwh(unit) > penalty
     ]
-    if dearer and not case.hard_balance:
+    if unused and not case.hard_balance:
         warn_input(
-            f"unit {listing(dearer)} costs more than penalty_usd_per_mwh "
+            f"unit {listing(unused)} costs more than penalty_usd_per_mwh "
             f"({penalty:g}), so load is shed before "
             "it runs; raise the penalty, or set hard_balance = true to forbid shedding"
         )
@@ -139,17 +139,12 @@ def _check_series(case: Case, index: int, scenario: Scenario) -> None:
         subject = f"scenario {scenario.name!r}, zone {case.zones[zone]!r}, hour {hour + 1}"
         return Place("series", (index, zone, hour), subject), (zone, hour)
 
-    shape = (len(case.zones), *np.shape(case.scenarios[0].load_mw)[-1:])
-    curtailable = scenario.curtailable_mw
-    for column in ("load_mw", "wind_mw", *(() if curtailable is None else ("curtailable_mw",))):
-        values = getattr(scenario, column)
-        if not isinstance(values, np.ndarray) or values.shape != shape or values.dtype.kind not in "fiu":
-            cause = f"{column} must be a numpy array of numbers by zone and hour, of shape {shape}"
-            raise Place("series", (), f"scenario {scenario.name!r}").fault(column, cause)
+    check_zone_arrays(case, scenario, case.scenarios[0], f"scenario {scenario.name!r}")
+    for column, values in scenario.zone_arrays.items():
         if (flaws := ~(np.abs(values) <= limits.MAX_MAGNITUDE)).any():
             where, cell = place(flaws)
             where.number(column, float(values[cell]))
-    if curtailable is None:
+    if (curtailable := scenario.curtailable_mw) is None:
         return
     most_mw = np.maximum(scenario.wind_mw, 0) + CURTAILABLE_TOLERANCE_MW
     if (flaws := (curtailable < 0) | (curtailable > most_mw)).any():

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from sppy_isone.model.builder import Builder
 from sppy_isone.model.production import above_minimum_mw
 from sppy_isone.model.tight.output_limits import (
     add_available_power,
@@ -18,13 +19,12 @@ from sppy_isone.model.tight.output_limits import (
 from sppy_isone.model.tight.ramps import add_ramps
 from sppy_isone.model.tight.switching_costs import add_switching_costs
 from sppy_isone.model.tight.up_down_times import add_up_down_times
-from sppy_isone.system.case import Case
 
 
-def add_units(
-    m: pyo.ConcreteModel, day: Case, needs_available: bool, awards_mw: dict[tuple[str, int], Any]
-) -> list[pyo.Var]:
+def add_units(builder: Builder) -> list[pyo.Var]:
     """Returns the variables that the statuses determine."""
+    m, day = builder.m, builder.day
+    needs_available = builder.reserve_mw is not None or bool(day.spinning_reserve_mw)
     add_up_down_times(m, day)
     add_switching_costs(m)
     add_lone_hours(m)
@@ -32,13 +32,13 @@ def add_units(
     if needs_available:
         add_available_power(m)
     else:
-        add_room_for_awards(m, awards_mw)
+        add_room_for_awards(builder)
 
     def reached_mw(g: str, t: int) -> Any:
         """What the unit must be able to give above its minimum."""
-        return (
-            m.reachable_mw[g, t] if needs_available else above_minimum_mw(m, g, t) + awards_mw.get((g, t), 0)
-        )
+        if needs_available:
+            return m.reachable_mw[g, t]
+        return above_minimum_mw(m, g, t) + builder.held_mw("generators", g, "up", t)
 
     add_ramps(m, reached_mw)
     return [m.start, m.stop, m.cold_start, m.kept_warm, m.lone_hour]

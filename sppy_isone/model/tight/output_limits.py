@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import pyomo.environ as pyo
 
-from sppy_isone.model.builder import names
+from sppy_isone.model.builder import Builder, names
 from sppy_isone.model.production import above_minimum_mw
 from sppy_isone.model.unit_terms import UnitTerms, steps_in_service
 
@@ -114,13 +114,15 @@ def _available_bounds(m: pyo.ConcreteModel, g: str) -> dict[int, list[Reach]]:
     return _by_hour(m, g, lambda terms: reaches(terms, terms.p_min_mw, terms.span_mw, 1))
 
 
-def add_room_for_awards(m: pyo.ConcreteModel, awards_mw: dict[tuple[str, int], Any]) -> None:
+def add_room_for_awards(builder: Builder) -> None:
     """Where only reserve products need available power, output plus the awards can stand for it."""
-    bounds = {g: _available_bounds(m, g) for g in dict.fromkeys(g for g, _ in awards_mw)}
+    m = builder.m
+    bounds = {g: _available_bounds(m, g) for g in m.units if builder.response_times("generators", g, "up")}
 
-    @m.Constraint(names(((g, n, t) for g, t in awards_mw for n in range(len(bounds[g][t]))), dimen=3))
+    @m.Constraint(names(((g, n, t) for g in bounds for t in m.hours for n in range(len(bounds[g][t]))), 3))
     def award_limit(m: Any, g: str, number: int, t: int) -> Any:
-        return above_minimum_mw(m, g, t) + awards_mw[g, t] - bounds[g][t][number].limit_mw(m, g, t) <= 0
+        held_mw = builder.held_mw("generators", g, "up", t)
+        return above_minimum_mw(m, g, t) + held_mw - bounds[g][t][number].limit_mw(m, g, t) <= 0
 
 
 def add_available_power(m: pyo.ConcreteModel) -> None:

@@ -1,4 +1,5 @@
 """Every kind of equipment, one module each."""
+# ruff: noqa: F401  (Others import the records from here.)
 
 from sppy_isone.system.equipment.demand_bids import DEMAND_BIDS, DemandBid
 from sppy_isone.system.equipment.generator_record import Generator
@@ -10,20 +11,6 @@ from sppy_isone.system.equipment.plants import PLANTS, Plant
 from sppy_isone.system.equipment.reserve_products import AREAS, RESERVE_PRODUCTS, Area, ReserveProduct
 from sppy_isone.system.equipment.slack_limits import SLACK_LIMITS, SlackLimit
 from sppy_isone.system.equipment.stores import STORES, Store
-
-__all__ = [
-    "KINDS",
-    "Area",
-    "DemandBid",
-    "Generator",
-    "Interface",
-    "Line",
-    "Link",
-    "Plant",
-    "ReserveProduct",
-    "SlackLimit",
-    "Store",
-]
 
 KINDS = {
     kind.table: kind

@@ -13,7 +13,7 @@ from sppy_isone.notices import listing, warn_input
 from sppy_isone.system.arrays import Floats
 from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.equipment.generator_record import Generator
-from sppy_isone.system.rules import Place, require_ordered, require_within_rating
+from sppy_isone.system.rules import Place, require_ordered
 
 _NOISE = 1e-9
 
@@ -26,7 +26,6 @@ def check_unit(unit: Generator, place: Place) -> None:
 
 
 def check_generators(case: CaseTables) -> None:
-    require_within_rating(case, "generators", "p_min_mw", "p_max_mw")
     # An hour's p_max_mw below p_min_mw is an outage, which must be known when the unit is committed.
     require_ordered(case, "generators", "p_min_mw", "p_max_mw", scenarios_only=True)
     forced, is_out = case.values("generators", "forced_status"), outage_hours(case)
@@ -42,9 +41,7 @@ def outage_hours(case: CaseTables) -> np.ndarray:
 
 
 def check_costs_that_vary(case: CaseTables) -> None:
-    with_points = {
-        unit.name: index for index, unit in enumerate(case.records("generators")) if unit.cost_points
-    }
+    with_points = {unit.name for unit in case.records("generators") if unit.cost_points}
     for table, name, column in case.hourly_keys:
         if table == "generators" and name in with_points and column in ("a_usd_per_mwh", "b_usd_per_mw2h"):
             cause = f"its cost points replace {column}, so varying that does nothing; vary cost_factor"

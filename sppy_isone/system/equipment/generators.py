@@ -32,6 +32,7 @@ GENERATORS = Kind(
     Generator,
     format=1,
     ordered=(("hot_start_usd", "cold_start_usd"),),
+    rating=("p_min_mw", "p_max_mw"),
     record_rules=check_unit,
     rules=check_generators,
     hourly_rules=check_costs_that_vary,

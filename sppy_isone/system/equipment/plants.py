@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from sppy_isone.system.case_tables import CaseTables
 from sppy_isone.system.kind import FUEL, NAME, ZONE, Column, Cost, Injection, Kind
-from sppy_isone.system.rules import require_within_rating
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,16 +25,12 @@ class Plant:
     ] = 0.0
 
 
-def _check(case: CaseTables) -> None:
-    require_within_rating(case, "plants", "p_min_mw", "p_max_mw")
-
-
 PLANTS = Kind(
     "plants",
     "plant",
     Plant,
     ordered=(("p_min_mw", "p_max_mw"),),
-    rules=_check,
+    rating=("p_min_mw", "p_max_mw"),
     quantities=("plant_mw",),
     injections=(Injection("plant_mw"),),
     costs=(Cost("plant_mw", "usd_per_mwh"),),

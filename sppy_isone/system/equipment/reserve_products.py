@@ -53,16 +53,21 @@ def providers(case: CaseTables) -> list[Provider]:
         eligible = set(product.eligible)
         for table in case.supplier_tables:
             for index, record in enumerate(case.records(table)):
-                is_eligible = eligible & {record.name, record.fuel} if eligible else table == "generators"
+                is_eligible = eligible & {record.name, _fuel(record)} if eligible else table == "generators"
                 if is_eligible and (record.zone in zones or not product.areas):
                     found.append(Provider(number, table, index))
     return found
 
 
+def _fuel(record: object) -> str:
+    """A kind that holds reserve need not have a fuel."""
+    return getattr(record, "fuel", "")
+
+
 def _check(case: CaseTables) -> None:
     products = case.records("reserve_products")
     suppliers = [record for table in case.supplier_tables for record in case.records(table)]
-    fuels = {record.fuel for record in suppliers}
+    fuels = {_fuel(record) for record in suppliers}
     known = fuels | {record.name for record in suppliers}
     provided = {provider.product for provider in providers(case)}
     for index, product in enumerate(products):
