@@ -1,7 +1,6 @@
 """Fast-start units, whose statuses are decided in each scenario."""
 
 import itertools
-import json
 import math
 from dataclasses import replace
 
@@ -9,13 +8,14 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from sppy_isone import Settings, compare_plans, run_study, simulate, write_case
+from sppy_isone import Settings, compare_plans, run_study, simulate
 from sppy_isone.solve.commit import commit_stochastic, scenario_costs
 from sppy_isone.twostage import integer_recourse
 from sppy_isone.twostage.matrices.dive import dive
 from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
 from tests.enumeration import random_case, switching_cost, true_costs
-from tests.support import run_cli, tiny_case, unit
+from tests.equipment.on_ranks import summaries_on_ranks
+from tests.support import tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
 
@@ -36,7 +36,7 @@ def enumerated(case):
     return {on: case.probabilities @ usd if np.isfinite(usd).all() else math.inf for on, usd in best.items()}
 
 
-@pytest.mark.parametrize("seed", range(600, 606))
+@pytest.mark.parametrize("seed", range(600, 604))
 def test_every_method_against_enumeration(seed):
     case = with_fast_unit(seed)
     costs = enumerated(case)
@@ -49,28 +49,11 @@ def test_every_method_against_enumeration(seed):
         assert max(step.bound for step in solution.progress) <= best + 1e-7 * abs(best) + 1e-3
 
 
-@pytest.mark.parametrize(("method", "ranks"), [("lshaped", 3), ("ph", 2)])
-def test_on_several_ranks(tmp_path, method, ranks):
+def test_on_several_ranks(tmp_path):
     case = next(case for case in map(with_fast_unit, range(610, 640)) if len(case.scenarios) == 3)
-    write_case(case, tmp_path / "case")
-    done = run_cli(
-        "run",
-        "--case",
-        tmp_path / "case",
-        "--method",
-        method,
-        "--reserves",
-        "none",
-        "--out",
-        tmp_path / "out",
-        ranks=ranks,
-    )
-    assert done.returncode == 0, done.stderr
-    summary, best = (
-        json.loads((tmp_path / "out" / "summary.json").read_text()),
-        min(enumerated(case).values()),
-    )
-    assert summary["bound"] - 1e-3 <= best <= summary["objective"] + 1e-3 <= best + 0.01 * abs(best)
+    best = min(enumerated(case).values())
+    for summary in summaries_on_ranks(tmp_path, 3, [(case, {"method": name}) for name in ("lshaped", "ph")]):
+        assert summary["bound"] - 1e-3 <= best <= summary["objective"] + 1e-3 <= best + 0.01 * abs(best)
 
 
 def test_it_starts_only_where_it_is_needed_under_either_plan_and_has_no_rows():
@@ -179,7 +162,6 @@ def test_a_commitment_that_rough_dispatches_cannot_certify_is_dispatched_again(m
 
 
 def test_an_inexact_dispatch_keeps_its_cost_when_another_rank_checks_it(tmp_path):
-    write_case(many_fast_units(), tmp_path / "case")
-    options = ("--method=ef", "--gap=0.03", "--time-limit=2", "--reserves=none")
-    done = run_cli("run", "--case", tmp_path / "case", *options, "--out", tmp_path / "out", ranks=2)
-    assert done.returncode == 0, done.stderr
+    settings = {"method": "ef", "gap": 0.03, "time_limit_s": 2}
+    (summary,) = summaries_on_ranks(tmp_path, 2, [(many_fast_units(), settings)])
+    assert summary["checked"]

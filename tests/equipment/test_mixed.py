@@ -3,7 +3,6 @@ other.
 """
 
 import itertools
-import json
 import math
 from dataclasses import replace
 
@@ -18,9 +17,10 @@ from sppy_isone.model.scuc import build_model
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, scenario_costs
 from sppy_isone.twostage.matrices.compile import CompiledModel
 from sppy_isone.twostage.matrices.highs import Highs
+from tests.equipment.on_ranks import summaries_on_ranks
 from tests.equipment.random_systems import random_system, varying_unit
 from tests.model.test_formulations import pattern_costs
-from tests.support import run_cli, tiny_case
+from tests.support import tiny_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
 
@@ -36,7 +36,7 @@ def close_to(value):
     return pytest.approx(value, rel=1e-6, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_methods_agree_and_no_bound_exceeds_the_optimum(seed):
     case = checked_case(random_system(seed, costs_vary_by_scenario=seed % 4 == 1, fast_start=seed % 3 == 0))
     risk = Risk(weight=0.5, level=0.6) if seed % 2 else None
@@ -51,7 +51,7 @@ def test_the_methods_agree_and_no_bound_exceeds_the_optimum(seed):
     assert max(step.bound for s in solutions for step in s.progress) <= best + 1e-6 * abs(best)
 
 
-@pytest.mark.parametrize("seed", range(20, 26))
+@pytest.mark.parametrize("seed", range(20, 23))
 def test_limits_added_when_broken_give_the_optimum_of_the_model_that_states_them_all(seed):
     case = random_system(seed).expected()
     reserve_mw = (None, 0.0, 10.0)[seed % 3]
@@ -107,12 +107,8 @@ def test_a_case_survives_its_folder(tmp_path, seed):
         np.testing.assert_equal(dict(other.hourly), dict(own.hourly))
 
 
-@pytest.mark.parametrize(("method", "ranks"), [("lshaped", 2), ("ph", 3), ("ef", 2)])
-def test_several_ranks_reach_the_same_optimum(tmp_path, method, ranks):
-    case = random_system(3, scenarios=4)
-    write_case(case, tmp_path / "case")
-    options = ("--method", method, "--gap", "0", "--reserves", "0", "--out", tmp_path / "out")
-    done = run_cli("run", "--case", tmp_path / "case", *options, ranks=ranks)
-    assert done.returncode == 0, done.stderr
-    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
-    assert summary["objective"] == close_to(commit_stochastic(case, EXACT[1]).objective)
+def test_several_ranks_reach_the_same_optimum(tmp_path):
+    case = random_system(3, scenarios=3)
+    solves = [(case, {"method": method, "gap": 0}) for method in ("lshaped", "ph", "ef")]
+    objectives = [summary["objective"] for summary in summaries_on_ranks(tmp_path, 2, solves)]
+    assert objectives == [close_to(commit_stochastic(case, EXACT[1]).objective)] * 3

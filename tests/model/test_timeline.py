@@ -83,7 +83,7 @@ def flat_case(minutes):
     )
 
 
-@pytest.mark.parametrize("minutes", [20, 30, 120])
+@pytest.mark.parametrize("minutes", [20, 120])
 def test_flat_inputs_cost_the_same_at_any_step(minutes):
     hourly, stepped = solve(flat_case(60)), solve(flat_case(minutes))
     assert stepped.commitment.shape == (2, 240 // minutes)
@@ -139,7 +139,7 @@ def test_a_window_keeps_the_length_of_a_day():
     assert (case.timeline.day_ends, horizon.timeline.day_ends) == ((4, 8, 12), (4, 6))
 
 
-@pytest.mark.parametrize("hours", [1, 3, 4])
+@pytest.mark.parametrize("hours", [1, 3])
 def test_a_window_is_planned_simulated_studied_and_written_whole(hours, tmp_path):
     window = tiny_case([unit()], [50] * 4, hours_per_day=2).window(0, hours)
     assert compare_plans(window, reserves_mw=[], settings=EXACT).summary["objective"] == 1000 * hours

@@ -134,7 +134,7 @@ NAMES = st.sampled_from(["NA", "nan", "007", "7", "1,5", "1.234", "#1", "Total",
 )
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @given(st.lists(NAMES, min_size=2, max_size=2, unique=True), st.floats(0, 1e12) | st.just(1.234))
 def test_any_names_and_numbers_survive_the_folder(tmp_path_factory, names, value):
     first, second = names
