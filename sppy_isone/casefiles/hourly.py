@@ -21,7 +21,7 @@ from sppy_isone.tables.columns import Table
 from sppy_isone.tables.gaps import MISSING
 
 _SHARED = -1
-"""In place of a scenario's number, for a row that leaves the scenario empty."""
+"""The scenario's number in a row that leaves the scenario empty."""
 
 
 def with_hourly(case: Case, kind: Kind, table: Table) -> Case:

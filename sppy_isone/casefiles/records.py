@@ -55,7 +55,7 @@ def read_numbers(column: Column, table: Table, heading: str, gaps: Collection[st
 
 
 def read_series(column: Column, table: Table, heading: str, gaps: Collection[str] = ("",)) -> Floats:
-    """As `read_numbers`, for values by hour, among which a code such as -9999 may mark a gap."""
+    """The `read_numbers` of a series, with a warning of any code such as -9999 that may mark a gap."""
     values = read_numbers(column, table, heading, gaps)
     # Nines are a usual way to say that there is no limit.
     is_no_limit = column.may_be_unlimited and values * math.copysign(1, column.no_limit) > 0

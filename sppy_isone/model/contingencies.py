@@ -48,7 +48,7 @@ class Contingencies:
                         yield self._limit(hour, line, column, sign)
 
     def broken_by(self, flow_mw: Floats, overload_mw: Floats) -> Iterator[OutageLimit]:
-        """For each line and hour, the limit that these flows break the most, if they break any."""
+        """The limit that these flows break the most on each line in each hour, if they break any."""
         for hour, (lost, factors) in enumerate(self._by_hour):
             if not lost:
                 continue

@@ -44,7 +44,7 @@ def _add_flows(builder: Builder) -> None:
 
 
 def _angle_drop(builder: Builder, topology: Topology, path: Path, t: int, unit_rad: float) -> Any:
-    """By (15), how far the angle falls along a path, in units of `unit_rad`."""
+    """The fall of the angle along a path by (15), in units of `unit_rad`."""
     lines, flow_mw = builder.day.lines, builder.m.flow_mw
     weights = ((line, sign * float(topology.rad_per_mw[line]) / unit_rad) for line, sign in path)
     shift = sum(sign * float(topology.shift_rad[line]) for line, sign in path) / unit_rad

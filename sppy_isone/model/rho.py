@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from sppy_isone.model.unit_terms import UnitTerms
 
 RhoRule: TypeAlias = Callable[[UnitTerms, int], float]
-"""From a unit's terms and the hours in the day."""
+"""A rule gives rho from a unit's terms and the hours in the day."""
 
 _SMALLEST_RHO_USD = 1.0
 
@@ -37,6 +37,6 @@ def unit_rho(rule: RhoRule, terms: UnitTerms, hours: int, scale: float = 1.0) ->
 
 
 def fixed_cost_rho(model: pyo.ConcreteModel, scale: float = 1.0) -> list[tuple[int, float]]:
-    """In the form that mpi-sppy's rho setters return."""
+    """Each status's rho, in the form that mpi-sppy's rho setters return."""
     rho_usd = {g: unit_rho(_fixed_cost, terms, len(model.hours), scale) for g, terms in model.terms.items()}
     return [(id(on), rho_usd[on.index()[0]]) for on in model.first_stage_on]

@@ -19,7 +19,7 @@ class Reduction:
 
     kept: tuple[Scenario, ...]
     represented_by: tuple[str, ...]
-    """For each original scenario, the name of the kept one that is nearest."""
+    """The name of the kept scenario that is nearest to each original one."""
     distance_mw: float
     """The Kantorovich distance to the full set: the expected Euclidean distance to the nearest kept one."""
     relative_distance: float

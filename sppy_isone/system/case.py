@@ -169,7 +169,7 @@ class Case(DatedCase):
         return self._dated_window(history_of(self).forecast, date, look_ahead_h)
 
     def actuals_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
-        """As `forecast_for`, with what happened as the one scenario."""
+        """The same horizon as `forecast_for` gives, with what happened as the one scenario."""
         return self._dated_window(history_of(self).actual, date, look_ahead_h)
 
     def _dated_window(self, outcome: Scenario, date: Date, look_ahead_h: int) -> "Case":

@@ -27,7 +27,7 @@ class History:
     forecast: Scenario
     actual: Scenario
     missing: Mapping[HourlyKey, NDArray[np.bool_]] = field(default_factory=dict)
-    """For each series, the hours that had no real actual. There, `actual` repeats the forecast."""
+    """The hours in which each series had no real actual. There, `actual` repeats the forecast."""
 
     @property
     def hours(self) -> int:

@@ -97,7 +97,7 @@ def hourly_place(case: CaseTables, table: str, index: int, scenario: int, hour: 
 
 
 def require_ordered(case: CaseTables, table: str, low: str, high: str, scenarios_only: bool = False) -> None:
-    """In no hour is the column `low` above `high`."""
+    """Refuses any hour in which the column `low` is above `high`."""
     shared_flaws = case.values(table, low) > case.values(table, high)
     for number, scenario in _varying(case, table, (low, high)):
         lows, highs = case.values(table, low, scenario), case.values(table, high, scenario)

@@ -36,7 +36,7 @@ def enumerated(case):
     return {on: case.probabilities @ usd if np.isfinite(usd).all() else math.inf for on, usd in best.items()}
 
 
-@pytest.mark.parametrize("seed", range(600, 604))
+@pytest.mark.parametrize("seed", range(600, 606))
 def test_every_method_against_enumeration(seed):
     case = with_fast_unit(seed)
     costs = enumerated(case)

@@ -1,11 +1,13 @@
 """Format 2 as a user types it, and what is said of mistakes in it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from sppy_isone import InputError, InputWarning, Plant, read_case, write_case
+from sppy_isone.system.equipment import KINDS
 from tests.support import tiny_case, unit
 
 FILES = {
@@ -191,6 +193,12 @@ def test_a_mistake_in_python_is_named(tmp_path, hourly, message):
     case = tiny_case([unit()], [1], plants=(Plant(name="Wind", zone="A", p_max_mw=9),), hourly=hourly)
     with pytest.raises(InputError, match=message):
         write_case(case, tmp_path)
+
+
+def test_a_participant_that_holds_no_reserve_needs_its_own_name_too(tmp_path, monkeypatch):
+    monkeypatch.setitem(KINDS, "plants", replace(KINDS["plants"], capacity_column=""))
+    with pytest.raises(InputError, match="plant 'G': a unit has the same name"):
+        write_case(tiny_case([unit()], [1], plants=(Plant(name="G", zone="A", p_max_mw=9),)), tmp_path)
 
 
 def test_format_1_ignores_newer_parts_with_a_note_and_never_loses_them(folder):

@@ -51,7 +51,7 @@ def test_the_methods_agree_and_no_bound_exceeds_the_optimum(seed):
     assert max(step.bound for s in solutions for step in s.progress) <= best + 1e-6 * abs(best)
 
 
-@pytest.mark.parametrize("seed", range(20, 23))
+@pytest.mark.parametrize("seed", range(20, 26))
 def test_limits_added_when_broken_give_the_optimum_of_the_model_that_states_them_all(seed):
     case = random_system(seed).expected()
     reserve_mw = (None, 0.0, 10.0)[seed % 3]

@@ -27,4 +27,4 @@ KINDS = {
         SLACK_LIMITS,
     )
 }
-"""In the order in which they are read, modelled and settled."""
+"""The kinds by table, in the order in which they are read, modelled and settled."""

@@ -72,7 +72,7 @@ def _without_edge_marks(points: Points, p_min_mw: float, p_max_mw: float) -> Poi
 
 
 def _cost_at(mw: float, outputs: np.ndarray, costs: np.ndarray) -> float:
-    """By the nearest segment, which is carried on past an end."""
+    """The cost on the nearest segment, which is carried on past an end."""
     if len(outputs) == 1:
         return float(costs[0])
     right = int(np.clip(np.searchsorted(outputs, mw, side="right"), 1, len(outputs) - 1))
