@@ -1,7 +1,7 @@
 """Runs a solve in a thread, so that the job can stop even if the solver does not answer.
 
 HiGHS makes no callback while it solves a MIP's first LP, which for an extensive form can take minutes:
-longer than a batch system waits between SIGTERM and SIGKILL.
+longer than a batch system waits between SIGTERM and SIGKILL. Some of its steps ignore its time limit too.
 """
 
 import threading
@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from sppy_isone.runtime.clock import stop_requested
+from sppy_isone.runtime.clock import Clock
 
 T = TypeVar("T")
 
@@ -30,8 +30,8 @@ class InterruptibleSolve:
 
         return guarded
 
-    def run(self, work: Callable[[], T]) -> T | None:
-        """The result of `work`, or None if it goes on after a request to stop."""
+    def run(self, work: Callable[[], T], clock: Clock) -> T | None:
+        """The result of `work`, or None if it goes on after the time limit or a request to stop."""
         outcome: Future[T] = Future()
 
         def attempt() -> None:
@@ -43,7 +43,7 @@ class InterruptibleSolve:
         thread = threading.Thread(target=attempt, daemon=True)
         thread.start()
         try:
-            while thread.is_alive() and not stop_requested():
+            while thread.is_alive() and not clock.expired:
                 thread.join(0.1)
             thread.join(_PATIENCE_S)
         finally:

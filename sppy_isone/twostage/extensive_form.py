@@ -59,7 +59,7 @@ def _solve(problem: Problem, alone: Ranks, incumbent: Incumbent, hints: Sequence
         task = InterruptibleSolve()
         solver.on_solution = task.guard(lambda values, _: offer(solver.values_of(model._decisions, values)))
         solver.should_stop = task.guard(should_stop)
-        if (results := task.run(lambda: solver.solve(model))) is None:
+        if (results := task.run(lambda: solver.solve(model), incumbent.clock)) is None:
             return
     else:
         results = solver.solve(model, tee=settings.verbose)

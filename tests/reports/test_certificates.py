@@ -1,6 +1,7 @@
 """Made-up cases that once had a false certificate, a false cost or no answer, and the guards against more."""
 
 import math
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.twostage.bounds import Bound
 from sppy_isone.twostage.incumbent import Incumbent
 from sppy_isone.twostage.lshaped.search import Search
+from sppy_isone.twostage.pyomo_solvers import CompiledHighs
 from tests.support import run_python, tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
@@ -53,6 +55,15 @@ def test_a_cost_that_there_was_no_time_to_prove_is_called_an_upper_limit(monkeyp
     assert summary["objective_at_least"] <= true_usd < summary["objective"]
     assert not summary["objective_exact"] and "upper limit" in summary["notes"][-1]
     assert "at most $" in headline(summary) and "only an upper limit" in cautions(summary)[0]
+
+
+def test_an_extensive_form_that_ignores_its_time_limit_is_left_behind(monkeypatch):
+    answered = threading.Event()
+    monkeypatch.setattr("sppy_isone.runtime.interruptible._PATIENCE_S", 0)
+    monkeypatch.setattr(CompiledHighs, "solve", lambda *_: answered.wait(60) or pytest.fail("it was awaited"))
+    solution = commit_stochastic(tiny_case([unit()], [50], [60]), Settings(method="ef", time_limit_s=0.5))
+    answered.set()
+    assert solution.commitment.tolist() == [[1]]
 
 
 def test_units_that_can_never_start_do_not_hold_up_the_search():
