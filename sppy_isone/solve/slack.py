@@ -5,7 +5,7 @@ that zone's load. The settlement would then pay its buyer for power that it neve
 """
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, eye_array
+from scipy.sparse import csr_array, eye_array, hstack
 
 from sppy_isone.errors import SolveError
 from sppy_isone.solve.day import DayMatrices
@@ -90,16 +90,9 @@ def _sharing(network: MatrixLP, slack: np.ndarray, values: Floats, own_mw: Float
     shares = csr_array((weights.ravel(), (each, side * hours + hour)))
     # An excess must cost more than the share that would cover it, however small the zone.
     excess_cost = _EXCESS_WEIGHT / max(weights[weights > 0].min(initial=1.0), 1e-4)
-    return MatrixLP(
-        matrix=block_array(
-            [[network.matrix, None, None], [hourly, None, None], [picked, -eye_array(count), -shares]],
-            format="csr",
-        ),
-        cost=np.r_[network.cost, np.full(count, excess_cost), np.ones(2 * hours)],
-        offset=0.0,
-        lower=np.r_[network.lower, np.zeros(count + 2 * hours)],
-        upper=np.r_[network.upper, np.full(count, np.inf), totals_mw.ravel()],
-        row_lower=np.r_[network.row_lower, np.full(hours + count, -np.inf)],
-        row_upper=np.r_[network.row_upper, hourly @ values, np.zeros(count)],
-        integer=np.zeros(len(values) + count + 2 * hours, dtype=bool),
+    return (
+        network.with_columns(np.full(count, excess_cost), np.zeros(count))
+        .with_columns(np.ones(2 * hours), np.zeros(2 * hours), upper=totals_mw.ravel())
+        .with_upper_rows(hourly, hourly @ values)
+        .with_upper_rows(hstack([picked, -eye_array(count), -shares], format="csr"), np.zeros(count))
     )

@@ -13,7 +13,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from sppy_isone.errors import SolveError
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.twostage.arrays import Floats
-from sppy_isone.twostage.matrices.compile import CompiledModel, all_variables
+from sppy_isone.twostage.matrices.compile import Compiler, all_variables, compile_model
 from sppy_isone.twostage.matrices.highs import MipResult
 from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
 from sppy_isone.twostage.matrices.mip import gap_options, solve_mip
@@ -61,7 +61,7 @@ class CompiledHighs(Adapter):
     solver's output in a way that can freeze.
     """
 
-    _compiled: CompiledModel
+    _compiler: Compiler
 
     def __init__(self, **_: Any) -> None:
         super().__init__()
@@ -71,16 +71,16 @@ class CompiledHighs(Adapter):
 
     def values_of(self, variables: Sequence[Any], values: Floats) -> Floats:
         """Picks these variables out of a solution. A fixed one need not have a column."""
-        columns = iter(self._compiled.compiler.columns(v for v in variables if not v.fixed))
+        columns = iter(self._compiler.columns(v for v in variables if not v.fixed))
         return np.array([v.value if v.fixed else values[next(columns)] for v in variables], dtype=float)
 
     def solve(self, model: Any, **_: Any) -> SolverResults:
         if self.clock.expired:
             return as_pyomo_results(NO_ANSWER)
-        self._compiled = CompiledModel(model)
-        self._variables = self._compiled.compiler.variables
+        program, self._compiler = compile_model(model)
+        self._variables = self._compiler.variables
         result = solve_mip(
-            self._compiled.current_program(),
+            program,
             self.clock,
             self.options,
             on_solution=self.on_solution,

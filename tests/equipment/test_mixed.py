@@ -15,7 +15,7 @@ from sppy_isone.check import check_commitment
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.model.scuc import build_model
 from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, scenario_costs
-from sppy_isone.twostage.matrices.compile import CompiledModel
+from sppy_isone.twostage.matrices.compile import compile_model
 from sppy_isone.twostage.matrices.highs import Highs
 from tests.equipment.on_ranks import summaries_on_ranks
 from tests.equipment.random_systems import random_system, varying_unit
@@ -56,7 +56,7 @@ def test_limits_added_when_broken_give_the_optimum_of_the_model_that_states_them
     case = random_system(seed).expected()
     reserve_mw = (None, 0.0, 10.0)[seed % 3]
     whole = Highs(
-        CompiledModel(build_model(case, case.scenarios[0], "paper", reserve_mw)).current_program(),
+        compile_model(build_model(case, case.scenarios[0], "paper", reserve_mw))[0],
         mip_rel_gap=0.0,
     )
     if whole.solve() == "infeasible":

@@ -9,7 +9,7 @@ import pytest
 
 from sppy_isone.model.scuc import build_model
 from sppy_isone.system.equipment import Line
-from sppy_isone.twostage.matrices.compile import CompiledModel
+from sppy_isone.twostage.matrices.compile import compile_model
 from sppy_isone.twostage.matrices.highs import Highs
 from tests.enumeration import random_unit, true_costs
 from tests.support import tiny_case, unit
@@ -17,9 +17,9 @@ from tests.support import tiny_case, unit
 
 def pattern_costs(case, formulation, reserve_mw, patterns):
     model = build_model(case, case.scenarios[0], formulation, reserve_mw)
-    compiled = CompiledModel(model)
-    columns = np.array(compiled.compiler.columns(model.on.values()))
-    solver = Highs(compiled.current_program().relaxed())
+    program, compiler = compile_model(model)
+    columns = np.array(compiler.columns(model.on.values()))
+    solver = Highs(program.relaxed())
     for pattern in patterns:
         solver.set_bounds(columns, pattern, pattern)
         yield solver.objective if solver.solve() == "optimal" else math.inf

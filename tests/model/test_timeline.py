@@ -26,7 +26,7 @@ from sppy_isone.solve.commit import commit_stochastic
 from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.system.state import State
 from sppy_isone.system.timeline import Timeline
-from sppy_isone.twostage.matrices.compile import CompiledModel
+from sppy_isone.twostage.matrices.compile import compile_model
 from sppy_isone.twostage.matrices.highs import Highs
 from tests.support import tiny_case, unit
 
@@ -36,7 +36,7 @@ PEAKER = unit("peaker", p_max_mw=500, a_usd_per_mwh=100)
 
 def optimum_usd(case, formulation):
     """The optimum of the Pyomo model itself, with no decomposition."""
-    program = CompiledModel(build_model(case, case.scenarios[0], formulation)).current_program()
+    program = compile_model(build_model(case, case.scenarios[0], formulation))[0]
     solver = Highs(program, mip_rel_gap=0.0)
     assert solver.solve() == "optimal"
     return solver.objective

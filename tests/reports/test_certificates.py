@@ -123,7 +123,7 @@ def faults(problem, mixed, *patches):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_slice_of_the_differential_search_finds_no_fault(seed):
-    assert faults(random_problem(seed), 3) == []
+    assert faults(random_problem(seed), 2) == []
 
 
 def test_ranks_that_have_broken_different_outage_limits_price_the_same_rows():

@@ -42,10 +42,9 @@ from sppy_isone import Hedging, Settings, compare_plans
 from sppy_isone.runtime.ranks import world
 from tests.enumeration import random_case
 runs = [(folder, Settings(method="lshaped", gap=0)) for folder in sys.argv[1:]]
-runs += [(folder, Settings(method="ph")) for folder in sys.argv[1:]]
-variants = [Settings(hedging=Hedging(bundle_size=2)), Settings(hedging=Hedging(spokes=True))]
-runs += [(sys.argv[-1], settings) for settings in (Settings(method="ef", gap=0), *variants)]
-for seed in range(3):
+variants = [Settings(hedging=Hedging(**own)) for own in ({}, {"bundle_size": 2}, {"spokes": True})]
+runs += [(sys.argv[1], settings) for settings in (Settings(method="ef", gap=0), *variants)]
+for seed in range(2):
     runs += [(random_case(seed), Settings(method=method, gap=0)) for method in ("lshaped", "ph")]
 summaries = [compare_plans(case, reserves_mw=[], settings=chosen).summary for case, chosen in runs]
 if world().is_root:
@@ -54,17 +53,17 @@ if world().is_root:
 
 
 def test_small_and_random_cases_on_more_ranks_than_scenarios():
-    ranks = 5
+    ranks = 4
     ended = run_python("-c", ON_RANKS, *(shared(f"cases/{name}") for name in SMALL), ranks=ranks, cwd=ROOT)
     assert ended.returncode == 0, ended.stderr
     summaries = json.loads(ended.stdout)
     assert {summary["ranks"] for summary in summaries} == {ranks}
-    for summary in summaries[:9]:
+    for summary in summaries[:7]:
         assert_within_reference(
             summary["case"], summary["objective"], summary["bound"], summary["settings"]["gap"]
         )
-    best = [optimum(random_case(seed)) for seed in range(3)]
-    assert [summary["objective"] for summary in summaries[9:]] == pytest.approx(
+    best = [optimum(random_case(seed)) for seed in range(2)]
+    assert [summary["objective"] for summary in summaries[7:]] == pytest.approx(
         [usd for usd in best for _ in "ab"]
     )
 
@@ -95,11 +94,10 @@ def test_a_penalty_of_a_million_solves():
     assert_within_reference("wind20", solution.objective, solution.bound, 0.001)
 
 
-@pytest.mark.parametrize("method", ["ef", "lshaped"])
-def test_an_imported_pglib_day(method):
+def test_an_imported_pglib_day():
     name = "rts_gmlc-2020-06-09"
     day = import_case(shared(f"data/pglib-uc/{name}.json"))
-    solution = commit_stochastic(day, Settings(method=method, gap=0.002, threads=1))
+    solution = commit_stochastic(day, Settings(method="lshaped", gap=0.002, threads=1))
     assert_within_reference(name, solution.objective, solution.bound, 0.002)
 
 

@@ -1,7 +1,6 @@
 """The cheapest mixture of the schedules proposed so far. Its duals are the next prices."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array, hstack, vstack
@@ -25,13 +24,7 @@ def proposal_columns(proposals: Sequence[Proposal], units: int) -> csc_array:
 
 
 def with_choice_rows(system: MatrixLP, is_chosen: Floats) -> MatrixLP:
-    blank = csr_array((len(is_chosen), len(system.cost)))
-    return replace(
-        system,
-        matrix=vstack([system.matrix, blank], format="csr"),
-        row_lower=np.append(system.row_lower, is_chosen),
-        row_upper=np.append(system.row_upper, is_chosen),
-    )
+    return system.with_rows(csr_array((len(is_chosen), 0)), is_chosen, is_chosen)
 
 
 class RestrictedMaster:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import block_array, block_diag, csr_array, eye_array, hstack, kron, vstack
+from scipy.sparse import csr_array, eye_array, hstack, kron
 
 from sppy_isone.twostage.arrays import Floats, Indices
 from sppy_isone.twostage.matrices.highs import Highs, MipResult
-from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP, joined
 from sppy_isone.twostage.matrices.mip import gap_options, solve_mip
 from sppy_isone.twostage.matrices.presolve import Presolve
 from sppy_isone.twostage.matrices.rounding import round_relaxation
@@ -91,7 +91,7 @@ class Subproblem:
         return bound if math.isfinite(bound) else -math.inf
 
     def _weighted(self, programs: Sequence[MatrixLP], weights: Floats) -> MatrixLP:
-        program = _joined(programs, self._shares * self.risk_weights, self._shared_columns)
+        program = joined(programs, self._shares * self.risk_weights, self._shared_columns)
         return _charged(program, self._nonants, weights)
 
     def _with_proximal_term(
@@ -159,31 +159,6 @@ def _charged(program: MatrixLP, columns: Indices, charges: Floats) -> MatrixLP:
     return replace(program, cost=cost)
 
 
-def _joined(programs: Sequence[MatrixLP], weights: Floats, shared_columns: int) -> MatrixLP:
-    """The programs' weighted sum. They share their first columns, and each keeps the rest."""
-    offset = float(weights @ [program.offset for program in programs])
-    if len(programs) == 1:
-        return replace(programs[0], cost=weights[0] * programs[0].cost, offset=offset)
-    firsts = [program.columns(slice(shared_columns)) for program in programs]
-    seconds = [program.columns(slice(shared_columns, None)) for program in programs]
-    left, right = vstack([first.matrix for first in firsts]), block_diag([rest.matrix for rest in seconds])
-    costs = [weight * rest.cost for weight, rest in zip(weights, seconds, strict=True)]
-    return MatrixLP(
-        matrix=csr_array(hstack([left, right], format="csr")),
-        cost=np.concatenate([weights @ np.array([first.cost for first in firsts]), *costs]),
-        offset=offset,
-        lower=np.concatenate(
-            [np.max([first.lower for first in firsts], axis=0), *(s.lower for s in seconds)]
-        ),
-        upper=np.concatenate(
-            [np.min([first.upper for first in firsts], axis=0), *(s.upper for s in seconds)]
-        ),
-        row_lower=np.concatenate([program.row_lower for program in programs]),
-        row_upper=np.concatenate([program.row_upper for program in programs]),
-        integer=np.concatenate([firsts[0].integer, *(rest.integer for rest in seconds)]),
-    )
-
-
 def _with_pieces(program: MatrixLP, columns: Indices, rho: Floats, xbar: Floats, reach: Floats) -> MatrixLP:
     """Each column is xbar, plus pieces above it, less pieces below it, that cost the chords of the square."""
     count, pieces = len(columns), len(_BREAKPOINTS) - 1
@@ -192,13 +167,9 @@ def _with_pieces(program: MatrixLP, columns: Indices, rho: Floats, xbar: Floats,
     widths, middles = np.tile(np.diff(_BREAKPOINTS), 2), np.tile(_BREAKPOINTS[1:] + _BREAKPOINTS[:-1], 2) / 2
     picked = csr_array((np.ones(count), (np.arange(count), columns)), shape=(count, len(program.cost)))
     distances = kron(np.repeat([[-1.0, 1.0]], pieces, axis=1), eye_array(count), format="csr")
-    return MatrixLP(
-        matrix=csr_array(block_array([[program.matrix, None], [picked, distances]], format="csr")),
-        cost=np.concatenate([program.cost, np.outer(middles, rho * reach).ravel()]),
-        offset=program.offset,
-        lower=np.concatenate([program.lower, np.zeros(2 * pieces * count)]),
-        upper=np.concatenate([program.upper, np.outer(widths, reach).ravel()]),
-        row_lower=np.concatenate([program.row_lower, xbar]),
-        row_upper=np.concatenate([program.row_upper, xbar]),
-        integer=np.concatenate([program.integer, np.zeros(2 * pieces * count, dtype=bool)]),
+    widened = program.with_columns(
+        np.outer(middles, rho * reach).ravel(),
+        np.zeros(2 * pieces * count),
+        upper=np.outer(widths, reach).ravel(),
     )
+    return widened.with_rows(hstack([picked, distances], format="csr"), xbar, xbar)

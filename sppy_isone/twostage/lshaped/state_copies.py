@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, hstack
 from sppy_isone.twostage.arrays import Floats
 from sppy_isone.twostage.lshaped.cuts import Subgradient
 from sppy_isone.twostage.lshaped.groups import Groups
-from sppy_isone.twostage.matrices.matrix_lp import MatrixLP, side_by_side
+from sppy_isone.twostage.matrices.matrix_lp import MatrixLP, joined
 from sppy_isone.twostage.matrices.recourse import Recourse, SubproblemResult
 from sppy_isone.twostage.problem import Problem
 
@@ -41,8 +41,8 @@ class StateCopies:
         parts = [first]
         for group in range(self._groups.count):
             own = self.mean_program(group).rows(self._is_own_row).columns(self._columns)
-            parts.append(replace(own, cost=0 * own.cost))
-        return side_by_side(parts)
+            parts.append(replace(own, cost=0 * own.cost, offset=0.0))
+        return joined(parts, np.ones(len(parts)), 0)
 
     def subgradient(self, group: int, recourse: Recourse, response: SubproblemResult) -> Subgradient:
         """From the group's only scenario, or its mean one. The cost is extended to where the copy is 0."""

@@ -87,20 +87,13 @@ class Compiler:
         )
 
 
-class CompiledModel:
-    """A model's rows, compiled once. Its objective and its variables' bounds may change between solves."""
-
-    def __init__(self, model: Any) -> None:
-        self._model, variables, constraints = model, all_variables(model), active_constraints(model)
-        self.compiler = Compiler([v for v in variables if not (v.fixed and v.is_continuous())])
-        with unfixed(self.compiler.variables):
-            self._program = self.compiler.program(model, constraints)
-
-    def current_program(self) -> MatrixLP:
-        with unfixed(self.compiler.variables):
-            cost, offset = self.compiler.objective(self._model)
-        lower, upper = self.compiler.bounds()
-        return replace(self._program, cost=cost, offset=offset, lower=lower, upper=upper)
+def compile_model(model: Any) -> tuple[MatrixLP, Compiler]:
+    """A whole model's program, and the compiler that knows its columns. Fixed integers keep a column."""
+    compiler = Compiler([v for v in all_variables(model) if not (v.fixed and v.is_continuous())])
+    with unfixed(compiler.variables):
+        program = compiler.program(model, active_constraints(model))
+    lower, upper = compiler.bounds()
+    return replace(program, lower=lower, upper=upper), compiler
 
 
 def all_variables(model: Any) -> list[Any]:

@@ -71,24 +71,29 @@ class MatrixLP:
             self, matrix=self.matrix[kept], row_lower=self.row_lower[kept], row_upper=self.row_upper[kept]
         )
 
-    def with_upper_rows(self, matrix: csr_array, upper: Floats) -> "MatrixLP":
-        """With the further rows matrix.x <= upper. `matrix` may lack the last columns."""
+    def with_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> "MatrixLP":
+        """The program with more rows: lower <= matrix.x <= upper. `matrix` may lack the last columns."""
         return replace(
             self,
             matrix=vstack([self.matrix, widened(matrix, len(self.cost))], format="csr"),
-            row_lower=np.concatenate([self.row_lower, np.full(len(upper), -np.inf)]),
+            row_lower=np.concatenate([self.row_lower, lower]),
             row_upper=np.concatenate([self.row_upper, upper]),
         )
 
-    def with_columns(self, cost: Floats, lower: Floats, entries: csr_array | None = None) -> "MatrixLP":
-        """With further continuous columns, which have no upper bound and by default no entries."""
+    def with_upper_rows(self, matrix: csr_array, upper: Floats) -> "MatrixLP":
+        return self.with_rows(matrix, np.full(len(upper), -np.inf), upper)
+
+    def with_columns(
+        self, cost: Floats, lower: Floats, entries: csr_array | None = None, upper: Floats | float = np.inf
+    ) -> "MatrixLP":
+        """The program with further continuous columns, which by default have no entries."""
         entries = csr_array((len(self.row_lower), len(cost))) if entries is None else entries
         return replace(
             self,
             matrix=hstack([self.matrix, entries], format="csr"),
             cost=np.append(self.cost, cost),
             lower=np.append(self.lower, lower),
-            upper=np.append(self.upper, np.full(len(cost), np.inf)),
+            upper=np.append(self.upper, np.full(len(cost), upper)),
             integer=np.append(self.integer, np.zeros(len(cost), dtype=bool)),
         )
 
@@ -126,15 +131,26 @@ class MatrixLP:
         return replace(self, lower=lower, upper=upper)
 
 
-def side_by_side(parts: Sequence[MatrixLP]) -> MatrixLP:
-    """One program of several that share no row or column. It has the first one's offset."""
+def joined(programs: Sequence[MatrixLP], weights: Floats, shared_columns: int) -> MatrixLP:
+    """The programs' weighted sum. They share their first columns, and each keeps the rest."""
+    offset = float(weights @ [program.offset for program in programs])
+    if len(programs) == 1:
+        return replace(programs[0], cost=weights[0] * programs[0].cost, offset=offset)
+    firsts = [program.columns(slice(shared_columns)) for program in programs]
+    seconds = [program.columns(slice(shared_columns, None)) for program in programs]
+    left, right = vstack([first.matrix for first in firsts]), block_diag([rest.matrix for rest in seconds])
+    costs = [weight * rest.cost for weight, rest in zip(weights, seconds, strict=True)]
     return MatrixLP(
-        matrix=csr_array(block_diag([part.matrix for part in parts], format="csr")),
-        cost=np.concatenate([part.cost for part in parts]),
-        offset=parts[0].offset,
-        lower=np.concatenate([part.lower for part in parts]),
-        upper=np.concatenate([part.upper for part in parts]),
-        row_lower=np.concatenate([part.row_lower for part in parts]),
-        row_upper=np.concatenate([part.row_upper for part in parts]),
-        integer=np.concatenate([part.integer for part in parts]),
+        matrix=csr_array(hstack([left, right], format="csr")),
+        cost=np.concatenate([weights @ np.array([first.cost for first in firsts]), *costs]),
+        offset=offset,
+        lower=np.concatenate(
+            [np.max([first.lower for first in firsts], axis=0), *(s.lower for s in seconds)]
+        ),
+        upper=np.concatenate(
+            [np.min([first.upper for first in firsts], axis=0), *(s.upper for s in seconds)]
+        ),
+        row_lower=np.concatenate([program.row_lower for program in programs]),
+        row_upper=np.concatenate([program.row_upper for program in programs]),
+        integer=np.concatenate([firsts[0].integer, *(rest.integer for rest in seconds)]),
     )

@@ -187,15 +187,13 @@ class Recourse:
         rows = self.linking if limits else np.concatenate([self.linking, self.bounding])
         count, columns = len(rows), len(self.second.cost)
         lower, upper = (limits.lower, limits.upper) if limits else (self.second.lower, self.second.upper)
-        elastic = MatrixLP(
-            matrix=hstack([self.second.matrix[rows], eye_array(count), -eye_array(count)], format="csr"),
-            cost=np.concatenate([np.zeros(columns), np.ones(2 * count)]),
-            offset=0.0,
-            lower=np.concatenate([lower, np.zeros(2 * count)]),
-            upper=np.concatenate([upper, np.full(2 * count, np.inf)]),
-            row_lower=row_lower[rows],
-            row_upper=row_upper[rows],
-            integer=np.zeros(columns + 2 * count, dtype=bool),
+        rigid = replace(
+            self.second.relaxed(), lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper
+        ).rows(rows)
+        elastic = replace(rigid, cost=np.zeros(columns), offset=0.0).with_columns(
+            np.ones(2 * count),
+            np.zeros(2 * count),
+            hstack([eye_array(count), -eye_array(count)], format="csr"),
         )
         solver = Highs(elastic.with_upper_rows(*self._solver.added))
         if (status := solver.solve(clock)) == "stopped":
