@@ -64,8 +64,9 @@ def _schedule(day: Case, model: DayModel, values: Floats, duals: Floats) -> Sche
 
     def prices(name: str, count: int) -> Floats:
         rows = model.named_rows[name]
-        is_priced = len(rows) == count * day.hours
-        return duals[rows].reshape(-1, day.hours) + 0.0 if is_priced else np.full((count, day.hours), np.nan)
+        if len(rows) != count * day.hours:
+            return np.full((count, day.hours), np.nan)
+        return day.timeline.per_hour(duals[rows].reshape(-1, day.hours)) + 0.0
 
     fields: dict[str, Any] = {name: by_hour(name) for name in (*ZONE_QUANTITIES, "award_mw")}
     usd_by_hour = {name: model.report_by_hour(name, values) for name in COSTS}

@@ -90,6 +90,7 @@ def test_flat_inputs_cost_the_same_at_any_step(minutes):
     for account in hourly.usd_by_hour.keys() - {"other_usd"}:
         assert stepped.usd(account) == pytest.approx(hourly.usd(account))
         assert hourly.usd(account) > 0
+    assert stepped.price_usd_per_mwh[:, -1] == pytest.approx(hourly.price_usd_per_mwh[:, -1])
 
 
 def test_a_ramp_is_an_hours_whatever_the_step():
