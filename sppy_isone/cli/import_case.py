@@ -33,7 +33,7 @@ def execute(args: argparse.Namespace) -> None:
         write_case(case, folder)
     print(f"{args.path}: {imported.format}")
     for label, lines in (
-        ("found", (*describe_case(case).facts[1:], *log.findings)),
+        ("found", describe_case(case).facts[1:]),
         ("assumed", log.assumptions),
         ("passed over", log.passed_over),
         ("left out", log.left_out),

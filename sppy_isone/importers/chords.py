@@ -13,7 +13,7 @@ _PRICES_USD_PER_MWH = (-1e6, 1e6)
 
 
 def with_enough_chords(case: Case, tolerance: float, log: ImportLog) -> Case:
-    """With every unit midway along a chord, the excess is at most `tolerance` of the likely cost."""
+    """The case with so many chords that they add at most `tolerance` of the likely cost."""
     curvature = _curvature(case)
     if not 0 < curvature < math.inf:
         return case

@@ -5,7 +5,7 @@ import warnings
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Protocol, cast
+from types import ModuleType
 
 from sppy_isone.errors import InputError
 from sppy_isone.importers.files import plain_name, readable
@@ -14,9 +14,8 @@ from sppy_isone.importers.log import ImportLog
 from sppy_isone.importers.names import label
 from sppy_isone.notices import InputWarning, warn_input
 from sppy_isone.system.case import Case
-from sppy_isone.system.rules import CaseFault
 from sppy_isone.system.validate import validate_case
-from sppy_isone.tables.decoding import FilePath
+from sppy_isone.tables.decoding import FilePath, in_file
 
 FORMATS = {
     "pglib-uc": "pglib",
@@ -27,17 +26,11 @@ FORMATS = {
     "PySP": "pysp",
     "PyPSA": "pypsa",
 }
-"""Each format's title, and its module in this package. The first that recognises a path gets it."""
+"""Each format's title, and its module in this package. The first that recognises a path gets it.
 
-
-class Importer(Protocol):
-    """What a format's module has."""
-
-    def looks_like(self, path: Path) -> bool:
-        """By content. The path is a file or a folder that exists, and may hold anything."""
-
-    def convert(self, path: Path, log: ImportLog) -> Case:
-        """The caller validates the case, and gives it a name and a description if they are empty."""
+A module's `looks_like(path)` judges by content; the path exists, and may hold anything. Its
+`convert(path, log)` returns the case, which is validated and named here.
+"""
 
 
 @dataclass(frozen=True)
@@ -68,10 +61,8 @@ def read_foreign(path: Path, title: str | None = None, *, drop_unsupported: bool
             "To import the rest, give --drop-unsupported"
         )
     case = _labelled(case, path.resolve() if path.is_dir() else path, title, log)
-    try:
+    with in_file(path):
         validate_case(case)
-    except CaseFault as fault:
-        raise InputError(f"{path}: {fault}") from None
     return Imported(case, title, log)
 
 
@@ -89,8 +80,8 @@ def format_of(path: Path) -> str | None:
     return title
 
 
-def _importer(title: str) -> Importer:
-    return cast(Importer, import_module(f"{__package__}.{FORMATS[title]}"))
+def _importer(title: str) -> ModuleType:
+    return import_module(f"{__package__}.{FORMATS[title]}")
 
 
 def _labelled(case: Case, path: Path, title: str, log: ImportLog) -> Case:

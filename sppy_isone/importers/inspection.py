@@ -34,11 +34,6 @@ def inspect_path(path: FilePath, context: Context | None = None) -> Finding:
 
 def _describe_foreign(path: Path, title: str | None) -> Finding:
     imported = read_foreign(path, title, drop_unsupported=True)
-    log, finding = (
-        imported.log,
-        describe_case(imported.case, f"{imported.format} system, which 'import' reads"),
-    )
-    refusals = (f"'import' refuses, unless told to drop it: {what}" for what in log.left_out)
-    return replace(
-        finding, facts=(*finding.facts, *log.findings), notes=(*refusals, *log.notes, *finding.notes)
-    )
+    finding = describe_case(imported.case, f"{imported.format} system, which 'import' reads")
+    refusals = (f"'import' refuses, unless told to drop it: {what}" for what in imported.log.left_out)
+    return replace(finding, notes=(*refusals, *imported.log.notes, *finding.notes))

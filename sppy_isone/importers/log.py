@@ -1,4 +1,4 @@
-"""What an import found, what it assumed, what it passed over, and what it could not carry."""
+"""What an import assumed, what it passed over, and what it could not carry."""
 
 from collections.abc import Collection, Iterable
 
@@ -15,13 +15,9 @@ class ImportLog:
     """
 
     def __init__(self) -> None:
-        self.findings: list[str] = []
         self._assumed: dict[str, dict[str, None]] = {}
         self._spare: dict[str, dict[str, str]] = {}
         self._unsupported: dict[str, dict[str, None]] = {}
-
-    def found(self, text: str) -> None:
-        self.findings.append(text)
 
     def assumed(self, text: str, name: str = "") -> None:
         self._assumed.setdefault(text, {})[name] = None

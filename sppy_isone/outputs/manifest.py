@@ -33,7 +33,7 @@ class Manifest:
         return self.home / "unfinished"
 
     def own_files(self) -> list[Path]:
-        """Relative to the folder."""
+        """The recorded files that still exist, relative to the folder."""
         return [name for name in self._listed() if (self.folder / name).is_file()]
 
     def _listed(self) -> list[Path]:

@@ -15,10 +15,10 @@ from sppy_isone.tables.decoding import FilePath
 from sppy_isone.tables.spelling import guard_formula
 
 PART_SUFFIX = ".sppy-part"
-"""Ends the hidden name that a file has until it is whole."""
+"""The end of the hidden name that a file has until it is whole."""
 
 write_listeners: list[Callable[[Path], None]] = []
-"""Each is told of a file before it is written. That is how an output folder knows its own files."""
+"""The functions that are told of a file before it is written, so that an output folder knows its own."""
 
 
 def announce(path: Path) -> None:

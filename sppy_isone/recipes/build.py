@@ -17,7 +17,7 @@ from sppy_isone.scenarios.reduction import Reduction, reduce_scenarios
 from sppy_isone.scenarios.windows import Window, cut_scenarios, month_windows
 from sppy_isone.sources.assumptions import Grid, penetration_name
 from sppy_isone.system.case import Case, Scenario
-from sppy_isone.tables.decoding import FilePath
+from sppy_isone.tables.decoding import FilePath, in_file
 from sppy_isone.wind.buildout import BuildOut, build_out
 
 
@@ -72,12 +72,10 @@ def build_cases(recipe_path: FilePath, data: FilePath = "data") -> Build:
 
 def _windows(recipe: Recipe, source: FilePath) -> list[Window]:
     settings = recipe.scenarios
-    try:
+    with in_file(f"{source}: scenarios"):
         windows = month_windows(
             settings.load_years, recipe.wind_years, settings.months, settings.days, recipe.time_zone
         )
-    except InputError as error:
-        raise InputError(f"{source}: scenarios: {error}") from None
     limits.require_at_most(len(windows), MAX_WINDOWS, "windows", source)
     if settings.keep > len(windows):
         raise InputError(f"{source}: scenarios.keep is {settings.keep}, but there are {len(windows)} windows")

@@ -169,7 +169,7 @@ class Recipe(_Section):
 
     @property
     def stated_time_zone(self) -> str | None:
-        """None if the recipe leaves it out, so that the default does not overrule a publisher's own clock."""
+        """The zone if the recipe gives it, since the default must not overrule a publisher's own clock."""
         return self.time_zone if "time_zone" in self.model_fields_set else None
 
     @property

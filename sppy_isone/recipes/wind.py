@@ -32,7 +32,7 @@ class Validation:
     metered_mw: Floats
     skill: Skill
     raw_skill: Skill
-    """Of station speed put straight through the curves."""
+    """The skill of station speed put straight through the curves."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,7 @@
 """Turbine output curves from `.pow`, WAsP `.wtg` and CSV files."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -17,6 +16,7 @@ from sppy_isone.sources.hourly.quantities import meaning_of
 from sppy_isone.sources.hourly.series import SPEED
 from sppy_isone.sources.units import M_PER_S, split_unit
 from sppy_isone.system.case import Floats
+from sppy_isone.tables.decoding import in_file
 from sppy_isone.tables.numerals import readings
 from sppy_isone.tables.reading import Sheet, Table, heading_key, table_from
 from sppy_isone.tables.sheets import HEAD_ROWS
@@ -68,7 +68,7 @@ def read_pow(text: str, path: Path) -> Curves:
 
 
 def read_wtg(text: str, path: Path) -> Curves:
-    """Of the file's tables, the first that is nearest to standard air density."""
+    """The curve of the file's first table that is nearest to standard air density."""
     if re.search(r"<!(DOCTYPE|ENTITY)", text):
         raise InputError(f"{path}: a .wtg file declares no document type or entities, and this one does")
     try:
@@ -78,7 +78,7 @@ def read_wtg(text: str, path: Path) -> Curves:
     tables = root.findall(".//{*}PerformanceTable")
     if not tables:
         raise InputError(f"{path}: there is no PerformanceTable")
-    with _in_file(path):
+    with in_file(path):
         table = min(tables, key=lambda t: abs(_attribute(t, "AirDensity") - _STANDARD_DENSITY_KG_PER_M3))
         points = sorted(
             (_attribute(point, "WindSpeed"), _attribute(point, "PowerOutput") / 1e6)
@@ -117,9 +117,8 @@ def read_curve_table(sheet: Sheet, path: Path) -> Curves:
     table.refuse_where(speed, (speeds < 0) | (speeds > 100), "is not from 0 to 100 m/s")
     stated = {key: _figures(table, heading) for key, heading in figures.items()}
 
-    notes = (
-        [f"ignored {listing(map(quoted, rest))}"] if (rest := [h for h in headings if h not in used]) else []
-    )
+    unused = [heading for heading in headings if heading not in used]
+    notes = [f"ignored {listing(map(quoted, unused))}"] if unused else []
     curves = []
     for column, (own_name, scale) in outputs.items():
         powers = table.numbers_with_gaps(column) * scale
@@ -149,9 +148,8 @@ def _header(sheet: Sheet) -> int | None:
 
 def _is_speed(heading: str) -> bool:
     meaning = meaning_of(heading.replace("hub height", "").replace("Hub Height", ""))
-    return (
-        meaning.quantity == SPEED and meaning.role != "other" and not heading_key(heading).startswith("cut")
-    )
+    is_limit = heading_key(heading).startswith("cut")
+    return meaning.quantity == SPEED and meaning.role != "other" and not is_limit
 
 
 def _is_power(heading: str) -> bool:
@@ -194,7 +192,7 @@ def _refuse_contradictions(
 def _curve(
     source: object, name: str, speeds: ArrayLike, powers_mw: ArrayLike, figures: Mapping[str, float | None]
 ) -> TurbineType:
-    with _in_file(source):
+    with in_file(source):
         curve, assumptions = read_curve(name, speeds, powers_mw, **figures)
     for assumption in assumptions:
         warn_input(f"{source}: {assumption}")
@@ -221,11 +219,3 @@ def _attribute(element: ElementTree.Element, name: str) -> float:
 
 def _stem(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
-
-
-@contextmanager
-def _in_file(source: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None

@@ -1,7 +1,12 @@
-"""Downloads published files: once, politely, and never leaving half a file in place."""
+"""Downloads published files: once, politely, and never leaving half a file in place.
+
+urllib3's `Retry` is not used, since it does not retry an answer that is cut short while it is streamed.
+"""
 
 import hashlib
 import http.client
+import itertools
+import math
 import ssl
 import tempfile
 import urllib.error
@@ -16,9 +21,12 @@ from urllib.parse import urlsplit
 from sppy_isone.errors import InputError
 from sppy_isone.limits import MAX_FILE_BYTES
 
-_TRANSIENT_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+_BUSY = (408, 429, 500, 502, 503, 504)
 _BROKEN_CONNECTION = (ConnectionResetError, ConnectionAbortedError, BrokenPipeError, ssl.SSLEOFError)
-_LONGEST_WAIT_S = 120.0
+_PAUSE_S = 1.0
+"""The Iowa Environmental Mesonet allows one request a second."""
+_ATTEMPTS = 5
+_LONGEST_WAIT_S = _TIMEOUT_S = 120.0
 _CHUNK_BYTES = 1 << 16
 
 
@@ -36,98 +44,67 @@ class DownloadResult:
     cause: str = ""
 
 
-@dataclass(frozen=True)
-class RetryPolicy:
-    """How hard a host is pressed. The Iowa Environmental Mesonet allows one request a second."""
-
-    pause_s: float = 1.0
-    attempts: int = 5
-    timeout_s: float = 120.0
-
-
-ProgressCallback = Callable[[Download, int, int | None], None]
-"""Called with the bytes received so far, and the total if the host gives it."""
-
-
+@dataclass
 class _Failure(Exception):
-    """A download that failed. Unless it is `_Transient`, it is not tried again."""
-
-
-class _Unreachable(_Failure):
-    """The host cannot be reached, so its other files are not tried."""
-
-
-class _Transient(_Failure):
-    """A busy host or a broken connection, which is tried again."""
-
-    def __init__(self, cause: str, wait_s: float = 0.0) -> None:
-        super().__init__(cause)
-        self.wait_s = wait_s
+    cause: str
+    wait_s: float = math.inf
+    """How long the host asks to be left alone before another attempt. By default there is none."""
+    is_host_down: bool = False
 
 
 @dataclass(frozen=True)
 class Downloader:
     check: Callable[[Path], object]
     """Raises InputError for a file that is not usable data, such as an error page sent with status 200."""
-    progress: ProgressCallback = lambda download, received, total: None
-    retry_policy: RetryPolicy = RetryPolicy()
+    progress: Callable[[Download, int, int | None], None] = lambda download, received, total: None
+    """Is told the bytes received so far, and the total if the host gives it."""
 
     def fetch(self, downloads: Sequence[Download], again: bool = False) -> Iterator[DownloadResult]:
         """Tries every file, whatever became of the others. One that is in place is kept unless `again`."""
-        visited: set[str] = set()
-        unreachable: dict[str, str] = {}
+        visited, down = set[str](), dict[str, _Failure]()
         for download in downloads:
-            host = urlsplit(download.url).netloc
-            if download.path.exists() and not again:
-                yield self._cached(download)
-                continue
+            host, is_kept = urlsplit(download.url).netloc, download.path.exists() and not again
             try:
-                if host in unreachable:
-                    raise _Unreachable(unreachable[host])
-                if host in visited:
-                    sleep(self.retry_policy.pause_s)
-                visited.add(host)
-                self._with_retries(download)
+                if is_kept:
+                    self._verify(download, download.path)
+                elif host in down:
+                    raise down[host]
+                else:
+                    if host in visited:
+                        sleep(_PAUSE_S)
+                    visited.add(host)
+                    self._with_retries(download)
             except _Failure as failure:
-                if isinstance(failure, _Unreachable):
-                    unreachable[host] = str(failure)
-                yield DownloadResult(download, "failed", str(failure))
+                if failure.is_host_down:
+                    down[host] = failure
+                kept = "the file in place was kept, but " if is_kept else ""
+                yield DownloadResult(download, "failed", kept + failure.cause)
             else:
-                yield DownloadResult(download, "downloaded")
-
-    def _cached(self, download: Download) -> DownloadResult:
-        try:
-            self._verify(download, download.path)
-        except _Failure as failure:
-            return DownloadResult(download, "failed", f"the file in place was kept, but {failure}")
-        return DownloadResult(download, "cached")
+                yield DownloadResult(download, "cached" if is_kept else "downloaded")
 
     def _with_retries(self, download: Download) -> None:
         download.path.parent.mkdir(parents=True, exist_ok=True)
-        for attempt in range(1, self.retry_policy.attempts + 1):
-            # A folder beside the target keeps the file's own name for the check, and the move atomic.
-            with tempfile.TemporaryDirectory(dir=download.path.parent, prefix=".partial-") as folder:
-                partial = Path(folder) / download.path.name
+        # A folder beside the target keeps the file's own name for the check, and the move atomic.
+        with tempfile.TemporaryDirectory(dir=download.path.parent, prefix=".partial-") as folder:
+            partial = Path(folder) / download.path.name
+            for attempt in itertools.count(1):
                 try:
                     self._receive(download, partial)
-                except _Transient as failure:
-                    if attempt == self.retry_policy.attempts or failure.wait_s > _LONGEST_WAIT_S:
-                        raise _Failure(f"{failure}, after {attempt} attempt(s)") from None
-                    wait_s = max(failure.wait_s, self.retry_policy.pause_s * 2**attempt)
-                else:
-                    self._verify(download, partial)
-                    partial.replace(download.path)
-                    return
-            sleep(wait_s)
+                    break
+                except _Failure as failure:
+                    if failure.wait_s == math.inf:
+                        raise
+                    if attempt == _ATTEMPTS or failure.wait_s > _LONGEST_WAIT_S:
+                        raise _Failure(f"{failure.cause}, after {attempt} attempt(s)") from None
+                    sleep(max(failure.wait_s, _PAUSE_S * 2**attempt))
+            self._verify(download, partial)
+            partial.replace(download.path)
 
     def _receive(self, download: Download, partial: Path) -> None:
         request = urllib.request.Request(download.url, headers={"User-Agent": "sppy-isone"})
         received = 0
         try:
-            with (
-                urllib.request.urlopen(request, timeout=self.retry_policy.timeout_s) as response,
-                partial.open("wb") as file,
-            ):
+            with urllib.request.urlopen(request, timeout=_TIMEOUT_S) as response, partial.open("wb") as file:
                 total = response.length
                 while chunk := response.read(_CHUNK_BYTES):
                     received += len(chunk)
@@ -136,17 +113,19 @@ class Downloader:
                     file.write(chunk)
                     self.progress(download, received, total)
         except urllib.error.HTTPError as error:
-            with error:
-                raise _refusal(error) from None
+            error.close()
+            asked = error.headers.get("Retry-After", "")
+            wait_s = (float(asked) if asked.isdecimal() else 0) if error.code in _BUSY else math.inf
+            raise _Failure(f"the host answered {error.code} {error.reason}", wait_s) from None
         except urllib.error.URLError as error:
             # urllib wraps what goes wrong while connecting or sending. A host that hung up was there.
             if isinstance(error.reason, _BROKEN_CONNECTION):
-                raise _Transient(f"the connection broke: {error.reason}") from None
-            raise _Unreachable(f"the host cannot be reached: {error.reason}") from None
+                raise _Failure(f"the connection broke: {error.reason}", wait_s=0) from None
+            raise _Failure(f"the host cannot be reached: {error.reason}", is_host_down=True) from None
         except (http.client.HTTPException, ConnectionError, TimeoutError, ssl.SSLError) as error:
-            raise _Transient(f"the connection broke: {error}") from None
+            raise _Failure(f"the connection broke: {error}", wait_s=0) from None
         if total is not None and received < total:
-            raise _Transient(f"only {received:,} of {total:,} bytes arrived")
+            raise _Failure(f"only {received:,} of {total:,} bytes arrived", wait_s=0)
 
     def _verify(self, download: Download, path: Path) -> None:
         if download.sha256 and hashlib.sha256(path.read_bytes()).hexdigest() != download.sha256.lower():
@@ -155,11 +134,3 @@ class Downloader:
             self.check(path)
         except InputError as error:
             raise _Failure(f"it is not usable data: {str(error).replace(str(path), path.name)}") from None
-
-
-def _refusal(error: urllib.error.HTTPError) -> _Failure:
-    cause = f"the host answered {error.code} {error.reason}"
-    if error.code not in _TRANSIENT_STATUSES:
-        return _Failure(cause)
-    retry_after = error.headers.get("Retry-After", "")
-    return _Transient(cause, float(retry_after) if retry_after.isdecimal() else 0.0)

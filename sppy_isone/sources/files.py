@@ -38,7 +38,7 @@ class Context:
     """What a file may need but cannot say itself."""
 
     time_zone: str | None = None
-    """Of times that state none. By default, New England's for load and output, and UTC for wind speed."""
+    """The zone of times that state none. The default is New England's, or UTC for wind speed."""
     zones: tuple[str, ...] = ()
     catalogue: Catalogue = field(default_factory=Catalogue)
     line_limit_mw: float = LINE_LIMIT_MW

@@ -59,7 +59,7 @@ def zone_name(label: str) -> str:
 
 
 def is_on_land(position: Position) -> bool:
-    """True inside `OUTLINE`: a line due east from there crosses it an odd number of times."""
+    """Whether it is inside `OUTLINE`, which a line due east then crosses an odd number of times."""
     inside = False
     for a, b in zip(OUTLINE, (*OUTLINE[1:], OUTLINE[0]), strict=True):
         if (a.latitude > position.latitude) != (b.latitude > position.latitude):

@@ -40,7 +40,7 @@ class Table:
     headings: Mapping[str, str] = field(default_factory=dict)
     """How the file spells a column's heading, if that may differ from its name."""
     may_hold_commas: bool = True
-    """False if no cell can have a comma, which saves a search of them all."""
+    """Whether any cell can have a comma. Knowing that none can saves a search of them all."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)

@@ -6,7 +6,8 @@ import io
 import re
 import tomllib
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from os import PathLike
 from typing import Any, TypeAlias
 
@@ -27,6 +28,15 @@ _BYTE_ORDER_MARKS = (
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)}
 _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+@contextmanager
+def in_file(source: object) -> Iterator[None]:
+    """Puts the file's name before the message of any `InputError` in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def read_bytes(path: FilePath, max_bytes: int | None = None) -> bytes:

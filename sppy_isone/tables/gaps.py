@@ -19,3 +19,9 @@ def missing_codes(values: NDArray[np.float64]) -> NDArray[np.bool_]:
     others = values[~is_code & ~np.isnan(values)]
     is_too_high = (values >= 999) & (values > 2 * others.max()) if others.size else False
     return is_code & ((values < 0) | is_too_high)
+
+
+def true_runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """The first index and the end of each unbroken run of true flags."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -139,7 +139,7 @@ def _check_last_row(sheet: Sheet, numbers: Sequence[int], width: int, refuse_cut
 
 
 def _is_units_row(row: Row, headings: Row) -> bool:
-    """Only units that the headings name count, so that kW under `load_mw` is refused and not dropped."""
+    """Whether the row repeats the headings' own units. So kW under `load_mw` is refused, not dropped."""
     return all(
         not cell.strip(PADDING + "-[]()") or is_unit_of(cell, heading)
         for cell, heading in zip(row, headings, strict=False)
@@ -183,7 +183,7 @@ def _is_filler(sheet: Sheet, number: int, row: Row, width: int, notes: list[str]
 
 
 def _is_last(sheet: Sheet, number: int) -> bool:
-    """True if only a few more one-cell rows follow."""
+    """Whether only a few more one-cell rows follow."""
     below = sheet.rows[number : number + HEAD_ROWS]
     return len(below) < HEAD_ROWS and all(sum(bool(cell.strip(PADDING)) for cell in row) < 2 for row in below)
 

@@ -25,16 +25,16 @@ _SPREADSHEET_MIDNIGHT = "1 day, 0:00:00"
 @dataclass(frozen=True, eq=False)
 class HourLabels:
     minutes: np.ndarray
-    """Since midnight, as each label says."""
+    """The minutes since midnight, as each label says."""
     marked: np.ndarray
-    """As the second of two hours with one label."""
+    """Whether each is marked as the second of two hours with one label."""
     edge: Edge | None
     """What the labels themselves show."""
     are_clock_times: bool
 
 
 def label_minutes(text: str) -> int:
-    """-1 for text that is no label."""
+    """The minutes since midnight that a label says, or -1 for text that is no label."""
     text = text.strip().casefold()
     if text == _SPREADSHEET_MIDNIGHT:
         return DAY_MIN

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 TWO_READINGS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,eE])")
-"""Matches 1,234 and 1.234, whose mark may be the decimal one or may group thousands."""
+"""Numbers such as 1,234 and 1.234, whose mark may be the decimal one or may group thousands."""
 
 _TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("\u00a0\u202f\u2009'\u2019", " ") | {"$": ""}

@@ -1,7 +1,7 @@
 """The one way in for a user's table.
 
 `read_table` and `read_wide_table` find the header and give typed columns. A reader with a layout of its own
-starts lower, at `read_sheets`, and can hand a sheet back to `table_from`.
+starts lower, at `read_sheet`, and can hand a sheet back to `table_from`.
 """
 
 from collections.abc import Sequence
@@ -19,18 +19,11 @@ from sppy_isone.tables.headers import (
     warn_of_unnamed_columns,
 )
 from sppy_isone.tables.numerals import readings
-from sppy_isone.tables.sheets import (
-    Sheet,
-    head_rows,
-    likely_separators,
-    read_sheets,
-    split_text,
-    workbook_sheets,
-)
+from sppy_isone.tables.sheets import Sheet, head_rows, likely_separators, split_text, workbook_sheets
 from sppy_isone.tables.spelling import PADDING, clean_cell, heading_key
 from sppy_isone.tables.workbooks import is_workbook
 
-__all__ = ["Sheet", "Table", "heading_key", "read_sheets", "read_table", "read_wide_table", "table_from"]
+__all__ = ["Sheet", "Table", "heading_key", "read_sheet", "read_table", "read_wide_table", "table_from"]
 
 
 def read_table(

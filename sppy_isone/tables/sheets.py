@@ -11,15 +11,15 @@ from typing import TypeAlias
 
 from sppy_isone import limits
 from sppy_isone.errors import InputError
-from sppy_isone.tables.decoding import FilePath, decode, read_bytes
-from sppy_isone.tables.workbooks import is_workbook, workbook_rows
+from sppy_isone.tables.decoding import FilePath
+from sppy_isone.tables.workbooks import workbook_rows
 
 Row: TypeAlias = tuple[str, ...]
 
 SEPARATORS = ("\t", ";", "|", ",")
-"""In order of preference: a comma also occurs inside numbers."""
+"""The separators in order of preference: a comma also occurs inside numbers."""
 SPACES = " "
-"""Stands for any run of white space."""
+"""The separator that stands for any run of white space."""
 HEAD_ROWS = 100
 """How far down the separator and the header are looked for."""
 
@@ -39,19 +39,11 @@ class Sheet:
     """The sheet's name; empty for a text file."""
     rows: Sequence[Row]
     separator: str = ""
-    """Empty for a workbook."""
+    """What separates the cells; empty for a workbook."""
     ends_mid_line: bool = False
-    """True for a text whose last line has no line end, as in a file that was cut short."""
+    """Whether a text's last line has no line end, as in a file that was cut short."""
     may_hold_commas: bool = True
-    """False if commas separate the cells and none is quoted."""
-
-
-def read_sheets(path: FilePath) -> list[Sheet]:
-    """Every sheet of a workbook, or the one sheet of a text file. The content decides, not the suffix."""
-    data = read_bytes(path)
-    if is_workbook(data):
-        return workbook_sheets(data, path)
-    return [split_text(decode(data, path), path)]
+    """Whether a cell can have a comma, as none can if commas separate the cells and none is quoted."""
 
 
 def workbook_sheets(data: bytes, path: FilePath) -> list[Sheet]:
@@ -59,8 +51,7 @@ def workbook_sheets(data: bytes, path: FilePath) -> list[Sheet]:
     return [Sheet(f"{path}, sheet {name!r}", name, rows) for name, rows in workbook_rows(data, path)]
 
 
-def split_text(text: str, source: object, separator: str | None = None) -> Sheet:
-    separator = separator or likely_separators(text)[0]
+def split_text(text: str, source: object, separator: str) -> Sheet:
     limits.require_at_most(text.count("\n"), limits.MAX_ROWS, "rows", source)
     marks = _WHITE_SPACE if separator == SPACES else separator
     limits.require_at_most(sum(map(text.count, marks)), limits.MAX_CELLS, "cells", source)

@@ -21,7 +21,7 @@ def guard_formula(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    """Without outer padding, and with plain spaces for tabs and no-break spaces."""
+    """The text without outer padding, and with plain spaces for tabs and no-break spaces."""
     return _ODD_SPACE.sub(" ", text.strip(PADDING))
 
 
@@ -39,7 +39,7 @@ def heading_key(heading: str) -> str:
 
 
 def is_unit_of(text: str, heading: str) -> bool:
-    """True if `text`, such as MW or $/h, spells a unit that `heading` names."""
+    """Whether `text`, such as MW or $/h, spells a unit that `heading` names."""
     words = re.findall(r"[^\W_]+", _folded(heading).replace("$", " usd "))
     unit = re.findall(r"[^\W_]+", _folded(text).replace("$", " usd ").replace("/", " per ").replace(".", ""))
     unit = ["h" if word in ("hr", "hrs", "hour", "hours") else word for word in unit]

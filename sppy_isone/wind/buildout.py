@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sppy_isone.system.case import Floats
-from sppy_isone.wind.sites import Site, zonal_mw
+from sppy_isone.wind.sites import Site
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,8 @@ class BuildOut:
 
     def wind_mw(self, turbine_mw: Floats, zones: Sequence[str]) -> Floats:
         """Output by [zone, hour], from that of one turbine by [candidate, hour]."""
-        return zonal_mw(self.candidates, turbine_mw, zones)
+        counts = [[site.count * (site.zone == zone) for site in self.candidates] for zone in zones]
+        return np.array(counts, dtype=float) @ turbine_mw
 
 
 def build_out(

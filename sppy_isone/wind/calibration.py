@@ -1,7 +1,7 @@
 """Fits the mapping to a fleet's metered output, and scores it on other hours."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
-from sppy_isone.wind.mapping import CLIMATE_BOUNDS, Climate, HubMapping, WindMapping
+from sppy_isone.wind.mapping import Climate, HubMapping, WindMapping
 from sppy_isone.wind.sites import Site
 from sppy_isone.wind.weather import Weather
 
@@ -29,9 +29,9 @@ class Skill:
     correlation: float
     energy_error_percent: float
     spread_error_percent: float
-    """Of the standard deviation of output."""
+    """The error in the standard deviation of output."""
     ramp_error_percent: float
-    """Of the standard deviation of hourly changes."""
+    """The error in the standard deviation of hourly changes."""
 
 
 def fleet_mw(mapping: WindMapping, sites: Sequence[Site], weather: Weather) -> Floats:
@@ -44,7 +44,7 @@ def fleet_mw(mapping: WindMapping, sites: Sequence[Site], weather: Weather) -> F
 
 
 def skill(modelled_mw: Floats, metered_mw: Floats) -> Skill:
-    """Both are by hour; `metered_mw` is NaN where there is no reading."""
+    """The skill of one hourly series against another. `metered_mw` is NaN where there is no reading."""
     metered = ~np.isnan(metered_mw)
     errors = 100 * (_moments(np.where(metered, modelled_mw, np.nan)) / _moments(metered_mw) - 1)
     correlation = np.corrcoef(modelled_mw[metered], metered_mw[metered])[0, 1]
@@ -67,8 +67,7 @@ def fit(start: HubMapping, sites: Sequence[Site], weather: Weather, metered_mw: 
 
     def mapping(values: Floats) -> HubMapping:
         log_trust, delay_h, climate = np.split(values, [stations, 2 * stations])
-        fitted = Climate(**dict(zip(CLIMATE_BOUNDS, climate.tolist(), strict=True)))
-        return replace(start, trust=np.exp(log_trust), delay_h=delay_h, climate=fitted)
+        return replace(start, trust=np.exp(log_trust), delay_h=delay_h, climate=Climate(*climate.tolist()))
 
     def residuals(values: Floats) -> Floats:
         modelled = np.where(metered, fleet_mw(mapping(values), sites, weather), np.nan)
@@ -78,11 +77,10 @@ def fit(start: HubMapping, sites: Sequence[Site], weather: Weather, metered_mw: 
         return np.concatenate([hourly, _MOMENT_WEIGHT * (_moments(modelled) / moments - 1), prior])
 
     limits = np.repeat([_LOG_TRUST_BOUND, _DELAY_BOUND_H], stations)
-    lower, upper = np.array(list(CLIMATE_BOUNDS.values())).T
-    climate = [asdict(start.climate)[name] for name in CLIMATE_BOUNDS]
+    lower, upper = np.array(list(Climate.bounds().values())).T
     result = least_squares(
         residuals,
-        np.concatenate([np.log(start.trust), start.delay_h, climate]),
+        np.concatenate([np.log(start.trust), start.delay_h, astuple(start.climate)]),
         bounds=(np.concatenate([-limits, lower]), np.concatenate([limits, upper])),
         x_scale="jac",
         ftol=1e-4,

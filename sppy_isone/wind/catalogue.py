@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from sppy_isone.errors import InputError
-from sppy_isone.wind.published_curves import curve_from_points
+from sppy_isone.wind.published_curves import read_curve
 from sppy_isone.wind.turbines import TurbineType
 
 DEFAULT_ONSHORE_TURBINE = "V126/3450"
@@ -95,7 +95,7 @@ def _library() -> tuple[TurbineType, ...]:
         name = row.pop("turbine_type")
         points = sorted((float(speed), float(watts) / 1e6) for speed, watts in row.items() if watts)
         speeds, powers = zip(*points, strict=True)
-        curve = curve_from_points(name, speeds, powers, float(details[name]["rotor_diameter"]))
+        curve, _ = read_curve(name, speeds, powers, float(details[name]["rotor_diameter"]))
         types.append(replace(curve, rated_mw=float(details[name]["nominal_power"]) / 1e6))
     return tuple(types)
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.errors import InputError
-from sppy_isone.wind.bounds import require_within
+from sppy_isone.tables.gaps import true_runs
+from sppy_isone.wind.bounds import Bounded, within
 from sppy_isone.wind.weather import Station, Weather
 
 _FEWEST_SHARED_HOURS = 48
@@ -15,12 +16,9 @@ _LOWEST_CORRELATION = 0.1
 
 
 @dataclass(frozen=True)
-class GapRules:
-    interpolate_up_to_h: int = 6
-    borrow_up_to_h: int = 31 * 24
-
-    def __post_init__(self) -> None:
-        require_within(self, {"interpolate_up_to_h": (0, 48), "borrow_up_to_h": (0, 366 * 24)})
+class GapRules(Bounded):
+    interpolate_up_to_h: int = within(0, 48, default=6)
+    borrow_up_to_h: int = within(0, 366 * 24, default=31 * 24)
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,7 @@ def fill_gaps(
 
 
 def missing_runs(readings: pd.Series) -> list[pd.DatetimeIndex]:
-    edges = np.flatnonzero(np.diff(readings.isna().to_numpy(), prepend=False, append=False))
-    return [pd.DatetimeIndex(readings.index[first:end]) for first, end in edges.reshape(-1, 2)]
+    return [pd.DatetimeIndex(readings.index[a:b]) for a, b in true_runs(readings.isna().to_numpy())]
 
 
 def _interpolated(speed: pd.Series, hours: pd.DatetimeIndex, longest_h: int) -> pd.Series:

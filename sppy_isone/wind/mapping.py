@@ -7,13 +7,12 @@ their own normal, and gives that the level and cycles of the wind at the hub.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
 from sppy_isone.errors import InputError
 from sppy_isone.system.case import Floats
-from sppy_isone.wind.bounds import require_within
+from sppy_isone.wind.bounds import Bounded, within
 from sppy_isone.wind.sites import Site
 from sppy_isone.wind.smoothing import smoothed
 from sppy_isone.wind.weather import Station, Weather
@@ -23,27 +22,6 @@ _NEAR_KM = 100.0
 """Stations within about this distance of a site count almost alike."""
 _SEA_SMOOTHING_H = 1.0
 _GUST_SMOOTHING_H = 0.7
-CLIMATE_BOUNDS = {
-    "mean_speed_m_per_s": (2.0, 14.0),
-    "weather_gain": (0.0, 3.0),
-    "smoothing_h": (1.0, 12.0),
-    "gust_gain": (0.0, 2.0),
-    "daily_swing": (-0.5, 0.5),
-    "daily_peak_utc_h": (-48.0, 48.0),
-    "seasonal_swing": (-0.5, 0.5),
-    "seasonal_peak_day": (-730.0, 730.0),
-}
-_PHYSICS_BOUNDS = {
-    "loss_fraction": (0.0, 0.9),
-    "onshore_shear": (0.0, 1.0),
-    "offshore_shear": (0.0, 1.0),
-    "offshore_speed_m_per_s": (2.0, 14.0),
-}
-
-
-class WindMapping(Protocol):
-    def turbine_mw(self, sites: Sequence[Site], weather: Weather) -> Floats:
-        """The output of one turbine, by [site, hour]."""
 
 
 class RawMapping:
@@ -58,40 +36,34 @@ class RawMapping:
 
 
 @dataclass(frozen=True)
-class Climate:
+class Climate(Bounded):
     """The onshore wind at `REFERENCE_HEIGHT_M`. The defaults were fitted to New England's output of 2017."""
 
-    mean_speed_m_per_s: float = 6.9
-    weather_gain: float = 0.57
+    mean_speed_m_per_s: float = within(2.0, 14.0, default=6.9)
+    weather_gain: float = within(0.0, 3.0, default=0.57)
     """The hub's relative swing for each unit of the stations' relative swing."""
-    smoothing_h: float = 2.7
+    smoothing_h: float = within(1.0, 12.0, default=2.7)
     """The standard deviation of the Gaussian window that separates weather from local gusts."""
-    gust_gain: float = 0.43
-    """As `weather_gain`, for what that window removes. It sets the size of hourly ramps."""
-    daily_swing: float = 0.045
-    daily_peak_utc_h: float = 0.6
-    seasonal_swing: float = 0.056
+    gust_gain: float = within(0.0, 2.0, default=0.43)
+    """The same as `weather_gain`, for what that window removes. It sets the size of hourly ramps."""
+    daily_swing: float = within(-0.5, 0.5, default=0.045)
+    daily_peak_utc_h: float = within(-48.0, 48.0, default=0.6)
+    seasonal_swing: float = within(-0.5, 0.5, default=0.056)
     """The part of the seasonal cycle that the stations do not show."""
-    seasonal_peak_day: float = 345.0
-
-    def __post_init__(self) -> None:
-        require_within(self, CLIMATE_BOUNDS)
+    seasonal_peak_day: float = within(-730.0, 730.0, default=345.0)
 
 
 @dataclass(frozen=True)
-class Physics:
+class Physics(Bounded):
     """What output alone cannot reveal, and so is assumed."""
 
-    loss_fraction: float = 0.15
+    loss_fraction: float = within(0.0, 0.9, default=0.15)
     """Wakes, downtime, icing and cables."""
-    onshore_shear: float = 0.2
-    offshore_shear: float = 0.11
+    onshore_shear: float = within(0.0, 1.0, default=0.2)
+    offshore_shear: float = within(0.0, 1.0, default=0.11)
     """Exponents of the power law of speed with height."""
-    offshore_speed_m_per_s: float = 8.5
+    offshore_speed_m_per_s: float = within(2.0, 14.0, default=8.5)
     """The mean at `REFERENCE_HEIGHT_M`, used only if no station is offshore."""
-
-    def __post_init__(self) -> None:
-        require_within(self, _PHYSICS_BOUNDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +95,7 @@ class HubMapping:
         return output * (1 - self.physics.loss_fraction)
 
     def hub_speed_m_per_s(self, sites: Sequence[Site], weather: Weather) -> Floats:
-        """By [site, hour]."""
+        """The speed at each hub, by [site, hour]."""
         on_land = self._land_windiness(weather)
         buoys = any(station.offshore for station in weather.stations)
         at_sea = smoothed(weather.speed_m_per_s, _SEA_SMOOTHING_H)
@@ -163,6 +135,10 @@ class HubMapping:
             heights_m = np.array([station.height_m for station in stations])
             lift = (site.hub_height_m / heights_m) ** self.physics.offshore_shear
         return weights / weights.sum() * lift
+
+
+WindMapping = RawMapping | HubMapping
+"""Its `turbine_mw` gives the output of one turbine, by [site, hour]."""
 
 
 def _closeness(site: Site, stations: Sequence[Station], offshore: bool | None = None) -> Floats:

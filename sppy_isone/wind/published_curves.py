@@ -18,12 +18,6 @@ _MOST_IDLE_DRAW = 0.2
 _ROUNDING = 0.01
 
 
-def curve_from_points(
-    name: str, speeds_m_per_s: ArrayLike, powers_mw: ArrayLike, rotor_diameter_m: float | None = None
-) -> TurbineType:
-    return read_curve(name, speeds_m_per_s, powers_mw, rotor_diameter_m)[0]
-
-
 def read_curve(
     name: str,
     speeds_m_per_s: ArrayLike,
@@ -115,7 +109,7 @@ def _one_point_a_speed(speeds: Floats, powers: Floats) -> tuple[Floats, Floats]:
 
 
 def _ramps_to_zero(speeds: Floats, powers: Floats, last: int) -> bool:
-    """True if the zero after the `last` power continues a ramp, as under storm control, and is no drop."""
+    """Whether the zero after the `last` power continues a ramp, as under storm control, and is no drop."""
     if not 0 < last < len(speeds) - 1:
         return False
     before, after = np.diff(powers[last - 1 : last + 2]) / np.diff(speeds[last - 1 : last + 2])

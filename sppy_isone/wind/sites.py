@@ -1,13 +1,9 @@
 """Turbine agents, grouped into sites of identical turbines (section IV-A)."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
-from sppy_isone.system.case import Floats
 from sppy_isone.wind.turbines import TurbineType
 
 _EARTH_RADIUS_KM = 6371.0
@@ -42,18 +38,10 @@ class Site:
     position: Position
     offshore: bool = False
     in_service: date | None = None
-    """None where the date is not known."""
+    """The date of its first output, where that is known."""
     mean_speed_m_per_s: float | None = None
     """The annual mean at hub height, where it is known. It replaces the estimate for the region."""
 
     @property
     def capacity_mw(self) -> float:
         return self.count * self.turbine.rated_mw
-
-
-def zonal_mw(sites: Sequence[Site], turbine_mw: Floats, zones: Sequence[str]) -> Floats:
-    """Output by [zone, hour], from the output of one turbine by [site, hour]."""
-    counts = np.zeros((len(zones), len(sites)))
-    for column, site in enumerate(sites):
-        counts[zones.index(site.zone), column] = site.count
-    return counts @ turbine_mw

@@ -10,7 +10,7 @@ import pytest
 
 from sppy_isone.cli.main import main
 from sppy_isone.sources import download
-from sppy_isone.sources.download import Download, Downloader, RetryPolicy
+from sppy_isone.sources.download import Download, Downloader
 from sppy_isone.sources.files import read_data_file
 from tests.sources.made_up import RECIPE
 
@@ -49,8 +49,7 @@ def server():
 
 
 def fetch(server, path, sha256=None, again=False):
-    downloader = Downloader(read_data_file, retry_policy=RetryPolicy(attempts=3))
-    (result,) = downloader.fetch([Download(f"{server.url}/a", path, sha256)], again)
+    (result,) = Downloader(read_data_file).fetch([Download(f"{server.url}/a", path, sha256)], again)
     return result
 
 
@@ -87,9 +86,9 @@ def test_a_busy_host_and_a_cut_answer_are_retried_after_a_wait(server, tmp_path,
     ("answers", "sha256", "cause"),
     [
         ([(404, {}, b"")], None, "the host answered 404"),
-        ([(503, {}, b"")] * 3, None, "after 3 attempt"),
+        ([(503, {}, b"")] * 5, None, "after 5 attempt"),
         ([(429, {"Retry-After": 3600}, b"")], None, "after 1 attempt"),
-        ([(200, {"Content-Length": 999}, GOOD)] * 3, None, "of 999 bytes arrived"),
+        ([(200, {"Content-Length": 999}, GOOD)] * 5, None, "of 999 bytes arrived"),
         ([(200, {"Content-Length": 10**12}, GOOD)], None, "larger than the limit"),
         ([(200, {}, b"<html>Please sign in</html>")], None, "a.csv: this is a web page"),
         ([(200, {}, GOOD)], "0" * 64, "SHA-256"),

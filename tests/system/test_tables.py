@@ -13,7 +13,7 @@ from sppy_isone import limits
 from sppy_isone.errors import InputError
 from sppy_isone.notices import InputWarning
 from sppy_isone.outputs.writing import write_csv
-from sppy_isone.tables.reading import read_sheets, read_table
+from sppy_isone.tables.reading import read_sheet, read_table
 from sppy_isone.tables.spelling import match_names
 
 COLUMNS = ("name", "p_max_mw", "cost_usd")
@@ -156,7 +156,7 @@ def test_missing_readings_take_the_default(tmp_path):
 
 def test_raw_rows_keep_their_row_numbers(tmp_path):
     (tmp_path / "t.txt").write_text("sep=;\nC;Report\n\nD;1,5\n")
-    assert read_sheets(tmp_path / "t.txt")[0].rows == [(), ("C", "Report"), (), ("D", "1,5")]
+    assert read_sheet(tmp_path / "t.txt", ()).rows == [(), ("C", "Report"), (), ("D", "1,5")]
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, None], ids=["plain", "gzip", "workbook"])
@@ -239,7 +239,7 @@ def test_a_small_file_that_stands_for_a_vast_table_is_refused_in_little_memory(r
 
 def test_the_empty_rest_of_an_ods_sheet_does_not_count(tmp_path):
     (tmp_path / "t.ods").write_bytes(ods((2, 0, 1, 16_383), (1_048_574, 16_384, 0, 0)))
-    assert read_sheets(tmp_path / "t.ods")[0].rows == [("1",), ("1",)]
+    assert read_sheet(tmp_path / "t.ods", ()).rows == [("1",), ("1",)]
 
 
 def test_many_notes_of_one_kind_are_counted(read):
@@ -267,7 +267,7 @@ def test_a_respelt_name_is_matched_only_where_it_can_mean_one(spellings, known, 
 def test_names_stay_text_in_a_spreadsheet_and_read_back_unchanged(tmp_path):
     names = ["=1+1", "+x", "-x", "@SUM(A1)", "'=quoted", '="x"', "'plain", "N-E", "-5"]
     write_csv(tmp_path / "t.csv", ("name", "mw"), [(name, np.float64(-1.5)) for name in names])
-    written = [row[0] for row in read_sheets(tmp_path / "t.csv")[0].rows[1:]]
+    written = [row[0] for row in read_sheet(tmp_path / "t.csv", ()).rows[1:]]
     assert written == ["'" + name for name in names[:6]] + names[6:]
     assert (tmp_path / "t.csv").read_text().endswith("N-E,-1.5\n-5,-1.5\n")
     with warnings.catch_warnings(action="error"):

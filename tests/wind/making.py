@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from sppy_isone.wind.published_curves import curve_from_points
+from sppy_isone.wind.published_curves import read_curve
 from sppy_isone.wind.sites import Position, Site
 from sppy_isone.wind.weather import Station, Weather
 
-SIMPLE = curve_from_points("simple", [3, 13, 25], [0, 2, 2], rotor_diameter_m=90)
+SIMPLE = read_curve("simple", [3, 13, 25], [0, 2, 2], rotor_diameter_m=90)[0]
 WEST, EAST = Station("west", Position(44, -73)), Station("east", Position(44, -68))
 BUOY = Station("buoy", Position(42, -70), height_m=4, offshore=True)
 

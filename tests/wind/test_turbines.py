@@ -5,7 +5,7 @@ from windpowerlib import WindTurbine
 from sppy_isone.errors import InputError
 from sppy_isone.sources.files import read_data_file
 from sppy_isone.wind.catalogue import GAMESA_G87, GE_SLE, Catalogue
-from sppy_isone.wind.published_curves import curve_from_points
+from sppy_isone.wind.published_curves import read_curve
 from tests.support import shared
 from tests.wind.making import SIMPLE, WEST, weather
 
@@ -54,7 +54,7 @@ def test_a_farm_rounds_the_corners_and_keeps_the_straight_parts():
 )
 def test_an_impossible_curve_is_refused(speeds, powers, cause):
     with pytest.raises(InputError, match=cause):
-        curve_from_points("bad", speeds, powers)
+        read_curve("bad", speeds, powers)[0]
 
 
 def test_library_types_match_windpowerlibs_own_loader():
@@ -83,7 +83,7 @@ def test_a_plants_model_finds_its_namesake_or_the_most_like_type(model, rated_mw
 
 
 def test_the_users_type_comes_first_and_an_unknown_name_gets_suggestions():
-    mine = curve_from_points("G87/2000", [3, 10], [0, 1])
+    mine = read_curve("G87/2000", [3, 10], [0, 1])[0]
     assert Catalogue((mine,)).named("G87/2000") is mine
     with pytest.raises(InputError, match=r"no turbine type 'V112/300'.*V112/3000"):
         Catalogue().named("V112/300")

@@ -57,7 +57,7 @@ class CaseFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.code_lines: list[int] = []
-        """Where a statement does more than assign a literal."""
+        """The lines where a statement does more than assign a literal."""
         self._fields: dict[str, tuple[int, str]] = {}
         text = "\n".join(_without_comments(read_text(path)))
         owner = _RESULT.search(text) or _OWNER.search(text)

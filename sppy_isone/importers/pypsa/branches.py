@@ -105,6 +105,6 @@ def add_links(network: Network, assembly: Assembly) -> None:
 
 
 def _status_matters(link: Component, low: Floats, high: Floats) -> bool:
-    """False if the link may as well be on throughout."""
+    """Whether the link's commitment matters, or it may as well be on throughout."""
     rules = ("start_up_cost", "stand_by_cost", "min_down_time", "ramp_limit_start_up", "ramp_limit_shut_down")
     return any(map(link.is_set, rules)) or bool((low > 0).any() or (high < 0).any())

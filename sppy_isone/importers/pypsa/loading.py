@@ -59,7 +59,7 @@ def load(path: Path, log: ImportLog) -> Any:
 
 
 def _dataset(path: Path, attributes: dict[str, Any], log: ImportLog) -> Any:
-    """From memory, since the netCDF library takes some file names for addresses."""
+    """The file's data, read from memory since the netCDF library takes some file names for addresses."""
     import netCDF4
     import xarray
 

@@ -12,7 +12,7 @@ from sppy_isone.notices import quoted
 
 Index: TypeAlias = tuple[str, ...]
 Data: TypeAlias = dict[str, dict[Index, tuple[str, ...]]]
-"""By name and index: a set's members, or a parameter's one value."""
+"""A set's members or a parameter's one value, by name and index."""
 
 DEFAULT: Index = ("*",)
 """The index under which a parameter's default is kept."""

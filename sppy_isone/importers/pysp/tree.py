@@ -22,7 +22,7 @@ _MOST_STAGES = 100
 class Leaf:
     probability: float
     files: tuple[str, ...]
-    """From the root down. A later file's values replace an earlier one's."""
+    """The files from the root down. A later file's values replace an earlier one's."""
 
 
 def read_tree(files: DatFiles, log: ImportLog) -> dict[str, Leaf]:

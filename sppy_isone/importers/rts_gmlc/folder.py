@@ -26,7 +26,7 @@ _DROPPED_DATA = {
 
 
 def tables_folder(path: Path) -> Path | None:
-    """Where the tables are: in a Prescient folder itself, or in RTS-GMLC's `SourceData`."""
+    """The folder of the tables: a Prescient folder itself, or RTS-GMLC's `SourceData`."""
     for inner in (".", "SourceData", "RTS_Data/SourceData"):
         if all(find_file(path, f"{inner}/{name}") for name in _MARKS):
             return follow(path, inner)

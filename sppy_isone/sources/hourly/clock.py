@@ -9,7 +9,7 @@ import pandas as pd
 def instants(
     clock: pd.DatetimeIndex, offset: pd.TimedeltaIndex, time_zone: str, series_of: Sequence[str] = ()
 ) -> pd.DatetimeIndex:
-    """In UTC, by each row's own offset or else by `time_zone`. NaT for a time that the clocks skip."""
+    """The times in UTC, by each row's offset or else by `time_zone`. One that the clocks skip is NaT."""
     summer, winter = both_instants(clock, time_zone)
     is_local = np.asarray(offset.isna())
     local = summer.where(~second_pass(clock, (summer < winter) & is_local, series_of), winter)
@@ -30,7 +30,7 @@ def midnights(days: pd.DatetimeIndex, time_zone: str) -> pd.DatetimeIndex:
 
 
 def second_pass(clock: pd.DatetimeIndex, repeated: np.ndarray, series_of: Sequence[str] = ()) -> np.ndarray:
-    """Of the `repeated` rows, those from the point on where a series' clock stops advancing."""
+    """The `repeated` rows from the point on where a series' clock stops advancing."""
     rows = np.flatnonzero(repeated)
     newest_first = clock[0] > clock[-1]
     second = np.zeros(len(clock), dtype=bool)

@@ -90,7 +90,7 @@ class LocalHours:
         return counted
 
     def _fillers(self, skipped: np.ndarray) -> list[int]:
-        """Where two rows give the hour before the jump: the earlier, unless only the later is made up."""
+        """The row to drop of two for the hour before the jump: the earlier, unless only the later is fake."""
         fillers = []
         for later in np.flatnonzero(skipped & ~self.clock.duplicated()).tolist():
             for earlier in np.flatnonzero(self.clock == self.clock[later] - _HOUR)[:1].tolist():

@@ -9,11 +9,12 @@ import pandas as pd
 from sppy_isone.errors import InputError
 from sppy_isone.sources.dates import read_times
 from sppy_isone.sources.hourly.clock import instants
+from sppy_isone.sources.hourly.plausibility import station_hours
 from sppy_isone.sources.hourly.quantities import meaning_of
 from sppy_isone.sources.hourly.series import HourlySeries, rows_by_name
-from sppy_isone.sources.hourly.speed import station_hours
 from sppy_isone.sources.time_zones import checked_zone
 from sppy_isone.sources.units import KNOT, MPH
+from sppy_isone.tables.decoding import in_file
 from sppy_isone.tables.headers import find_header, has_columns, own_headings
 from sppy_isone.tables.reading import Sheet, Table, table_from
 from sppy_isone.tables.sheets import HEAD_ROWS
@@ -51,10 +52,8 @@ def read_iem(sheet: Sheet, time_zone: str | None = None) -> HourlySeries:
     if (column := next((column for column in speeds if column in table), None)) is None:
         raise InputError(f"{sheet.source}: there is no wind speed column; download it with data=sknt")
     table.require_rows()
-    try:
+    with in_file(sheet.source):
         zone = checked_zone("UTC" if "utc" in time.lower() else stated or time_zone or "UTC")
-    except InputError as error:
-        raise InputError(f"{sheet.source}: {error}") from None
     stations = [name.upper() for name in table.categories(station)]
     times = instants(*read_times(table, time), zone, stations)
     table.refuse_where(time, np.asarray(times.isna()), f"does not exist in {zone}")

@@ -75,7 +75,7 @@ def open_hourly_table(sheet: Sheet, header: int) -> Table:
 
 
 def is_numeric(table: Table, column: str) -> bool:
-    """By most of the cells that hold anything. An empty column counts as numeric."""
+    """Whether most of the column's filled cells are numbers. An empty column counts as numeric."""
     cells = table.cells[column]
     sample = {clean_cell(cell) for cell in cells[:: max(len(cells) // _SAMPLE_CELLS, 1)]}
     filled = [cell for cell in sample if cell and cell.casefold() not in MISSING]

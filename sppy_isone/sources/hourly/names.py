@@ -13,7 +13,7 @@ _PLACES = (
     *("zone", "location", "name", "subba", "ba", "authority", "respondent", "mapcode", "area", "region"),
     *("country", "state", "utility", "station", "site", "plant", "farm", "node", "bus"),
 )
-"""In order of preference."""
+"""Words in the heading of a column of names, in order of preference."""
 _NUMBERS = word_set("id code number no")
 _VOCABULARY = (
     frozenset(_PLACES)
@@ -54,7 +54,7 @@ def row_names(table: Table, times: Sequence[str], others: Sequence[str]) -> tupl
 
 
 def is_whole_system(name: str) -> bool:
-    """As `Total`, `Zone Total` and `CAISO Total` are."""
+    """Whether the name is one such as `Total`, `Zone Total` or `CAISO Total`."""
     key = heading_key(name)
     return known_zone(name) == SYSTEM or ("total" in key and key.replace("total", "") in _OPERATORS)
 

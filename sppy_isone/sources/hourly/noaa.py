@@ -9,8 +9,8 @@ import pandas as pd
 
 from sppy_isone.errors import InputError
 from sppy_isone.sources.dates import dates_from_parts
+from sppy_isone.sources.hourly.plausibility import station_hours
 from sppy_isone.sources.hourly.series import HourlySeries
-from sppy_isone.sources.hourly.speed import station_hours
 from sppy_isone.tables.headers import has_columns
 from sppy_isone.tables.reading import Sheet, Table, heading_key
 from sppy_isone.tables.sheets import HEAD_ROWS

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.notices import listing, quoted, warn_input
-from sppy_isone.sources.hourly.series import SPEED, Quantity
+from sppy_isone.sources.hourly.series import SPEED, Quantity, hourly_means, rows_by_name, side_by_side
 from sppy_isone.system.case import Floats
-from sppy_isone.tables.gaps import missing_codes
+from sppy_isone.tables.gaps import missing_codes, true_runs
 from sppy_isone.tables.reading import Table
 
 _HIGHEST_M_PER_S = 75.0
@@ -19,6 +19,18 @@ _GALE_M_PER_S = 15.0
 _STUCK_H: dict[Quantity, int] = {"load_mw": 6, "wind_mw": 12, "solar_mw": 12, SPEED: 24}
 _LONGEST_CALM_H = 72
 _HOUR = np.timedelta64(1, "h")
+
+
+def station_hours(
+    table: Table, column: str, stations: list[str], times: pd.DatetimeIndex, speed_m_per_s: Floats
+) -> dict[Quantity, pd.DataFrame]:
+    """A weather station file's checked speeds, as hourly means with a column a station."""
+    speed = without_impossible(table, column, speed_m_per_s)
+    means = {}
+    for station, rows in rows_by_name(stations, table.source).items():
+        warn_of_implausible(table, column, SPEED, rows, times[rows], speed[rows])
+        means[station] = hourly_means(times[rows], speed[rows])
+    return {SPEED: side_by_side(means, SPEED, table.source)}
 
 
 def without_impossible(table: Table, column: str, speed_m_per_s: Floats) -> Floats:
@@ -52,7 +64,8 @@ def warn_of_implausible(
     rows, times, values = rows[order], times[order], values[order]
     test = {"load_mw": _load_outliers, SPEED: _speed_outliers}.get(quantity, _output_outliers)
     dropouts, spikes = test(values)
-    found = [(*run, "a dropout to") for run in _runs(dropouts)] + [(*r, "a spike to") for r in _runs(spikes)]
+    found = [(*run, "a dropout to") for run in true_runs(dropouts)]
+    found += [(*run, "a spike to") for run in true_runs(spikes)]
     found += [(*run, "stuck at") for run in _stuck_runs(quantity, times, values) if not dropouts[run[0]]]
 
     def described(first: int, end: int, what: str) -> str:
@@ -114,8 +127,3 @@ def _stuck_runs(quantity: Quantity, times: pd.DatetimeIndex, values: Floats) -> 
     if 2 * stuck.sum() >= len(starts):
         return []
     return list(zip(starts[stuck].tolist(), ends[stuck].tolist(), strict=True))
-
-
-def _runs(flags: np.ndarray) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -14,7 +14,7 @@ class Publisher:
     """A file is the publisher's if its header has all the headings of one of these, as `heading_key`s."""
     time_zone: str | None = None
     marks_end: bool = False
-    """Its timestamps are those at which each reading ends."""
+    """Whether its timestamps mark the end of each reading."""
     day_order: DayOrder | None = None
     codes: Mapping[str, str] = field(default_factory=dict)
     """Its headings that are codes, in words."""

@@ -48,24 +48,24 @@ _PLAIN = _LOAD | _WIND | _SOLAR | _SPEED | _OUTPUT | _POWER | _ACTUAL | _TOTAL |
 _VOCABULARY = _PLAIN | _FORECAST | _OTHER
 _OTHER_SIGN = re.compile(r"[$€£%°]|\([CFK]\)|\[-\]|\bp\.u\b|\b000|[(\[ ][x×] ?10|\(10+\^?\d* ?\)")
 _PLACE_CODES = ("AT", "IN")
-"""In capitals these are Austria, and India or Indiana."""
+"""Filler words that in capitals are Austria, and India or Indiana."""
 _TOKEN = re.compile(r"[^\W_]+")
 
 Role = Literal["actual", "plain", "variant", "forecast", "other"]
-"""In order of preference. A column that is `other` holds something that is not read, such as a price."""
+"""What a column holds, in order of preference. `other` is anything that is not read, such as a price."""
 
 
 @dataclass(frozen=True)
 class Meaning:
     role: Role
     quantity: Quantity | None
-    """None where the heading names none, as a zone's name does not."""
+    """The quantity that the heading names, if any. A zone's name names none."""
     unit: Unit | None
     name: str
     """What is left of the heading: a zone, a plant, a height or nothing."""
     is_total: bool = False
     is_output: bool = False
-    """It speaks of power or generation, whether or not it says of what."""
+    """Whether the heading speaks of power or generation, whether or not it says of what."""
 
 
 def meaning_of(heading: str) -> Meaning:

@@ -1,8 +1,8 @@
 """What every reader of hourly data returns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ class HourlySeries:
     kind: str
     """The file's format, in words."""
     by_quantity: Mapping[Quantity, pd.DataFrame]
-    """Each has a row an hour, by its start in UTC, and a column a zone or station. NaN is missing."""
+    """Tables with a row an hour, by its start in UTC, and a column a zone or station. NaN is missing."""
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -57,11 +57,17 @@ def iso_times(hours: pd.DatetimeIndex) -> list[str]:
 
 
 def rows_by_name(names: Sequence[str], source: str) -> dict[str, np.ndarray]:
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(names):
-        rows.setdefault(name, []).append(row)
+    rows = grouped(np.arange(len(names)), names)
     limits.require_at_most(len(rows), MAX_NAMES, "zones or stations", source)
-    return {name: np.array(rows[name]) for name in sorted(rows)}
+    return {name: rows[name] for name in sorted(rows)}
+
+
+def grouped(rows: np.ndarray, keys: Iterable[Any]) -> dict[Any, np.ndarray]:
+    """The rows that have each key."""
+    groups: dict[Any, list[int]] = {}
+    for row, key in zip(rows.tolist(), keys, strict=True):
+        groups.setdefault(key, []).append(row)
+    return {key: np.array(group) for key, group in groups.items()}
 
 
 def hourly_means(times: pd.DatetimeIndex, readings: Floats) -> pd.Series:

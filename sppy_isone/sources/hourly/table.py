@@ -46,87 +46,126 @@ class _Series:
     sheet: Sheet
     quantity: Quantity
     name: str
-    """Empty if neither a heading nor a cell gives one."""
+    """The zone or station. It is empty if neither a heading nor a cell gives one."""
     readings: pd.Series
-
-
-@dataclass
-class _Notes:
-    """What was left out or adjusted, gathered over all sheets so that each thing is said once."""
-
-    ignored: list[str] = field(default_factory=list)
-    clock_changes: list[tuple[str, str]] = field(default_factory=list)
-    others: list[str] = field(default_factory=list)
-
-    def lines(self) -> tuple[str, ...]:
-        days: dict[str, list[str]] = {}
-        for day, what in sorted(set(self.clock_changes)):
-            days.setdefault(what, []).append(day)
-        lines = [*self.others, *(f"{listing(days[what])}: {what}" for what in days)]
-        if self.ignored:
-            lines.append(f"ignored {_names(self.ignored)}: only actual load, wind and solar are read")
-        return tuple(dict.fromkeys(lines))
 
 
 def read_hourly(sheets: Sequence[Sheet], time_zone: str | None, zones: Sequence[str] = ()) -> HourlySeries:
     """Reads the sheets that have hourly rows. `zones` are names to look for besides New England's."""
     source = sheets[0].source.rpartition(", sheet ")[0] or sheets[0].source
-    notes, found, is_report = _Notes(), [], False
+    reader, found, is_report = _Reader(time_zone, zones), [], False
     for whole in sheets:
         sheet, is_report = without_report_rows(whole)
-        header = find_hourly_header(sheet)
-        series = (
-            [] if header is None else list(_read_sheet(sheet, header, is_report, time_zone, zones, notes))
-        )
+        series = list(reader.series(sheet, is_report))
         found += series
         if not series and sheet.name and any(any(row) for row in sheet.rows):
-            notes.others.append(f"ignored sheet {sheet.name!r}, which has no hourly load, wind or solar")
+            reader.remarks.append(f"ignored sheet {sheet.name!r}, which has no hourly load, wind or solar")
     if not found:
-        others = f"; {_names(notes.ignored)} is something else" if notes.ignored else ""
+        others = f"; {_names(reader.ignored)} is something else" if reader.ignored else ""
         raise InputError(
             f"{source}: there is no column of real-time demand, wind or solar, and none for a zone{others}. "
             "Head a column that is one load_mw, wind_mw, solar_mw or wind_speed_m_per_s"
         )
-    frames = {
-        quantity: _frame(_named([s for s in found if s.quantity == quantity], zones), quantity, zones, source)
-        for quantity in QUANTITIES
-        if any(series.quantity == quantity for series in found)
-    }
+    groups = {quantity: [s for s in found if s.quantity == quantity] for quantity in QUANTITIES}
+    frames = {q: _frame(_named(own, zones), q, zones, source) for q, own in groups.items() if own}
     filled = {quantity: frame for quantity, frame in frames.items() if not frame.empty} or frames
     for quantity in (quantity for quantity in frames if quantity not in filled):
         warn_input(f"{source}: every reading of {quantity} is missing")
     kind = f"{'workbook' if sheets[0].name else 'table'} of hourly {', '.join(_WORDS[q] for q in filled)}"
-    return HourlySeries(source, "ISO Express report" if is_report else kind, filled, notes.lines())
+    return HourlySeries(source, "ISO Express report" if is_report else kind, filled, reader.notes())
 
 
-def _read_sheet(
-    sheet: Sheet, header: int, is_report: bool, time_zone: str | None, zones: Sequence[str], notes: _Notes
-) -> Iterator[_Series]:
-    table = open_hourly_table(sheet, header)
-    limits.require_at_most(len(table.cells), 4 * MAX_NAMES, "columns", sheet.source)
-    publisher, times = publisher_of(table.cells), find_time_columns(table)
-    titles = [" ".join(row) for row in sheet.rows[:header]]
-    by_sheet = meaning_of(sheet.name)
-    hints = Hints(
-        publisher, zones, quantity=None if by_sheet.name else by_sheet.quantity, unit=_unit_in(titles)
-    )
-    kinds = by_kind(table, publisher)
-    # Where some rows say that they are load or wind, rows that say something else are neither.
-    hints = replace(hints, may_assume_load=not any(meaning_of(kind).quantity for kind in kinds))
-    for kind, part in kinds.items():
-        headings = [h for h in part.cells if h not in times.headings and not (is_report and h.upper() == "H")]
-        choice = choose_columns(part, headings, replace(hints, kind=kind))
-        if not choice.columns:
-            notes.ignored += [kind] if kind else headings
-            continue
-        others = [heading for heading in headings if all(heading != c.heading for c in choice.columns)]
-        names, name_columns = row_names(part, times.headings, others)
-        if unknown := [h for h in choice.unknown if h not in name_columns and any(part.cells[h])]:
-            warn_input(f"{sheet.source}: ignored {_names(unknown)}, which is not a known zone or quantity")
-        notes.ignored += [heading for heading in others if heading not in (*name_columns, *unknown)]
-        clock = _clock(zone_in_titles(titles), publisher, time_zone, choice.columns, notes)
-        for column, name, readings in _readings(part, times, publisher, clock, choice.columns, names, notes):
-            yield _Series(sheet, column.quantity, name, readings)
+@dataclass
+class _Reader:
+    """Reads a file's sheets, and gathers what it left out or adjusted so that each thing is said once."""
+
+    time_zone: str | None
+    zones: Sequence[str]
+    ignored: list[str] = field(default_factory=list)
+    clock_changes: set[tuple[str, str]] = field(default_factory=set)
+    remarks: list[str] = field(default_factory=list)
+
+    def notes(self) -> tuple[str, ...]:
+        days: dict[str, list[str]] = {}
+        for day, what in sorted(self.clock_changes):
+            days.setdefault(what, []).append(day)
+        lines = [*self.remarks, *(f"{listing(days[what])}: {what}" for what in days)]
+        if self.ignored:
+            lines.append(f"ignored {_names(self.ignored)}: only actual load, wind and solar are read")
+        return tuple(dict.fromkeys(lines))
+
+    def series(self, sheet: Sheet, is_report: bool) -> Iterator[_Series]:
+        if (header := find_hourly_header(sheet)) is None:
+            return
+        table = open_hourly_table(sheet, header)
+        limits.require_at_most(len(table.cells), 4 * MAX_NAMES, "columns", sheet.source)
+        publisher, times = publisher_of(table.cells), find_time_columns(table)
+        titles, by_sheet = [" ".join(row) for row in sheet.rows[:header]], meaning_of(sheet.name)
+        kinds, quantity = by_kind(table, publisher), None if by_sheet.name else by_sheet.quantity
+        # Where some rows say that they are load or wind, rows that say something else are neither.
+        may_assume_load = not any(meaning_of(kind).quantity for kind in kinds)
+        for kind, part in kinds.items():
+            headings = [
+                h for h in part.cells if h not in times.headings and not (is_report and h.upper() == "H")
+            ]
+            hints = Hints(publisher, self.zones, kind, quantity, _unit_in(titles), may_assume_load)
+            columns, unknown = choose_columns(part, headings, hints)
+            if not columns:
+                self.ignored += [kind] if kind else headings
+                continue
+            others = [heading for heading in headings if all(heading != c.heading for c in columns)]
+            names, name_columns = row_names(part, times.headings, others)
+            if unknown := [h for h in unknown if h not in name_columns and any(part.cells[h])]:
+                warn_input(
+                    f"{sheet.source}: ignored {_names(unknown)}, which is not a known zone or quantity"
+                )
+            self.ignored += [heading for heading in others if heading not in (*name_columns, *unknown)]
+            clock = self._clock(zone_in_titles(titles), publisher, columns)
+            values = {column: _values(part, column) for column in columns}
+            loads = [values[column] for column in columns if column.quantity == "load_mw"]
+            totals = pd.DataFrame(loads or list(values.values())).T.sum(axis=1, min_count=1).to_numpy()
+            timing = Timing(
+                part, times, publisher, clock, rows_by_name(names, part.source), totals, bool(loads)
+            )
+            yield from self._hourly_means(sheet, timing, values)
+
+    def _clock(self, in_title: str | None, publisher: Publisher, columns: Sequence[ValueColumn]) -> Clock:
+        if in_title:
+            self.remarks.append(f"times are read as {in_title}, as the title says")
+            return Clock(in_title, is_stated=True)
+        # A recipe for Ontario names America/Toronto for its days, but the files there keep standard time.
+        if (zone := publisher.time_zone) and (not self.time_zone or standard_time(self.time_zone) == zone):
+            edge = ", at the end of each reading" if publisher.marks_end else ""
+            self.remarks.append(f"local times are read as {publisher.name} writes them: {zone}{edge}")
+            return Clock(zone, is_stated=True)
+        quantities = {column.quantity for column in columns}
+        return Clock(
+            self.time_zone or ("UTC" if SPEED in quantities and "load_mw" not in quantities else TIME_ZONE)
+        )
+
+    def _hourly_means(
+        self, sheet: Sheet, timing: Timing, values: dict[ValueColumn, Floats]
+    ) -> Iterator[_Series]:
+        """Each column's series, for each of the rows' names."""
+        table, per_quantity = timing.table, Counter(column.quantity for column in values)
+        for row_name, placed in timing.placements().items():
+            self.clock_changes.update(placed.notes)
+            for column in values:
+                readings = values[column][placed.rows]
+                if column.quantity == "load_mw":  # Up to 2015, ISO New England's autumn row held two hours.
+                    readings = readings * placed.shares
+                if column.unit.measures == "energy":
+                    readings = readings / _lengths_h(table, column, placed, timing.columns)
+                warn_of_implausible(
+                    table, column.heading, column.quantity, placed.rows, placed.times, readings
+                )
+                if row_name and per_quantity[column.quantity] == 1:
+                    name = row_name
+                elif len(timing.groups) > 1:
+                    name = f"{row_name} {column.name}".strip()
+                else:
+                    name = column.name or row_name
+                yield _Series(sheet, column.quantity, name, hourly_means(placed.times, readings))
 
 
 def _unit_in(titles: Sequence[str]) -> Unit | None:
@@ -134,63 +173,8 @@ def _unit_in(titles: Sequence[str]) -> Unit | None:
     return units.pop() if len(units) == 1 else None
 
 
-def _clock(
-    in_title: str | None,
-    publisher: Publisher,
-    given: str | None,
-    columns: Sequence[ValueColumn],
-    notes: _Notes,
-) -> Clock:
-    if in_title:
-        notes.others.append(f"times are read as {in_title}, as the title says")
-        return Clock(in_title, is_stated=True)
-    # A recipe for Ontario names America/Toronto for its days, but the files there still keep standard time.
-    if publisher.time_zone and (not given or standard_time(given) == publisher.time_zone):
-        edge = ", at the end of each reading" if publisher.marks_end else ""
-        notes.others.append(
-            f"local times are read as {publisher.name} writes them: {publisher.time_zone}{edge}"
-        )
-        return Clock(publisher.time_zone, is_stated=True)
-    is_weather = any(c.quantity == SPEED for c in columns) and all(c.quantity != "load_mw" for c in columns)
-    return Clock(given or ("UTC" if is_weather else TIME_ZONE))
-
-
-def _readings(
-    table: Table,
-    times: TimeColumns,
-    publisher: Publisher,
-    clock: Clock,
-    columns: Sequence[ValueColumn],
-    names: Sequence[str],
-    notes: _Notes,
-) -> Iterator[tuple[ValueColumn, str, pd.Series]]:
-    """The hourly means of each column, for each of the rows' names."""
-    values = {column: _values(table, column) for column in columns}
-    loads = [column for column in columns if column.quantity == "load_mw"]
-    totals = pd.DataFrame([values[column] for column in loads or columns]).T.sum(axis=1, min_count=1)
-    groups = rows_by_name(names, table.source)
-    placements = Timing(table, times, publisher, clock, groups, totals.to_numpy(), bool(loads)).placements()
-    per_quantity = Counter(column.quantity for column in columns)
-    for row_name, placement in placements.items():
-        notes.clock_changes += placement.notes
-        for column in columns:
-            readings = values[column][placement.rows]
-            if column.quantity == "load_mw":  # ISO New England's autumn row held two hours' load up to 2015.
-                readings = readings * placement.shares
-            if column.unit.measures == "energy":
-                readings = readings / _lengths_h(table, column, placement, times)
-            warn_of_implausible(
-                table, column.heading, column.quantity, placement.rows, placement.times, readings
-            )
-            if row_name and per_quantity[column.quantity] == 1:
-                name = row_name
-            else:
-                name = f"{row_name} {column.name}".strip() if len(groups) > 1 else column.name or row_name
-            yield column, name, hourly_means(placement.times, readings)
-
-
 def _values(table: Table, column: ValueColumn) -> Floats:
-    """In MW, MWh or m/s."""
+    """The column's readings in MW, MWh or m/s."""
     values = table.numbers_with_gaps(column.heading)
     if column.quantity == SPEED:
         return without_impossible(table, column.heading, values * column.unit.scale)

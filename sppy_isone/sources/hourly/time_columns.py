@@ -57,7 +57,7 @@ class TimeHeading:
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """Either a `stamp`, or a `date` or `calendar` with an `hour`, or both."""
+    """The columns that give the time: a `stamp`, or a `date` or `calendar` with an `hour`, or both."""
 
     headings: tuple[str, ...]
     """Every column that is about time, whether it is used or not."""
@@ -76,7 +76,7 @@ class TimeColumns:
 
 @lru_cache(maxsize=10_000)
 def time_heading(heading: str) -> TimeHeading | None:
-    """None unless the heading is made of words about time alone."""
+    """What the heading says, or None unless it is made of words about time alone."""
     stated = _ZONE_IN_HEADING.search(heading)
     key = heading_key(_FORMAT_HINT.sub("", _ZONE_IN_HEADING.sub("", heading)))
     words = frozenset(compound(key, _VOCABULARY))
@@ -151,7 +151,7 @@ def find_time_columns(table: Table) -> TimeColumns:
 
 
 def zone_in_titles(titles: Sequence[str]) -> str | None:
-    """From a line above the header, such as `All times are EST` or the WIND Toolkit's `Data Timezone, 0`."""
+    """The zone in a title, such as `All times are EST` or the WIND Toolkit's `Data Timezone, 0`."""
     text = "\n".join(titles)
     statements = (
         r"data time ?zone[ ,:]+([+-]?\d\d?)\b",

@@ -13,6 +13,7 @@ from sppy_isone.sources.dates import dates_from_parts, read_dates, read_times, s
 from sppy_isone.sources.hourly.clock import instants, midnights
 from sppy_isone.sources.hourly.hour_ending import LocalHours, Placement
 from sppy_isone.sources.hourly.publishers import Publisher
+from sppy_isone.sources.hourly.series import grouped
 from sppy_isone.sources.hourly.time_columns import STANDARD_TIME, TimeColumns, TimeHeading
 from sppy_isone.sources.time_zones import standard_time, zone_named
 from sppy_isone.system.case import Floats
@@ -32,7 +33,7 @@ class Clock:
 
     time_zone: str
     is_stated: bool = False
-    """By the file or its publisher, and not by the user or a default."""
+    """Whether the zone comes from the file or its publisher, and not from the user or a default."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,7 @@ class Timing:
             edge = self._edge_by_labels(instants(clock, offset, zones[0]))
         if offset.isna().any() and not self._states_zone(stamp):
             edge = edge or _edge_by_extent(clock)
-            where = f"{self.table.source}: column {stamp.text}"
-            warn_input(f"{where} is taken for the {edge} of each reading, in {self.clock.time_zone}")
+            self._warn_of_assumed(stamp, edge)
         return self._on_clock(stamp.text, clock, offset, zones, edge or "start")
 
     def _edge_of(self, stamp: TimeHeading) -> Edge | None:
@@ -74,7 +74,7 @@ class Timing:
         return stamp.edge or ("end" if is_end else None)
 
     def _edge_by_labels(self, times: pd.DatetimeIndex) -> Edge | None:
-        """Where a table has hours ending beside its timestamps, they show which end the timestamps mark."""
+        """The end of a reading that the timestamps mark, as the hours ending beside them show it."""
         by_labels = self._by_labels().values()
         return "end" if all((times[p.rows] - p.times == _HOUR).mean() > 0.9 for p in by_labels) else None
 
@@ -82,11 +82,8 @@ class Timing:
         hour = self.columns.hour
         assert hour is not None
         zones = self._zones(hour, self.columns.date)
-        is_numbered = (
-            hour.counts == "periods"
-            and not hour.edge
-            and all(map(str.isdecimal, self.table.texts(hour.text)))
-        )
+        is_period = hour.counts == "periods" and not hour.edge
+        is_numbered = is_period and all(map(str.isdecimal, self.table.texts(hour.text)))
         if is_numbered and (placed := self._by_periods(hour, zones)):
             return placed
         labels = read_hour_labels(self.table, hour.text)
@@ -95,8 +92,7 @@ class Timing:
             minutes = minutes + self.table.bounded(self.columns.minute, 0, 60).astype(int)
         if (minutes % 60).any() or (edge == "start" and labels.are_clock_times and hour.edge is None):
             if not self._states_zone(hour, self.columns.date):
-                where = f"{self.table.source}: column {hour.text}"
-                warn_input(f"{where} is taken for the {edge} of each reading, in {self.clock.time_zone}")
+                self._warn_of_assumed(hour, edge)
             clock = self._days + pd.to_timedelta(minutes, unit="min")
             return self._on_clock(hour.text, clock, pd.TimedeltaIndex([pd.NaT] * len(clock)), zones, edge)
         hours = minutes // 60 + (edge == "start")
@@ -137,7 +133,8 @@ class Timing:
         placed = {}
         for name, group in self.groups.items():
             parts = []
-            for (zone, start_min), rows in _split(group, zones, starts_min).items():
+            keys = zip(zones[group], starts_min[group].tolist(), strict=True)
+            for (zone, start_min), rows in grouped(group, keys).items():
                 is_marked = marked[rows] & (zone != standard_time(zone) or not self.columns.zone)
                 local = LocalHours(
                     self.table, column, rows, days[rows], hours[rows], is_marked, self.totals[rows]
@@ -168,11 +165,10 @@ class Timing:
         is_blank = np.isnan(self.totals) | ((self.totals == 0) & self.is_load)
 
         def placed(zones: np.ndarray) -> dict[str, Placement]:
+            parts = {name: grouped(group, zones[group]) for name, group in self.groups.items()}
             return {
-                name: _joined(
-                    [_instants(r, clock, offset, z, edge) for (z,), r in _split(group, zones).items()]
-                )
-                for name, group in self.groups.items()
+                name: _joined([_instants(rows, clock, offset, zone, edge) for zone, rows in by_zone.items()])
+                for name, by_zone in parts.items()
             }
 
         placements = placed(zones)
@@ -216,6 +212,10 @@ class Timing:
             unknown = np.array(zones) == ""
             self.table.refuse_where(self.columns.zone, unknown, "is not a time zone such as EST or UTC-5")
         return np.array(list(map(standard_time, zones)) if stated == STANDARD_TIME else zones, dtype=object)
+
+    def _warn_of_assumed(self, heading: TimeHeading, edge: Edge) -> None:
+        where = f"{self.table.source}: column {heading.text}"
+        warn_input(f"{where} is taken for the {edge} of each reading, in {self.clock.time_zone}")
 
     def _warn_of_repeats(self, placement: Placement) -> None:
         repeats = placement.rows[placement.times.duplicated()]
@@ -262,14 +262,6 @@ def _faults(*placements: Placement) -> int:
 def _without_skipped(placement: Placement) -> Placement:
     kept = placement.times.notna()
     return Placement(placement.rows[kept], placement.times[kept], placement.shares[kept])
-
-
-def _split(rows: np.ndarray, *keys: np.ndarray) -> dict[tuple, np.ndarray]:
-    """`rows`, by their values in `keys`."""
-    parts: dict[tuple, list[int]] = {}
-    for row, key in zip(rows.tolist(), zip(*(key[rows].tolist() for key in keys), strict=True), strict=True):
-        parts.setdefault(key, []).append(row)
-    return {key: np.array(part) for key, part in parts.items()}
 
 
 def _joined(parts: Sequence[Placement]) -> Placement:

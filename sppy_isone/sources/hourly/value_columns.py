@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -36,25 +36,21 @@ class Hints:
     """What is known of a table besides its headings."""
 
     publisher: Publisher
-    zones: Sequence[str] = ()
+    zones: Sequence[str]
     """Names to look for besides New England's."""
-    kind: str = ""
+    kind: str
     """What a long table's own column says that these rows hold."""
-    quantity: Quantity | None = None
+    quantity: Quantity | None
     """What the sheet's name says that it holds."""
-    unit: Unit | None = None
+    unit: Unit | None
     """What a title says that power is in."""
-    may_assume_load: bool = True
+    may_assume_load: bool
 
 
-@dataclass
-class Choice:
-    columns: list[ValueColumn] = field(default_factory=list)
-    unknown: list[str] = field(default_factory=list)
-    """Columns of numbers that are left out, though nothing shows what they hold."""
-
-
-def choose_columns(table: Table, headings: Sequence[str], hints: Hints) -> Choice:
+def choose_columns(
+    table: Table, headings: Sequence[str], hints: Hints
+) -> tuple[list[ValueColumn], list[str]]:
+    """The columns of readings, and the columns of numbers that are left out since nothing explains them."""
     meanings = {heading: _meaning(heading, hints) for heading in headings}
     meanings = {h: m for h, m in meanings.items() if _may_hold_readings(table, h, m, hints)}
     if meaning_of(hints.kind).quantity:
@@ -76,7 +72,7 @@ def choose_columns(table: Table, headings: Sequence[str], hints: Hints) -> Choic
     columns = [
         _column(table, heading, chosen[heading], hints, speeds) for heading in headings if heading in chosen
     ]
-    return Choice(columns, [heading for heading in bare if heading not in taken])
+    return columns, [heading for heading in bare if heading not in taken]
 
 
 def zone_of(label: str, zones: Sequence[str]) -> str | None:
@@ -120,7 +116,7 @@ def _preferred(labelled: dict[str, Meaning]) -> dict[str, Meaning]:
 def _zone_columns(
     table: Table, bare: dict[str, Meaning], labelled: dict[str, Meaning], hints: Hints
 ) -> list[str]:
-    """Of the columns whose headings name no quantity, those that hold a zone's load."""
+    """The columns that hold a zone's load, among those whose headings name no quantity."""
     loads = [heading for heading, meaning in labelled.items() if meaning.quantity == "load_mw"]
     totals = [h for h, m in bare.items() if m.name == SYSTEM or (m.is_total and not m.name)]
     known = [h for h, m in bare.items() if h not in totals and zone_of(m.name, hints.zones)]
@@ -150,7 +146,7 @@ def _zone_columns(
 
 
 def _could_be_load(table: Table, heading: str) -> bool:
-    """Not if it is often negative, or is a flag or a row counter."""
+    """Whether the column is seldom negative, and is neither a flag nor a row counter."""
     try:
         values = table.numbers_with_gaps(heading)
     except InputError:
@@ -169,12 +165,11 @@ def _column(table: Table, heading: str, meaning: Meaning, hints: Hints, speeds: 
         name = "" if speeds == 1 and _HEIGHT.fullmatch(name) else name
         if unit is None:
             warn_input(f"{table.source}: column {quoted(heading)} states no unit, and is taken for m/s")
+            unit = M_PER_S
     elif unit is None and hints.unit:
         unit = hints.unit
         if unit.scale != 1:
             warn_input(f"{table.source}: columns that state no unit are taken to be in the title's unit")
     elif unit is None and meaning.quantity != "load_mw" and not meaning.is_output:
         warn_input(f"{table.source}: column {quoted(heading)} states no unit, and is taken for output in MW")
-    return ValueColumn(
-        heading, meaning.quantity, unit or (M_PER_S if meaning.quantity == SPEED else MW), name
-    )
+    return ValueColumn(heading, meaning.quantity, unit or MW, name)

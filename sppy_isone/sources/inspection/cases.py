@@ -88,7 +88,7 @@ def _balance_notes(case: Case) -> Iterator[str]:
 
 
 def _beyond_capacity_mw(case: Case, scenario: Scenario) -> Floats:
-    """By [zone, hour]: net load, less the most that the zone's units, plants and stores can give."""
+    """Net load less the most that the zone's units, plants and stores can give, by [zone, hour]."""
     beyond_mw, rows = scenario.net_load_mw.astype(float), case.rows("zones")
     for kind, records in case.suppliers():
         for record in records:  # `case.values` would hold every record for every hour of a history.

@@ -38,7 +38,7 @@ _CENTRES = {
 
 
 def locate(state: str, county: str) -> tuple[str, Position] | None:
-    """None for a county of Massachusetts that does not exist."""
+    """The zone and the position, or None for a county of Massachusetts that does not exist."""
     key = heading_key(county).removesuffix("county")
     zone = state if state != "MA" else next((z for z, names in _MASSACHUSETTS.items() if key in names), None)
     if zone is None:

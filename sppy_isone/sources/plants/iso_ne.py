@@ -53,7 +53,7 @@ def read_iso_ne_list(sheet: Sheet, catalogue: Catalogue) -> PlantList:
 
 
 def _in_building_order(planned: list[Site]) -> tuple[Site, ...]:
-    """Those under contract, and then onshore and offshore in turn, each in the list's order."""
+    """The sites under contract, and then onshore and offshore in turn, each in the list's order."""
     contracted = [site for site in planned if "contract" in site.name.casefold()]
     others = [site for site in planned if "contract" not in site.name.casefold()]
     turns = itertools.zip_longest(

@@ -40,12 +40,9 @@ def read_site_table(sheet: Sheet, catalogue: Catalogue) -> PlantList:
     table = replace(table, cells={column: [""] * len(table) for column in _OPTIONAL} | dict(table.cells))
     zones = [zone_name(zone) for zone in table.categories("zone")]
     positions = list(_positions(table, zones))
-    offshore = [
-        flag if text else zone in ZONE_CENTRES and not is_on_land(position)
-        for text, flag, zone, position in zip(
-            table.texts("offshore", allow_empty=True), table.flags("offshore"), zones, positions, strict=True
-        )
-    ]
+    at_sea = [zone in ZONE_CENTRES and not is_on_land(at) for zone, at in zip(zones, positions, strict=True)]
+    is_stated = np.array(table.texts("offshore", allow_empty=True)) != ""
+    offshore = np.where(is_stated, table.flags("offshore"), at_sea).tolist()
     speeds = table.bounded("mean_speed_m_per_s", 1, 20, default=np.nan).tolist()
     columns = (
         *(table.labels("site"), zones, _turbines(table, catalogue), read_counts(table, "count")),
