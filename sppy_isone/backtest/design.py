@@ -47,7 +47,7 @@ class Backtest:
 
     def days_with_actuals(self) -> dict[str, list[bool]]:
         """For each series, by the heading that it has in the files: whether each date has any actual."""
-        case, hours = self.case, self.case.hours_per_day
+        case, hours = self.case, self.case.steps_per_plan
         first, missing = day_of(case, self.dates[0]), history_of(case).missing
         return {
             f"{key[1]}:{key[2]}": [
@@ -116,7 +116,7 @@ def _planned(
 def _dates(case: Case, start: Date, days: int) -> tuple[datetime.date, ...]:
     first = day_of(case, start)
     Place("backtest").count("days", days, limits.MAX_HOURS)
-    left = history_of(case).hours // case.hours_per_day - first
+    left = history_of(case).hours // case.steps_per_plan - first
     if days > left:
         raise InputError(
             f"the history of case {case.name!r} ends on {date_of(case, first + left - 1)}, "

@@ -21,7 +21,7 @@ def operate_policy(
 ) -> Iterator[DayResult]:
     """Gives each day after those `done`, as soon as it is finished. All `ranks` call this together."""
     case, ahead_h, history = backtest.case, backtest.look_ahead_h, history_of(backtest.case)
-    planner = Planner(backtest.settings, ranks, relaxes_reserve=True, day_hours=case.hours_per_day)
+    planner = Planner(backtest.settings, ranks, relaxes_reserve=True, day_steps=case.steps_per_plan)
 
     def day_from(number: int, state: State | None) -> Day:
         date = backtest.dates[number - 1]
@@ -29,7 +29,7 @@ def operate_policy(
         if policy.name == PERFECT:
             known, horizon = replace(history, forecast=history.actual), case.actuals_for(date, ahead_h)
         else:
-            known = history.known_before(day_of(case, date) * case.hours_per_day, case.zones)
+            known = history.known_before(day_of(case, date) * case.steps_per_plan, case.zones)
             horizon = case.forecast_for(date, ahead_h)
         horizon = state.starting(horizon) if state else horizon
         view = DatedView(
@@ -38,6 +38,6 @@ def operate_policy(
         return Day(f"{date}, policy {policy}", view, horizon, horizon.scenarios[0], truth)
 
     function = backtest.own.get(policy.name) or built_in(policy.name, policy.reserve_mw, backtest.quantile)
-    simulator = Simulator(case.hours_per_day, backtest.settings, ranks, backtest.real_time)
+    simulator = Simulator(case.steps_per_plan, backtest.settings, ranks, backtest.real_time)
     numbers = range(len(done) + 1, len(backtest.dates) + 1)
     return simulator.run(function, numbers, day_from, done[-1].final_state if done else None)

@@ -81,14 +81,13 @@ def _stored_gain_mwh(dispatched: DayDispatch) -> list[float]:
         return day.values("stores", column, dispatched.scenario)[:, 0]
 
     # A cyclic store may choose its first level, which the schedule shows only through hour 1's balance.
-    kept_mwh = (
-        quantities["stored_mwh"][:, 0]
-        - quantities["charge_mw"][:, 0] * in_hour_1("charge_efficiency")
-        + quantities["discharge_mw"][:, 0] / in_hour_1("discharge_efficiency")
-        - in_hour_1("inflow_mw")
-        + quantities["spill_mw"][:, 0]
+    kept_mwh = quantities["stored_mwh"][:, 0] - day.timeline.per_step(
+        quantities["charge_mw"][:, 0] * in_hour_1("charge_efficiency")
+        - quantities["discharge_mw"][:, 0] / in_hour_1("discharge_efficiency")
+        + in_hour_1("inflow_mw")
+        - quantities["spill_mw"][:, 0]
     )
-    kept_share = 1 - in_hour_1("loss_per_h")
+    kept_share = day.timeline.share_kept(in_hour_1("loss_per_h"))
     chosen_mwh = np.divide(kept_mwh, kept_share, out=np.zeros(len(kept_mwh)), where=kept_share > 0)
     first_mwh = np.where(np.isnan(in_hour_1("initial_mwh")), chosen_mwh, in_hour_1("initial_mwh"))
     return (quantities["stored_mwh"][:, -1] - first_mwh).tolist()

@@ -117,7 +117,7 @@ class BacktestResult:
         for policy, day in self._records:
             key = tuple(_key(policy, day).values())
             for name, statuses in day.statuses.items():
-                for hour, on in enumerate(statuses[: self._backtest.case.hours_per_day], 1):
+                for hour, on in enumerate(statuses[: self._backtest.case.steps_per_plan], 1):
                     yield *key, name, hour, int(on)
 
     def __repr__(self) -> str:

@@ -47,7 +47,7 @@ class Operator:
         """Gives each day once it is settled. A request to stop ends the day in hand and begins no other."""
         case, rules, ranks = self.case, self.rules, self.ranks
         simulator = Simulator(
-            case.hours_per_day, self.settings, ranks, rules.real_time, must_settle=True, is_resumable=False
+            case.steps_per_plan, self.settings, ranks, rules.real_time, must_settle=True, is_resumable=False
         )
         for day in simulator.run(
             built_in(rules.policy, rules.held_reserve_mw),

@@ -35,10 +35,9 @@ def equipment_costs(dispatched: DayDispatch) -> EquipmentCosts:
     for unit, on, output_mw in zip(day.generators, schedule.commitment, schedule.output_mw, strict=True):
         start_up_usd, shutdown_usd = _switching_usd(unit, own[unit.name], on, day.timeline)
         running = [(by_hour[unit.name][hour + 1], output_mw[hour]) for hour in np.flatnonzero(on)]
-        no_load_usd = sum(terms.no_load_usd_per_h for terms, _ in running)
-        rows.append(
-            (start_up_usd, no_load_usd, shutdown_usd, sum(_production_usd(*hour) for hour in running))
-        )
+        no_load_usd = day.timeline.per_step(sum(terms.no_load_usd_per_h for terms, _ in running))
+        production_usd = day.timeline.per_step(sum(_production_usd_per_h(*hour) for hour in running))
+        rows.append((start_up_usd, no_load_usd, shutdown_usd, production_usd))
     for kind in trading_kinds():
         if kind.table != "generators":
             rows += [(0, 0, 0, usd) for usd in _running_usd(kind, dispatched)]
@@ -51,14 +50,14 @@ def operator_cost_usd(dispatched: DayDispatch) -> float:
 
 
 def worth_usd(day: Case, bid_served_mw: Floats) -> Floats:
-    """By zone. Demand served fills the true bids from the dearest down; any beyond them is worth nothing."""
+    """Each zone's worth. Demand served fills its true bids from the highest down; the rest is worth 0."""
     left_mw, worth = bid_served_mw.copy(), np.zeros(len(day.zones))
     for bid in sorted(day.demand_bids, key=lambda bid: -bid.usd_per_mwh):
         row = day.rows("zones")[bid.zone]
         mw = min(bid.mw, left_mw[row, bid.hour - 1])
         left_mw[row, bid.hour - 1] -= mw
         worth[row] += mw * bid.usd_per_mwh
-    return worth
+    return day.timeline.per_step(worth)
 
 
 def _running_usd(kind: Kind, dispatched: DayDispatch) -> Floats:
@@ -71,7 +70,7 @@ def _running_usd(kind: Kind, dispatched: DayDispatch) -> Floats:
     return usd
 
 
-def _production_usd(terms: UnitTerms, output_mw: float) -> float:
+def _production_usd_per_h(terms: UnitTerms, output_mw: float) -> float:
     above_minimum = (
         part.usd_per_mwh * min(max(output_mw - part.from_mw, 0), part.width_mw) for part in terms.segments
     )

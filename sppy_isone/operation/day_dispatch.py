@@ -33,7 +33,7 @@ class DayDispatch:
 
     def mwh(self, mw: Floats) -> Floats:
         """The energy of each row of `mw`. Given $/h, such as MW times a price, it returns dollars."""
-        return np.asarray(mw.sum(axis=-1))
+        return self.day.timeline.per_step(np.asarray(mw.sum(axis=-1)))
 
     @cached_property
     def traders(self) -> list[Trader]:

@@ -50,9 +50,14 @@ def _eased(horizon: Case, scenario: Scenario, past_mwh: Floats) -> tuple[Scenari
     def values(column: str) -> Floats:
         return horizon.values("stores", column, scenario)
 
-    gain_mwh = values("max_charge_mw") * values("charge_efficiency") + values("inflow_mw")
-    drain_mwh = values("max_discharge_mw") / values("discharge_efficiency")
-    kept, least_mwh, most_mwh = 1 - values("loss_per_h"), values("min_mwh"), values("max_mwh")
+    timeline = horizon.timeline
+    gain_mwh = timeline.per_step(values("max_charge_mw") * values("charge_efficiency") + values("inflow_mw"))
+    drain_mwh = timeline.per_step(values("max_discharge_mw") / values("discharge_efficiency"))
+    kept, least_mwh, most_mwh = (
+        timeline.share_kept(values("loss_per_h")),
+        values("min_mwh"),
+        values("max_mwh"),
+    )
     first_mwh = np.array([store.initial_mwh for store in horizon.stores], dtype=float)
     emptiest_mwh = np.where(np.isnan(first_mwh), least_mwh[:, -1], first_mwh)
     fullest_mwh = np.where(np.isnan(first_mwh), most_mwh[:, -1], first_mwh)

@@ -32,7 +32,7 @@ class Plan:
     case: Case
     solution: Solution
     totals: Totals | None
-    """The plan's own dispatch of the day, as a mean over its scenarios, if the planner has `day_hours`."""
+    """The plan's own dispatch of the day, as a mean over its scenarios, if the planner has `day_steps`."""
     asked_reserve_mw: float | None = None
     held_reserve_mw: float | None = None
     """The reserve (29) that could be held, as a mean over the hours."""
@@ -61,8 +61,8 @@ class Planner:
     ranks: Ranks = field(default_factory=Ranks)
     relaxes_reserve: bool = False
     """Whether to hold less of a reserve that is out of reach. Otherwise that raises `InfeasibleError`."""
-    day_hours: int | None = None
-    """The hours that a plan's totals cover. None saves the work of finding them."""
+    day_steps: int | None = None
+    """The steps that a plan's totals cover. None saves the work of finding them."""
     hints: Sequence[Commitment] = ()
     """Commitments of like problems, which can save time."""
     known_bound: float = -math.inf
@@ -101,11 +101,11 @@ class Planner:
 
     def _plan(self, case: Case, solve: Callable[..., Solution]) -> Plan:
         day, own = within_reach(case), dict[int, Totals]()
-        if (hours := self.day_hours) is None:
+        if (steps := self.day_steps) is None:
             return Plan(case, solve(day, observer=None), None)
 
         def observe(scenario: int, schedule: Schedule) -> None:
-            own[scenario] = totals_of(DayDispatch(day, day.scenarios[scenario], schedule).first_hours(hours))
+            own[scenario] = totals_of(DayDispatch(day, day.scenarios[scenario], schedule).first_hours(steps))
 
         solution = solve(day, observer=observe)
         totals = ChainMap(*self.ranks.all_gather(own))

@@ -46,7 +46,8 @@ class Day:
 class Simulator:
     """All `ranks` call a simulator together, and all get its results."""
 
-    day_hours: int
+    day_steps: int
+    """The steps of a horizon that are operated. The rest is look-ahead."""
     settings: Settings
     ranks: Ranks = field(default_factory=Ranks)
     real_time: str = "day"
@@ -71,19 +72,19 @@ class Simulator:
                 settled = (
                     day_ahead if isinstance(day_ahead, SolveError) else self._settled(day_ahead, real_time)
                 )
-            case = day.true_horizon.window(0, self.day_hours) if day.true_horizon else real_time.day
+            case = day.true_horizon.window(0, self.day_steps) if day.true_horizon else real_time.day
             yield DayResult(number, case, plan, real_time, settled, time.monotonic() - started)
             state = real_time.final_state
 
     def plan(self, policy: PolicyFunction, view: View, horizon: Case) -> Plan:
-        plan = accepted(policy(view), view, horizon, self.day_hours)
+        plan = accepted(policy(view), view, horizon, self.day_steps)
         self._raise_if_stopped()
         return plan
 
     def dispatch(self, horizon: Case, decisions: Floats, truth: Scenario) -> DayDispatch:
         """Runs real time. It sees the look-ahead as forecast, so tomorrow's truth cannot shape today."""
         hourly = self.real_time == "hourly"
-        return dispatch_real_time(horizon, self.day_hours, decisions, truth, self.settings, hourly)
+        return dispatch_real_time(horizon, self.day_steps, decisions, truth, self.settings, hourly)
 
     @contextmanager
     def working_on(self, label: str) -> Iterator[None]:
@@ -106,7 +107,7 @@ class Simulator:
             try:
                 with _naming("day-ahead market"):
                     return require_prices(
-                        dispatch_day(horizon, self.day_hours, decisions, day.day_ahead, self.settings)
+                        dispatch_day(horizon, self.day_steps, decisions, day.day_ahead, self.settings)
                     )
             except SolveError as error:
                 return self._unsettled(error)

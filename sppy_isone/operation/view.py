@@ -94,7 +94,7 @@ class DatedView(View):
         return self._state.starting(spread_forecast(self._known, self.date, count, self._look_ahead_h))
 
 
-def accepted(answer: object, view: View, horizon: Case, day_hours: int) -> Plan:
+def accepted(answer: object, view: View, horizon: Case, day_steps: int) -> Plan:
     """A policy's answer as a plan whose case is the horizon in which it is operated."""
     if isinstance(answer, Plan) and answer not in view._plans:
         raise InputError("it returned a plan of another date")
@@ -108,15 +108,15 @@ def accepted(answer: object, view: View, horizon: Case, day_hours: int) -> Plan:
         )
     # Keeping free units on only settles ties. It is no rule that a user's commitment must obey.
     horizon = replace(horizon, free_units_on=False)
-    on = answer.solution.commitment if isinstance(answer, Plan) else _statuses(answer, horizon, day_hours)
+    on = answer.solution.commitment if isinstance(answer, Plan) else _statuses(answer, horizon, day_steps)
     if findings := check_commitment(horizon, on):
         raise InputError(f"its commitment breaks a rule: {findings[0]}")
     return replace(answer, case=horizon) if isinstance(answer, Plan) else view._planner.evaluate(horizon, on)
 
 
-def _statuses(frame: pd.DataFrame, horizon: Case, day_hours: int) -> Commitment:
+def _statuses(frame: pd.DataFrame, horizon: Case, day_steps: int) -> Commitment:
     """A frame that ends with the day keeps its last statuses through the look-ahead."""
     table = commitment_table(frame)
-    hours = day_hours if pd.to_numeric(frame["hour"], errors="coerce").max() == day_hours else horizon.hours
+    hours = day_steps if pd.to_numeric(frame["hour"], errors="coerce").max() == day_steps else horizon.hours
     statuses = commitment_from(table, horizon.window(0, hours))
     return np.pad(statuses, ((0, 0), (0, horizon.hours - hours)), mode="edge")

@@ -109,7 +109,7 @@ def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None
         others = (replace(s, probability=0.0) for s in pool.scenarios if s.name not in case.rows("scenarios"))
         case = replace(case, _peers=(*case.scenarios, *others))
     days, reserves_mw = design.days or case.days, design.reserves_mw
-    ahead_h = min(design.look_ahead_h, case.hours - case.hours_per_day)
+    ahead_h = min(design.look_ahead_h, (case.days - 1) * case.hours_per_day)
     paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk, ahead_h)
     folds = make_folds(case, pool, design) if pool else []
     held_out = tuple(compare(f.name, f.case, f.truths, reserves_mw, days, risk, ahead_h) for f in folds)

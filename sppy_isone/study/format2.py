@@ -54,7 +54,7 @@ def corrected(saved: Sequence[Step], study: Study) -> list[Step]:
             continue
         if step.plan:
             horizon = trial.horizon(step.day, kept.state_before(*places[0]))
-            simulator = Simulator(case.hours_per_day, study.settings)
+            simulator = Simulator(case.steps_per_plan, study.settings)
             truths = (trial.truth_on(step.day, truth) for truth in step.truths)
             again = (outcome_of(simulator, horizon, step.plan, truth) for truth in truths)
             step = step.model_copy(update={"outcomes": tuple(map(_updated, step.outcomes, again))})

@@ -81,12 +81,12 @@ def commitment_table(trials: Iterable[Trial], steps: Steps) -> pd.DataFrame:
     names: dict[str, int] = {}
     for trial in trials:
         codes = [names.setdefault(unit.name, len(names)) for unit in trial.case.committed_units]
-        unit_of_row = np.repeat(np.array(codes, dtype=int), trial.case.hours_per_day)
-        hour_of_row = np.tile(np.arange(1, trial.case.hours_per_day + 1), len(codes))
+        unit_of_row = np.repeat(np.array(codes, dtype=int), trial.case.steps_per_plan)
+        hour_of_row = np.tile(np.arange(1, trial.case.steps_per_plan + 1), len(codes))
         for reserve_mw, day, truth in _days_run(trial):
             if plan := steps.plan(trial, reserve_mw, day, truth):
                 labels.append({**_labels(trial, reserve_mw), "truth": trial.truths[truth].name, "day": day})
-                statuses.append(plan.commitment[:, : trial.case.hours_per_day].ravel())
+                statuses.append(plan.commitment[:, : trial.case.steps_per_plan].ravel())
                 units.append(unit_of_row)
                 hours.append(hour_of_row)
     plans = table(labels, ("case", "policy", "reserve_mw", "truth", "day"))

@@ -89,7 +89,10 @@ def _solved(step: Step, trial: Trial, state: State | None, lower: _LowerPlans, s
         hints=[plan.commitment for _, plan in lower[-1:] if plan],
         known_bound=max((plan.bound for other, plan in lower if plan and other == state), default=-math.inf),
     )
-    simulator, policy = Simulator(trial.case.hours_per_day, settings), built_in(trial.policy, step.reserve_mw)
+    simulator, policy = (
+        Simulator(trial.case.steps_per_plan, settings),
+        built_in(trial.policy, step.reserve_mw),
+    )
     reserve = "" if step.reserve_mw is None else f" at {step.reserve_mw} MW of reserve"
     label = f"case {trial.case.name!r}, {trial.name}, {trial.policy} policy{reserve}, day {step.day}"
     with simulator.working_on(label), suppress(InfeasibleError):

@@ -33,9 +33,9 @@ class Trial:
         return state.starting(horizon) if state else horizon
 
     def truth_on(self, day: int, place: int) -> Scenario:
-        """Over that day's horizon."""
-        hours = self.case.hours_per_day
-        return self.truths[place].window(slice((day - 1) * hours, day * hours + self.look_ahead_h))
+        """The truth over that day's horizon."""
+        steps, ahead = self.case.steps_per_plan, self.case.timeline.steps_in(self.look_ahead_h)
+        return self.truths[place].window(slice((day - 1) * steps, day * steps + ahead))
 
     @property
     def solves(self) -> int:
