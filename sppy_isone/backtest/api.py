@@ -6,7 +6,7 @@ from typing import Literal
 
 from sppy_isone.backtest.checkpoint import Checkpoint, was_hedged
 from sppy_isone.backtest.design import DEFAULT_LOOK_AHEAD_H, plan_backtest
-from sppy_isone.backtest.detail import FOLDER_NAME, DetailFolder
+from sppy_isone.backtest.detail import DetailFolder
 from sppy_isone.backtest.distribution import run_policies
 from sppy_isone.backtest.policies import DEFAULT_POLICIES
 from sppy_isone.backtest.result import BacktestResult
@@ -60,5 +60,5 @@ def run_backtest(
     )
     if checkpoint is None:
         return BacktestResult(backtest, run_policies(backtest, ranks))
-    saved = Checkpoint(Path(checkpoint), backtest, DetailFolder(Path(checkpoint, FOLDER_NAME).absolute()))
+    saved = Checkpoint(Path(checkpoint), backtest, DetailFolder(Path(checkpoint).absolute()))
     return BacktestResult(backtest, run_policies(backtest, ranks, saved), saved.detail)

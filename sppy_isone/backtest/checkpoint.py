@@ -18,7 +18,6 @@ from sppy_isone.system.history import history_of
 
 FORMAT = 2
 """A day of format 1 has no detail, and its bound may be false."""
-FOLDER_NAME = "checkpoint"
 
 
 @dataclass(frozen=True)

@@ -37,13 +37,21 @@ class Backtest:
     case: Case
     dates: tuple[datetime.date, ...]
     policies: tuple[Policy, ...]
+    settings: Settings
     count: int
+    quantile: float
     look_ahead_h: int
     real_time: str
-    settings: Settings
-    quantile: float
     own: Mapping[str, OwnPolicy] = field(default_factory=dict)
     """The user's policies, by name. Functions cannot be sent between ranks, so each rank adds its own."""
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.quantile, Real) and 0 < self.quantile <= 1):
+            raise InputError(f"the quantile is {quoted(self.quantile)}, but must be above 0 and at most 1")
+        if self.real_time not in REAL_TIME_MODES:
+            raise InputError(
+                f"real_time is {quoted(self.real_time)}; choose from {', '.join(REAL_TIME_MODES)}"
+            )
 
     def days_with_actuals(self) -> dict[str, list[bool]]:
         """For each series, by the heading that it has in the files: whether each date has any actual."""
@@ -82,31 +90,14 @@ def _planned(
     days: int,
     policies: Iterable[str],
     reserves_mw: Iterable[int],
-    count: int,
-    quantile: float,
-    look_ahead_h: int,
-    real_time: str,
     settings: Settings,
+    **fields: Any,
 ) -> Backtest:
-    if not (isinstance(quantile, Real) and 0 < quantile <= 1):
-        raise InputError(f"the quantile is {quoted(quantile)}, but must be above 0 and at most 1")
     require_usable(settings)
-    if real_time not in REAL_TIME_MODES:
-        raise InputError(f"real_time is {quoted(real_time)}; choose from {', '.join(REAL_TIME_MODES)}")
     # A solver's path depends on its threads, and their default on the number of ranks.
-    settings = replace(
-        settings, gap=DEFAULT_GAP if settings.gap is None else settings.gap, threads=settings.threads or 1
-    )
-    backtest = Backtest(
-        case,
-        _dates(case, start, days),
-        _policies(policies, reserves_mw, own_names),
-        count,
-        look_ahead_h,
-        real_time,
-        settings,
-        quantile,
-    )
+    gap, threads = DEFAULT_GAP if settings.gap is None else settings.gap, settings.threads or 1
+    dates, named = _dates(case, start, days), _policies(policies, reserves_mw, own_names)
+    backtest = Backtest(case, dates, named, replace(settings, gap=gap, threads=threads), **fields)
     _require_plannable(backtest)
     if unknown := backtest.dates_without_actuals():
         warn_input(f"there are no actuals for {listing(unknown, 3)}, so the forecast stands in for them")

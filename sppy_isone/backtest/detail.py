@@ -13,7 +13,6 @@ from sppy_isone.operation.tables import congestion_table, labelled, tables_of
 from sppy_isone.outputs.writing import announce, write_files
 from sppy_isone.system.case import Case
 
-FOLDER_NAME = "detail"
 _HIDDEN = "_"
 """Readers of Parquet pass over a file whose name begins so."""
 
@@ -41,10 +40,12 @@ def detail_of(day: DayResult, policy: Policy, date: datetime.date) -> dict[str, 
 
 @dataclass(frozen=True)
 class DetailFolder:
-    path: Path
+    """The folder `detail` within `parent`."""
+
+    parent: Path
 
     def file(self, name: str, policy: Policy, date: datetime.date) -> Path:
-        return self.path / name / f"{policy.file_stem}_{date}.parquet"
+        return self.parent / "detail" / name / f"{policy.file_stem}_{date}.parquet"
 
     def save(self, policy: Policy, date: datetime.date, files: Mapping[str, bytes]) -> None:
         write_files({self.file(name, policy, date): data for name, data in files.items()})
@@ -55,7 +56,7 @@ class DetailFolder:
         wanted = {self.file(name, *day) for day in days for name in names}
         for path in sorted(wanted):  # Any rank may write these, but only the root keeps the folder's records.
             announce(path)
-        for path in sorted(self.path.glob("*/*_????-??-??.parquet")):
+        for path in sorted(self.parent.glob("detail/*/*_????-??-??.parquet")):
             shown = path.with_name(path.name.removeprefix(_HIDDEN))
             if path != (target := shown if shown in wanted else path.with_name(_HIDDEN + shown.name)):
                 announce(target)

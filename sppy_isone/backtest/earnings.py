@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from sppy_isone.operation.traders import wind_name
+from sppy_isone.operation.traders import LSE, traders, wind_name
 from sppy_isone.system.case import Case
 
 EARNINGS_COLUMNS = ("energy_mwh", "revenue_usd", "uplift_usd", "cost_usd", "profit_usd")
@@ -12,32 +12,21 @@ CONGESTION_COLUMNS = ("day_ahead_hours", "real_time_hours", "day_ahead_rent_usd"
 
 
 def earnings_of(case: Case, days: Iterable[tuple[pd.DataFrame, pd.DataFrame]]) -> pd.DataFrame:
-    """A row for each unit, plant, store and zone's wind, from each day's `earnings` and `settlement`."""
-    fuels = {
-        record.name: record.fuel or kind.table for kind, records in case.suppliers() for record in records
-    }
-    fuels |= dict.fromkeys(map(wind_name, case.zones), "wind")
+    """A row for each seller, from each day's `earnings` and `settlement`."""
+    sellers = [trader for trader in traders(case) if trader.kind != LSE]
+    fuels = {trader.name: trader.fuel for trader in sellers}
 
     def of_day(earnings: pd.DataFrame, settlement: pd.DataFrame) -> pd.DataFrame:
-        # Both tables begin with these sellers, in the same order.
-        earnings, uplift_usd = earnings[: len(fuels)], settlement["uplift_usd"][: len(fuels)]
-        columns = (
-            earnings["energy_mwh"],
-            earnings["received_usd"] - uplift_usd,
-            uplift_usd,
-            earnings["true_cost_usd"],
-            earnings["net_earnings_usd"],
-        )
-        return pd.DataFrame(
-            {"generator": earnings["participant"], **dict(zip(EARNINGS_COLUMNS, columns, strict=True))}
-        )
+        # Both tables begin with the sellers, in the same order.
+        earnings, uplift_usd = earnings[: len(sellers)], settlement["uplift_usd"][: len(sellers)]
+        names = {"participant": "generator", "true_cost_usd": "cost_usd", "net_earnings_usd": "profit_usd"}
+        revenue_usd = earnings["received_usd"] - uplift_usd
+        return earnings.rename(columns=names).assign(revenue_usd=revenue_usd, uplift_usd=uplift_usd)
 
     totals = _summed((of_day(*day) for day in days), "generator", EARNINGS_COLUMNS)
     totals.insert(1, "fuel", totals["generator"].map(fuels))
-    is_windless = totals["generator"].isin(map(wind_name, case.zones)) & (
-        totals[list(EARNINGS_COLUMNS)] == 0
-    ).all(axis=1)
-    return totals[~is_windless]
+    is_idle = (totals[list(EARNINGS_COLUMNS)] == 0).all(axis=1)
+    return totals[~(is_idle & totals["generator"].isin(map(wind_name, case.zones)))]
 
 
 def congestion_of(case: Case, days: Iterable[pd.DataFrame]) -> pd.DataFrame:

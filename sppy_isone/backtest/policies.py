@@ -2,8 +2,6 @@
 
 import inspect
 import re
-import runpy
-import traceback
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,6 +11,7 @@ from pathlib import Path
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.notices import quoted
 from sppy_isone.operation.policies import BUILT_IN, DETERMINISTIC, PERFECT, STOCHASTIC, PolicyFunction
+from sppy_isone.operation.user_code import failure_of, run_file
 from sppy_isone.operation.view import View
 from sppy_isone.resuming.fingerprint import digest
 from sppy_isone.tables.decoding import FilePath
@@ -53,7 +52,7 @@ class OwnPolicy:
         except (InputError, SolveError):
             raise
         except (Exception, SystemExit) as error:  # A user's function may raise anything.
-            raise InputError(_failure(error)) from error
+            raise InputError(failure_of(error)) from error
 
 
 def own_policies(source: Mapping[str, PolicyFunction] | FilePath | None) -> dict[str, OwnPolicy]:
@@ -62,12 +61,7 @@ def own_policies(source: Mapping[str, PolicyFunction] | FilePath | None) -> dict
         return {}
     if not isinstance(source, str | Path):
         return {name: OwnPolicy(own, _code_digest(own)) for name, own in _checked(source, "own_policies")}
-    if not Path(source).is_file():
-        raise InputError(f"{source}: there is no such file of policies")
-    try:
-        functions = runpy.run_path(str(source)).get("POLICIES")
-    except (Exception, SystemExit) as error:  # A user's file may raise anything.
-        raise InputError(f"{source}: running it failed: {_failure(error)}") from error
+    functions = run_file(Path(source), "policies", lambda names: names.get("POLICIES"))
     code = digest(Path(source).read_bytes().hex())
     return {name: OwnPolicy(own, code) for name, own in _checked(functions, f"{source}: POLICIES")}
 
@@ -113,12 +107,3 @@ def _code_digest(function: Callable[..., object]) -> str:
     except (OSError, TypeError):  # It was typed at a prompt, or is an object that can be called.
         text = getattr(function, "__qualname__", type(function).__qualname__)
     return digest([text, [value for value in values if isinstance(value, int | float | str)]])
-
-
-def _failure(error: BaseException) -> str:
-    """The error, with the deepest line of the user's own file that led to it."""
-    frames = traceback.extract_tb(error.__traceback__)
-    outside = [frame for frame in frames if frame.filename != __file__ and "runpy" not in frame.filename]
-    own = [frame for frame in outside if frame.filename == outside[0].filename]
-    place = f"{own[-1].filename}, line {own[-1].lineno}: " if own else ""
-    return f"{place}{type(error).__name__}: {error}"

@@ -10,6 +10,7 @@ import pandas as pd
 from sppy_isone.backtest.policies import Policy
 from sppy_isone.intervals import Estimate, batch_means
 from sppy_isone.operation.policies import PERFECT, STOCHASTIC
+from sppy_isone.operation.totals import percent
 from sppy_isone.system.case import Floats
 
 CONFIDENCE = 0.95
@@ -85,7 +86,7 @@ def _comparison(days: pd.DataFrame, rival: Policy) -> tuple[object, ...]:
     return (
         rival.reserve_mw,
         *saving,
-        *(100 * usd / abs(baseline_usd) if baseline_usd else math.nan for usd in saving),
+        *(percent(usd, baseline_usd) for usd in saving),
         totals["real_cost_usd"],
         totals["penalty_usd"],
         totals["net_usd"] - totals["real_cost_usd"] - totals["penalty_usd"],

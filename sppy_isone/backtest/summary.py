@@ -15,7 +15,6 @@ from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC
 from sppy_isone.resuming.fingerprint import versions
 
 FORMAT = 1
-SUMMARY_FILE = "summary.json"
 _DECISIVE_DAYS = 5
 
 

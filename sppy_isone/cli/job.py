@@ -6,9 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from sppy_isone.casefiles.folder import day_to_plan, read_case
-from sppy_isone.errors import InputError, SolveError
 from sppy_isone.outputs.folders import claim_output, default_output
-from sppy_isone.outputs.manifest import Manifest
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.system.case import Case
 
@@ -40,23 +38,3 @@ def output_folder(
     with ExitStack() as held:
         yield ranks.on_root(lambda: held.enter_context(claim_output(args.out, args.overwrite, resume)))
         ranks.on_root(held.close)
-
-
-def require_resumable(folder: Path, shown: Path, command: str, checkpoint_name: str) -> None:
-    """Refuses a folder that holds anything of ours but an unfinished job of this command."""
-    has_checkpoint = (folder / checkpoint_name).exists()
-    if (folder / "summary.json").exists() if has_checkpoint else Manifest(folder).own_files():
-        what = f"a finished {command}" if has_checkpoint else "earlier results"
-        raise InputError(f"{shown}: the folder holds {what}; choose another --out, or add --overwrite")
-
-
-@contextmanager
-def saying_how_to_resume(args: argparse.Namespace, saved: str) -> Iterator[None]:
-    try:
-        yield
-    except SolveError as error:
-        without = " and without --overwrite" if args.overwrite else ""
-        raise SolveError(
-            f"{error}. The finished {saved} are saved: to resume, run the same command "
-            f"with --out {args.out}{without}"
-        ) from error

@@ -80,11 +80,6 @@ class Plans:
         return [plan for plan in plans if plan and plan.solution]
 
 
-def saving_percent(other_usd: float, own_usd: float) -> float:
-    # Demand bids and negative prices can make a cost negative, which must not flip the sign.
-    return 100 * (other_usd - own_usd) / abs(other_usd) if other_usd else math.nan
-
-
 def stochastic_plan(
     day: Case, settings: Settings, ranks: Ranks, observer: Observer, listener: Listener | None = None
 ) -> Plans:

@@ -25,7 +25,9 @@ def write_day(day: DayResult, folder: Path) -> None:
         )
 
 
-def write_summary(operator: Operator, days: Sequence[DayResult], failure: str | None, folder: Path) -> None:
+def write_summary(
+    operator: Operator, days: Sequence[DayResult], failure: Exception | None, folder: Path
+) -> None:
     case, rules, settings, wanted = operator.case, operator.rules, operator.settings, operator.days
     statuses = [day.plan.solution.status for day in days] + ["interrupted"] * (len(days) < wanted)
     summary = {
@@ -34,7 +36,7 @@ def write_summary(operator: Operator, days: Sequence[DayResult], failure: str | 
         "stand_in": case.stand_in,
         **({"note": STAND_IN_NOTE} if case.stand_in else {}),
         "status": "failed" if failure else min(statuses, key=_WORST_FIRST.index),
-        **({"error": failure} if failure else {}),
+        **({"error": str(failure)} if failure else {}),
         "complete": len(days) == wanted,
         "days_requested": wanted,
         "truth": rules.truth,

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,20 @@ from sppy_isone.market.participants import GenCo, LoadServingEntity, Outcome, Pa
 from sppy_isone.notices import listing, quoted, suggestion
 from sppy_isone.operation.result import DayResult
 from sppy_isone.operation.traders import ISO_NAME, lse_name, traders, wind_name
+from sppy_isone.operation.user_code import run_file
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator
 from sppy_isone.system.rules import Place
+
+
+def load_participants(path: Path, case: Case) -> dict[str, Participant]:
+    """Runs a user's file, and returns what its `participants(case)` does."""
+    made = run_file(path, "participants", lambda names: callable(f := names.get("participants")) and f(case))
+    if not isinstance(made, Mapping):
+        raise InputError(
+            f"{path}: it must define participants(case), returning a dict from names to behaviours"
+        )
+    return dict(made)
 
 
 def roles(case: Case) -> dict[str, type[Participant]]:

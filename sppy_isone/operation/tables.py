@@ -1,6 +1,5 @@
 """A settled day as data frames. Every kind of equipment gets its rows and columns from its declaration."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeAlias
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from sppy_isone.model.unit_terms import cost_points
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.result import DayResult
+from sppy_isone.operation.totals import percent
 from sppy_isone.operation.traders import ISO_NAME, equipment_traders, traders
 from sppy_isone.system.case import Case
 from sppy_isone.system.equipment import KINDS
@@ -159,9 +159,7 @@ def earnings_table(day: DayResult) -> pd.DataFrame:
     asked = zip(_asked_usd(market.day), _asked_usd(day.case), strict=True)
     numbers = {
         "energy_mwh": market.mwh(market.traded_mw),
-        "markup_percent": np.array(
-            [100 * (usd - true) / abs(true) if true else math.nan for usd, true in asked]
-        ),
+        "markup_percent": np.array([percent(usd - true, true) for usd, true in asked]),
         "received_usd": received_usd,
         "offered_cost_usd": np.pad(day.settlement.offered_costs.total_usd, (0, 2 * len(day.case.zones))),
         "true_cost_usd": day.cost_usd,

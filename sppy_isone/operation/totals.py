@@ -1,5 +1,6 @@
 """A dispatched day summed over the system. Every command takes its costs and energies from here."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -96,3 +97,8 @@ def mean_totals(totals: Sequence[Totals], probabilities: Floats) -> Totals:
         fuel_mwh=mean([own.fuel_mwh for own in totals]),
         price_usd_per_mwh=tuple((probabilities @ [own.price_usd_per_mwh for own in totals]).tolist()),
     )
+
+
+def percent(part: float, whole: float) -> float:
+    """The result has the sign of `part`, even where demand bids or negative prices make `whole` negative."""
+    return 100 * part / abs(whole) if whole else math.nan

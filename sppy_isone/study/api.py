@@ -9,7 +9,7 @@ from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.runtime.ranks import world
 from sppy_isone.solve.settings import FASTEST_METHOD, Risk, Settings
 from sppy_isone.study.checkpoint import Checkpoint
-from sppy_isone.study.design import PAPER_GAP, PAPER_RESERVES_MW, make_design
+from sppy_isone.study.design import PAPER_GAP, PAPER_RESERVES_MW, Design, make_design
 from sppy_isone.study.distribution import solve_trials
 from sppy_isone.study.experiment_plan import plan_study
 from sppy_isone.study.result import StudyResult, tabulate
@@ -47,22 +47,7 @@ def run_study(
     except that finished solves are kept in the file `checkpoint`, from which an equal call resumes.
     Under `mpiexec`, every rank must make the call; they share the work, and each gets the result.
     """
-    design = make_design(
-        {
-            "reserves_mw": reserves_mw,
-            "days": days,
-            "look_ahead_h": look_ahead_h,
-            "cvar_level": cvar_level,
-            "frontier_weights": frontier_weights,
-            "hold_out": hold_out,
-            "keep": keep,
-            "block_days": block_days,
-            "confidence": confidence,
-            "gap_batches": gap_batches,
-            "gap_batch_size": gap_batch_size,
-            "seed": seed,
-        }
-    )
+    design = make_design({name: value for name, value in locals().items() if name in Design.model_fields})
     risk = Risk(weight=cvar_weight, level=design.cvar_level) if cvar_weight else None
     settings = Settings(method=method, gap=gap, time_limit_s=time_limit_s, risk=risk)
     ranks = world()

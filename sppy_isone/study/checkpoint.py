@@ -10,7 +10,6 @@ from sppy_isone.study.experiment_plan import Study, case_parts
 from sppy_isone.study.steps import Step
 
 FORMAT = 4
-FILE_NAME = "checkpoint.jsonl"
 
 
 @dataclass(frozen=True)

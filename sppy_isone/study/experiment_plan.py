@@ -12,8 +12,8 @@ from sppy_isone.solve.commit import require_usable
 from sppy_isone.solve.settings import Risk, Settings
 from sppy_isone.study.design import Design
 from sppy_isone.study.folds import Fold, make_folds
-from sppy_isone.study.trials import Comparison, Trial, compare
-from sppy_isone.system.case import Case
+from sppy_isone.study.trials import Comparison, Trial
+from sppy_isone.system.case import Case, Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +47,9 @@ class ExperimentPlan:
 
     @property
     def trials(self) -> list[Trial]:
-        groups = [
-            *(comparison.trials for comparison in (self.paper, *self.held_out)),
+        groups: list[Sequence[Trial]] = [
+            self.paper,
+            *self.held_out,
             (self.two_stage, self.expected_value, *self.perfect_information, *self.frontier.values()),
             *self.held_out_by_keep.values(),
             *self.held_out_frontier.values(),
@@ -108,11 +109,18 @@ def _experiment(case: Case, pool: Case | None, design: Design, risk: Risk | None
         # A creator knows each scenario by one number, in sample and out of it.
         others = (replace(s, probability=0.0) for s in pool.scenarios if s.name not in case.rows("scenarios"))
         case = replace(case, _peers=(*case.scenarios, *others))
-    days, reserves_mw = design.days or case.days, design.reserves_mw
+    days = design.days or case.days
     ahead_h = min(design.look_ahead_h, (case.days - 1) * case.hours_per_day)
-    paper = compare("in sample", case, case.scenarios, reserves_mw, days, risk, ahead_h)
+
+    def compare(name: str, planned: Case, truths: tuple[Scenario, ...]) -> Comparison:
+        return Comparison(
+            Trial(name, planned, "stochastic", truths, days=days, risk=risk, look_ahead_h=ahead_h),
+            Trial(name, planned, "deterministic", truths, design.reserves_mw, days, look_ahead_h=ahead_h),
+        )
+
+    paper = compare("in sample", case, case.scenarios)
     folds = make_folds(case, pool, design) if pool else []
-    held_out = tuple(compare(f.name, f.case, f.truths, reserves_mw, days, risk, ahead_h) for f in folds)
+    held_out = tuple(compare(fold.name, fold.case, fold.truths) for fold in folds)
     weights, level = design.frontier_weights, design.cvar_level
     sampled = pool if design.gap_batches else None
     # A bound can be set against a real-time cost only if both are of one problem. So the measures that do so

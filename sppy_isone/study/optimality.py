@@ -10,10 +10,11 @@ import math
 
 import numpy as np
 
+from sppy_isone.operation.totals import percent
 from sppy_isone.study.design import Design
 from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
-from sppy_isone.study.statistics import Sample, percent, upper_limit
+from sppy_isone.study.statistics import Sample, upper_limit
 from sppy_isone.study.steps import Steps
 from sppy_isone.study.trials import Trial
 from sppy_isone.twostage.bounds import confirmed

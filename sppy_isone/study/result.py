@@ -46,7 +46,7 @@ def tabulate(study: Study, steps: Steps) -> StudyResult:
     frames = {
         "costs": table(costs),
         "savings": in_sample,
-        "commitments": commitment_table((trial for e in experiments for trial in e.paper.trials), steps),
+        "commitments": commitment_table((trial for e in experiments for trial in e.paper), steps),
         "findings": table(finding_rows(study, in_sample, held_out, solves)),
         "information": table(value_row(e, steps) for e in experiments),
         "solves": solves,
@@ -72,7 +72,7 @@ def _compared(
     costs: list[Row] = []
     saved: list[Row] = []
     for experiment, comparisons in groups:
-        rows = [row for c in comparisons for trial in c.trials for row in cost_rows(trial, steps)]
+        rows = [row for c in comparisons for trial in c for row in cost_rows(trial, steps)]
         truths = [truth for comparison in comparisons for truth in comparison.stochastic.truths]
         costs += rows
         saved += savings.saving_rows(experiment, truths, table(rows), study.design)

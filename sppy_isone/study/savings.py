@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.intervals import Estimate
+from sppy_isone.operation.totals import percent
 from sppy_isone.study.design import Design
 from sppy_isone.study.experiment_plan import ExperimentPlan, Study
 from sppy_isone.study.records import INFEASIBLE, Row
-from sppy_isone.study.statistics import Sample, percent
+from sppy_isone.study.statistics import Sample
 from sppy_isone.system.case import Floats, Scenario
 
 PAPER_MEASURE = "expected_saving_percent"

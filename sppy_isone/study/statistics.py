@@ -56,8 +56,3 @@ def upper_limit(draws: Floats, confidence: float) -> float:
     """The one-sided confidence limit for the mean of independent draws."""
     error = draws.std(ddof=1) / math.sqrt(len(draws))
     return float(draws.mean() + stats.t.ppf(confidence, len(draws) - 1) * error)
-
-
-def percent(part: float, whole: float) -> float:
-    """It has the sign of `part`, even where `whole` is a negative cost."""
-    return 100 * part / abs(whole) if whole else math.nan

@@ -1,7 +1,7 @@
 """A study's inputs, numbers and conclusions as plain data: summary.json, and the source of the page."""
 
 import platform
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from itertools import product
 from typing import Any
 
@@ -20,28 +20,17 @@ from sppy_isone.study.steps import COST_KINDS
 from sppy_isone.study.variants import IN_SAMPLE, OUT_OF_SAMPLE
 
 FORMAT = 1
-SUMMARY_FILE = "summary.json"
-"""Written last, so it marks a finished study."""
 _TABLES = (
     *("findings", "savings", "information", "held_out_savings"),
     *("scenarios_kept", "frontier", "optimality_gap"),
 )
 
 
-@dataclass(frozen=True)
-class JobRecord:
-    title: str
-    ranks: int
-    seconds: float
-    """Of the job that finished the study."""
-    solve_seconds: float
-    """Summed over all ranks and jobs."""
-
-
-def summarise(study: Study, result: StudyResult, job: JobRecord) -> dict[str, Any]:
+def summarise(study: Study, result: StudyResult, job: dict[str, Any]) -> dict[str, Any]:
+    """`job` has the title, and what the command says of its ranks and times."""
     return {
         "format": FORMAT,
-        **asdict(job),
+        **job,
         "stand_in": any(experiment.case.stand_in for experiment in study.experiments),
         "remarks": narrative(study, result),
         "covers": {measure: days_covered(study, measure) for measure in (PAPER_MEASURE, ALL_DAYS_MEASURE)},
@@ -71,11 +60,8 @@ def expected_costs(costs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rows(frame: pd.DataFrame) -> list[Row]:
-    cells = frame.astype(object).to_numpy()
-    return [
-        {name: None if pd.isna(cell) else cell for name, cell in zip(frame.columns, row, strict=True)}
-        for row in cells
-    ]
+    rows: list[Any] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return rows
 
 
 def _solve_counts(solves: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Case, Scenario
@@ -43,28 +43,8 @@ class Trial:
         return len(self.reserves_mw) * (1 + (self.days - 1) * len(self.truths))
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(NamedTuple):
     """Both policies, with the same knowledge and the same truths (figure 7)."""
 
     stochastic: Trial
     deterministic: Trial
-
-    @property
-    def trials(self) -> tuple[Trial, Trial]:
-        return self.stochastic, self.deterministic
-
-
-def compare(
-    name: str,
-    case: Case,
-    truths: tuple[Scenario, ...],
-    reserves_mw: tuple[int, ...],
-    days: int,
-    risk: Risk | None,
-    look_ahead_h: int,
-) -> Comparison:
-    return Comparison(
-        Trial(name, case, "stochastic", truths, days=days, risk=risk, look_ahead_h=look_ahead_h),
-        Trial(name, case, "deterministic", truths, reserves_mw, days, look_ahead_h=look_ahead_h),
-    )

@@ -5,9 +5,10 @@ Only on that day does every plan start from the same state, which the textbook d
 
 import math
 
+from sppy_isone.operation.totals import percent
 from sppy_isone.study.experiment_plan import ExperimentPlan
 from sppy_isone.study.records import Row
-from sppy_isone.study.statistics import Sample, percent
+from sppy_isone.study.statistics import Sample
 from sppy_isone.study.steps import Steps
 from sppy_isone.twostage.bounds import confirmed
 

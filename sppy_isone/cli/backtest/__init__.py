@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from sppy_isone.cli.options import add_output_options, add_solver_options, reserve_list
+from sppy_isone.cli import operating, options
+from sppy_isone.runtime.clock import stopping_on_signals
 
 SUMMARY = (
     "Operate a case's history under each policy, and report what stochastic commitment would have saved."
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--reserves",
-        type=reserve_list,
+        type=options.reserve_list,
         default=(0,),
         metavar="LIST",
         help="MW that the deterministic policy holds above the case's own reserves (default: 0)",
@@ -47,32 +48,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="Q",
         help="the dynamic reserve covers this quantile of the scenarios' net load (default: 0.95)",
     )
-    add(
-        "--look-ahead",
-        type=int,
-        default=12,
-        metavar="HOURS",
-        help="plan this far past each date too (default: 12)",
-    )
-    add(
-        "--real-time",
-        choices=("day", "hourly"),
-        default="day",
-        help="dispatch the whole day at once, or each hour on a forecast of the rest (default: day)",
-    )
-    add_output_options(parser)
-    add_solver_options(parser, default_method=None)
+    operating.add_look_ahead_option(parser, 12)
+    operating.add_real_time_option(parser)
+    options.add_output_options(parser)
+    options.add_solver_options(parser, default_method=None)
     parser.description = (
         f"{SUMMARY}\nAn unfinished backtest resumes when it is run again with the same --out.\n"
         "Here the gap defaults to 0.005 for every method, and each solver to one thread."
     )
 
 
+@stopping_on_signals()
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.runtime.clock import stopping_on_signals
+    from sppy_isone.cli.backtest.job import BacktestJob
 
-    # Before the slow imports, so that an early signal is not fatal either.
-    with stopping_on_signals():
-        from sppy_isone.cli.backtest.job import run_job
-
-        run_job(args)
+    BacktestJob(args).run()

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from sppy_isone.cli.options import add_output_options, add_solver_options, reserve_list
+from sppy_isone.cli import operating, options
+from sppy_isone.runtime.clock import stopping_on_signals
 
 SUMMARY = "Run the paper's study of stochastic against deterministic commitment, and write its report."
 EXAMPLE = "mpiexec -n 2 sppy-isone study runs/study-quick.toml --out results/quick"
@@ -24,28 +25,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--reserves",
         dest="reserves_mw",
-        type=reserve_list,
+        type=options.reserve_list,
         metavar="LIST",
         help="in MW, such as 0,2500,5000 (default: 0 to 5000 in steps of 500)",
     )
     add("--days", type=int, metavar="N", help="run only the first N days (default: all)")
-    add(
-        "--look-ahead",
-        dest="look_ahead_h",
-        type=int,
-        metavar="HOURS",
-        help="plan this far into the next days too (default: 0)",
-    )
+    operating.add_look_ahead_option(parser, 0)
     add(
         "--frontier-weights",
         type=_number_list,
         metavar="LIST",
         help="CVaR weights at which to plot expected against tail cost, such as 0,0.5,0.9",
     )
-    add_output_options(parser)
+    options.add_output_options(parser)
     _add_out_of_sample_options(parser)
-    add_solver_options(parser, default_method=None)
-    parser.set_defaults(cvar_level=None)  # So that a definition's level is overridden only when asked.
+    options.add_solver_options(parser, default_method=None)
+    parser.set_defaults(cvar_level=None, look_ahead=None)  # A definition is overridden only when asked.
     parser.description = (
         f"{SUMMARY}\nAn unfinished study resumes when it is run again with the same --out.\n"
         "Here the gap defaults to 0.001 for every method, and each solver to one thread."
@@ -81,11 +76,8 @@ def _number_list(text: str) -> tuple[float, ...]:
         raise argparse.ArgumentTypeError(f"{text!r} is not numbers separated by commas, or none") from None
 
 
+@stopping_on_signals()
 def execute(args: argparse.Namespace) -> None:
-    from sppy_isone.runtime.clock import stopping_on_signals
+    from sppy_isone.cli.study.job import StudyJob
 
-    # Before the slow imports, so that an early signal is not fatal either.
-    with stopping_on_signals():
-        from sppy_isone.cli.study.job import run_job
-
-        run_job(args)
+    StudyJob(args).run()

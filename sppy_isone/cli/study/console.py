@@ -3,68 +3,56 @@
 import sys
 import textwrap
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import timedelta
-from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from sppy_isone.notices import listing
-from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.study.distribution import Listener
-from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
 
 _LOG_EVERY_S = 15.0
 _BAR_WIDTH = 20
 
 
-class _Display:
+class Display:
     """A live bar on a terminal. Elsewhere, which includes under mpiexec, a line now and then."""
 
-    def __init__(self, heading: str, bar: Progress) -> None:
-        self._heading, self._bar = heading, bar
-        self._task = bar.add_task("", total=None, visible=False)
+    def __init__(self, announce: Callable[[int, int], None], may_be_live: bool) -> None:
+        console = Console(stderr=True)
+        self._announce, self._is_live = announce, may_be_live and console.is_terminal
+        self._bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console)
+        self._task = self._bar.add_task("", total=None, visible=False)
         self._resumed: int | None = None
         self._started = self._logged = time.monotonic()
+
+    def __enter__(self) -> "Display":
+        if self._is_live:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_live:
+            self._bar.stop()
 
     def show(self, done: int, total: int) -> None:
         now = time.monotonic()
         if self._resumed is None:
             self._resumed = done
-            resuming = f" Resuming with {done} of {total} solves done." if done else ""
-            print(self._heading + resuming, file=sys.stderr, flush=True)
+            self._announce(done, total)
         text = f"{done} of {total} solves, {timedelta(seconds=round(now - self._started))} gone"
         if self._resumed < done < total:
             left_s = (now - self._started) * (total - done) / (done - self._resumed)
             text += f", about {timedelta(seconds=round(left_s))} left"
-        if not self._bar.disable:
+        if self._is_live:
             self._bar.update(self._task, completed=done, total=total, description=text, visible=True)
         elif now - self._logged >= _LOG_EVERY_S or done == total:
             self._logged = now
             print(f"[{'#' * (_BAR_WIDTH * done // total):<{_BAR_WIDTH}}] {text}", file=sys.stderr, flush=True)
 
 
-@contextmanager
-def progress_display(study: Study, ranks: Ranks, out: Path) -> Iterator[Listener]:
-    console = Console(stderr=True)
-    is_live = ranks.is_root and console.is_terminal and not study.settings.verbose
-    names = listing(experiment.case.name for experiment in study.experiments)
-    heading = f"Studying {names} on {ranks.size} rank(s), into {out}."
-    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=console, disable=not is_live)
-    if is_live:
-        bar.start()
-    try:
-        yield _Display(heading, bar).show
-    finally:
-        if is_live:
-            bar.stop()
-
-
-def print_result(summary: dict[str, Any], out: Path) -> None:
+def print_result(summary: dict[str, Any]) -> None:
     days = max(case["days"] for case in summary["cases"])
     if summary["savings"]:
         _print_savings(summary, PAPER_MEASURE)
@@ -75,7 +63,6 @@ def print_result(summary: dict[str, Any], out: Path) -> None:
             _print_findings(summary, ALL_DAYS_MEASURE)
     remarks = summary["remarks"]
     print("", *remarks["solves"], *remarks["cautions"], sep="\n")
-    print(f"The report is {out / 'report.html'}")
 
 
 def _print_findings(summary: dict[str, Any], measure: str) -> None:

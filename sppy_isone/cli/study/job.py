@@ -1,54 +1,58 @@
 """The course of `sppy-isone study`: options to a study, then the solves, then the files."""
 
 import argparse
-import time
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from sppy_isone.cli.job import output_folder, require_resumable, saying_how_to_resume
 from sppy_isone.cli.options import settings_from
-from sppy_isone.cli.study.console import print_result, progress_display
+from sppy_isone.cli.resumable import ResumableJob
+from sppy_isone.cli.study.console import Display, print_result
 from sppy_isone.errors import InputError
-from sppy_isone.runtime.ranks import Ranks, world
+from sppy_isone.notices import listing
 from sppy_isone.solve.settings import Settings
 from sppy_isone.study.api import builtin_cases, load_cases
-from sppy_isone.study.checkpoint import FILE_NAME, Checkpoint
+from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.design import Design, StudyDefinition, make_design, read_definition
 from sppy_isone.study.distribution import solve_trials
-from sppy_isone.study.experiment_plan import Study, plan_study
+from sppy_isone.study.experiment_plan import plan_study
 from sppy_isone.study.result import tabulate
 from sppy_isone.study.steps import Steps
-from sppy_isone.study.summary import JobRecord, summarise
+from sppy_isone.study.summary import summarise
 from sppy_isone.system.case import Case
 
 
-def run_job(args: argparse.Namespace) -> None:
-    started, ranks = time.monotonic(), world()
-    definition = ranks.on_root(
-        lambda: read_definition(args.definition) if args.definition else StudyDefinition()
-    )
-    given = {name: value for name in Design.model_fields if (value := getattr(args, name)) is not None}
-    design = make_design(definition.design_values() | given)
-    settings = _settings(args, definition, design)
-    study = plan_study(*ranks.on_root(lambda: _cases_and_pools(args, definition)), design, settings)
+class StudyJob(ResumableJob[Steps]):
+    command, pieces, checkpoint_name = "study", "solves", "checkpoint.jsonl"
 
-    def finish(folder: Path, steps: Steps) -> None:
+    def __init__(self, args: argparse.Namespace) -> None:
+        super().__init__(args)
+        definition = self.ranks.on_root(
+            lambda: read_definition(args.definition) if args.definition else StudyDefinition()
+        )
+        options = vars(args) | {"look_ahead_h": args.look_ahead}
+        given = {name: options[name] for name in Design.model_fields if options[name] is not None}
+        design = make_design(definition.design_values() | given)
+        settings = _settings(args, definition, design)
+        cases, pools = self.ranks.on_root(lambda: _cases_and_pools(args, definition))
+        self._study, self._title = plan_study(cases, pools, design, settings), definition.title
+
+    def work(self, folder: Path) -> Steps:
+        study, checkpoint = self._study, Checkpoint(folder / self.checkpoint_name, self._study)
+        announce = partial(self.announce, f"Studying {listing(own.case.name for own in study.experiments)}")
+        with Display(announce, may_be_live=self.ranks.is_root and not study.settings.verbose) as display:
+            return solve_trials(study.trials, study.settings, self.ranks, checkpoint, display.show)
+
+    def write(self, work: Steps, facts: dict[str, Any], folder: Path) -> dict[str, Any]:
         from sppy_isone.report.study.files import write_study  # Only the root needs matplotlib.
 
-        result = tabulate(study, steps)
-        job = JobRecord(
-            definition.title, ranks.size, time.monotonic() - started, sum(s.seconds for s in steps)
-        )
-        summary = summarise(study, result, job)
-        write_study(study, result, summary, folder)
-        summaries.append(summary)
+        result = tabulate(self._study, work)
+        facts = {"title": self._title, **facts, "solve_seconds": sum(step.seconds for step in work)}
+        write_study(self._study, result, summary := summarise(self._study, result, facts), folder)
+        return summary
 
-    summaries: list[dict] = []
-    with output_folder(args, "study", ranks, resume=True) as folder:
-        ranks.on_root(lambda: require_resumable(folder, args.out, "study", FILE_NAME))
-        steps = _solved(study, folder, args, ranks)
-        ranks.on_root(lambda: finish(folder, steps))
-    if ranks.is_root:
-        print_result(summaries[0], args.out)
+    def print_result(self, summary: dict[str, Any]) -> None:
+        print_result(summary)
 
 
 def _settings(args: argparse.Namespace, definition: StudyDefinition, design: Design) -> Settings:
@@ -80,9 +84,3 @@ def _cases_and_pools(args: argparse.Namespace, definition: StudyDefinition) -> t
 
     cases = load_cases(args.case or defined("cases")) or builtin_cases(definition.builtin_percent)
     return cases, load_cases(args.pool or defined("pools"))
-
-
-def _solved(study: Study, folder: Path, args: argparse.Namespace, ranks: Ranks) -> Steps:
-    checkpoint = Checkpoint(folder / FILE_NAME, study)
-    with saying_how_to_resume(args, "solves"), progress_display(study, ranks, args.out) as listener:
-        return solve_trials(study.trials, study.settings, ranks, checkpoint, listener)

@@ -1,4 +1,4 @@
-"""Writes a finished backtest: its tables, figures, page and summary."""
+"""Writes a finished backtest: its tables, figures and page."""
 
 import gzip
 import io
@@ -11,8 +11,7 @@ import pandas as pd
 
 from sppy_isone.backtest.result import COMMITMENT_COLUMNS, BacktestResult
 from sppy_isone.backtest.savings import policy_of
-from sppy_isone.backtest.summary import SUMMARY_FILE
-from sppy_isone.outputs.writing import csv_bytes, write_bytes, write_json
+from sppy_isone.outputs.writing import csv_bytes, write_bytes
 from sppy_isone.report.backtest.figures import draw_figures
 from sppy_isone.report.page import table_rows, write_page, write_table
 
@@ -21,7 +20,6 @@ _LINES_SHOWN = 5
 
 
 def write_backtest(result: BacktestResult, summary: dict[str, Any], folder: Path) -> None:
-    """The summary comes last, since it marks the backtest as finished."""
     for name in ("days", "savings", "generation", "prices", "earnings", "congestion"):
         write_table(folder / f"{name}.csv", getattr(result, name))
     write_bytes(folder / "commitments.csv.gz", _gzipped(COMMITMENT_COLUMNS, result.commitment_rows()))
@@ -43,7 +41,6 @@ def write_backtest(result: BacktestResult, summary: dict[str, Any], folder: Path
         "lines_shown": _LINES_SHOWN,
     }
     write_page(folder, "backtest/page.html", content, draw_figures(result))
-    write_json(folder / SUMMARY_FILE, summary)
 
 
 def _labelled(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from sppy_isone.comparison.deterministic import DeterministicPlan
-from sppy_isone.comparison.plans import Plans, saving_percent
-from sppy_isone.operation.totals import CAUSES
+from sppy_isone.comparison.plans import Plans
+from sppy_isone.operation.totals import CAUSES, percent
 from sppy_isone.solve.solution import GAP_RESOLUTION
 from sppy_isone.system.case import Floats
 
@@ -67,7 +67,7 @@ def plan_entry(plans: Plans, plan: DeterministicPlan) -> dict[str, Any]:
         "expected_cost": plan.expected_usd,
         "objective_exact": plan.solution and plan.solution.is_objective_exact,
         "expected_cost_exact": plan.costs and plan.costs.is_exact,
-        "saving_percent": saving_percent(plan.expected_usd, plans.expected_usd),
+        "saving_percent": percent(plan.expected_usd - plans.expected_usd, plan.expected_usd),
         **_real_time(plans, plan.reserve_mw),
         "saving_usd": saving_usd,
         "within_gap": is_within_gap,
@@ -78,7 +78,7 @@ def plan_entry(plans: Plans, plan: DeterministicPlan) -> dict[str, Any]:
 def _real_time(plans: Plans, reserve_mw: int | None) -> dict[str, float]:
     if not (costs := plans.real_time.get(reserve_mw)):
         return {}
-    saving = saving_percent(costs.expected_usd, plans.real_time[None].expected_usd)
+    saving = percent(costs.expected_usd - plans.real_time[None].expected_usd, costs.expected_usd)
     return {"real_time_cost": costs.expected_usd} | (
         {} if reserve_mw is None else {"real_time_saving_percent": saving}
     )

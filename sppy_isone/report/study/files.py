@@ -1,16 +1,14 @@
-"""Writes a finished study: its tables, figures, page and summary."""
+"""Writes a finished study: its tables, figures and page."""
 
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from sppy_isone.outputs.writing import write_json
 from sppy_isone.report.page import write_page, write_table
 from sppy_isone.report.study.figures import draw_figures
 from sppy_isone.study.experiment_plan import Study
 from sppy_isone.study.result import StudyResult
 from sppy_isone.study.savings import ALL_DAYS_MEASURE, PAPER_MEASURE
-from sppy_isone.study.summary import SUMMARY_FILE
 
 _ALWAYS_WRITTEN = ("costs", "savings", "commitments")
 
@@ -22,4 +20,3 @@ def write_study(study: Study, result: StudyResult, summary: dict[str, Any], fold
             write_table(folder / (f"{name}.csv.gz" if name == "commitments" else f"{name}.csv"), frame)
     content = summary | {"paper_measure": PAPER_MEASURE, "all_days_measure": ALL_DAYS_MEASURE}
     write_page(folder, "study/page.html", content, draw_figures(study, result))
-    write_json(folder / SUMMARY_FILE, summary)
