@@ -136,6 +136,7 @@ def test_a_backtest_dispatches_costs_and_pays_it(folder, policy):
     assert own("generation.csv", "fuel == 'fuel_cells'", "real_time_mwh") == [40, 10]
     assert own("days.csv", "shed_mwh == 0", "total_usd") == [800 + 50 * 160, 200 + 50 * 190]
     assert own("settlement.csv.gz", "kind == 'fuel_cell'", "day_ahead_usd") == [2000, 500]
+    assert own("earnings.csv", "generator == 'Cell' and fuel == 'fuel_cells'", "profit_usd") == [1500]
 
 
 @pytest.mark.parametrize("command", ["run", "backtest"])
