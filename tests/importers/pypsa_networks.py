@@ -238,4 +238,4 @@ def optimum(network):
 if __name__ == "__main__":
     import pypsa
 
-    print([round(optimum(random_network(pypsa, seed)), 4) for seed in range(20)])
+    print({seed: round(optimum(random_network(pypsa, seed)), 4) for seed in range(20)})

@@ -3,9 +3,10 @@ import json
 import pytest
 
 from sppy_isone.casefiles.folder import InputWarning, read_case
+from sppy_isone.cli.main import main
 from sppy_isone.errors import InputError
 from sppy_isone.importers.formats import import_case, read_foreign
-from tests.support import run_cli, shared
+from tests.support import shared
 
 pytestmark = pytest.mark.filterwarnings("error::sppy_isone.notices.InputWarning")
 
@@ -146,12 +147,19 @@ def test_other_files_are_refused(tmp_path, text, message):
         import_case(tmp_path / "day.json")
 
 
-def test_the_command_imports_a_published_day_and_does_not_overwrite_it(tmp_path):
+def test_names_and_huge_limits_follow_the_rules_of_every_format(file):
+    huge = THERMAL | {"power_output_maximum": 1e9, "piecewise_production": points((10, 10), (1e9, 1e9))}
+    imported = read_foreign(file({"thermal_generators": {"G": THERMAL, "G ": huge}}))
+    _, unit = imported.case.generators
+    assert (unit.name, unit.p_max_mw, unit.cost_points) == ("G (unit)", 1e7, ((10, 10), (1e7, 1e7)))
+    assert any("unlimited capacity became 10,000,000 MW" in note for note in imported.log.notes)
+
+
+def test_the_command_imports_a_published_day_and_does_not_overwrite_it(tmp_path, capsys):
     source = shared("data/pglib-uc/rts_gmlc-2020-06-09.json")
-    result = run_cli("import", source, "--out", tmp_path)
-    assert (result.returncode, result.stderr) == (0, "")
+    command = ["import", str(source), "--out", str(tmp_path)]
+    assert (main(command), capsys.readouterr().err) == (0, "")
     case = read_case(tmp_path)
     assert (len(case.generators), case.hours, case.days) == (73, 48, 1)
     assert case.generators == read_foreign(source).case.generators
-    again = run_cli("import", source, "--out", tmp_path)
-    assert again.returncode == 2 and "--overwrite" in again.stderr
+    assert main(command) == 2 and "--overwrite" in capsys.readouterr().err

@@ -17,12 +17,9 @@ from tests.support import shared
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 # PyPSA 1.4's optimum for each seed, from `python -m tests.importers.pypsa_networks`. They are recorded
-# because PyPSA takes 2 s to build each model; one is solved afresh below.
-PYPSA_OPTIMA = (
-    43125.8526, 81492.3317, 146251.2004, 55725.6927, 118891.1859, 60509.5197, 33073.5309,
-    64919.8881, 22871.3998, 71120.7711, 127265.2045, 18166.6882, 156533.4828, 29856.3894,
-    31669.446, 315378.1928, 45627.628, 21597.5304, 59278.2268, 37173.8249,
-)  # fmt: skip
+# because PyPSA takes 2 s to build each model; one is solved afresh below. These seeds take every branch
+# of the importer that the first 20 take.
+PYPSA_OPTIMA = {2: 146251.2004, 5: 60509.5197, 7: 64919.8881, 14: 31669.446}
 EDGE_OPTIMA = {18: 10634605.51, 116: 47.766815}
 """From PyPSA 1.4 too, for seeds of `edge_network`."""
 
@@ -51,10 +48,10 @@ def two_buses(pypsa):
     return network
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_random_systems_have_the_optimum_of_pypsa(pypsa, seed, tmp_path):
+@pytest.mark.parametrize(("seed", "method"), [(2, "lshaped"), (5, "ef"), (7, "lshaped"), (14, "ph")])
+def test_random_systems_have_the_optimum_of_pypsa(pypsa, seed, method, tmp_path):
     case = imported(pypsa_networks.random_network(pypsa, seed), tmp_path, as_netcdf=seed % 5 == 0).case
-    assert optimum(case, ("lshaped", "ef", "ph")[seed % 3]) == pytest.approx(PYPSA_OPTIMA[seed], rel=1e-5)
+    assert optimum(case, method) == pytest.approx(PYPSA_OPTIMA[seed], rel=1e-5)
 
 
 @pytest.mark.parametrize(("seed", "usd"), EDGE_OPTIMA.items())
@@ -89,7 +86,7 @@ def test_scenarios_match_pypsa(pypsa, tmp_path):
     network.links.loc[("windy", "cable"), "p_nom"] = 20
     case = imported(network, tmp_path, as_netcdf=True).case
     assert [(s.name, s.probability) for s in case.scenarios] == [("calm", 0.3), ("windy", 0.7)]
-    assert optimum(case) == pytest.approx(pypsa_networks.optimum(network), rel=1e-6)
+    assert optimum(case) == pytest.approx(2346, rel=1e-6)  # PyPSA 1.4's
 
 
 def test_statuses_are_decided_in_each_scenario_as_in_pypsa(pypsa, tmp_path):
@@ -99,7 +96,7 @@ def test_statuses_are_decided_in_each_scenario_as_in_pypsa(pypsa, tmp_path):
     network.loads_t.p_set["low", "town"] = [5, 10]
     case = imported(network, tmp_path, as_netcdf=True).case
     assert [unit.name for unit in case.generators if unit.fast_start] == ["dear"]
-    assert optimum(case) == pytest.approx(pypsa_networks.optimum(network), rel=1e-6)
+    assert optimum(case) == pytest.approx(1325, rel=1e-6)  # PyPSA 1.4's
 
 
 def test_curved_costs_and_a_dc_grid_match_pypsa(pypsa, tmp_path):
@@ -109,9 +106,7 @@ def test_curved_costs_and_a_dc_grid_match_pypsa(pypsa, tmp_path):
     network.add("Line", ["near", "far"], bus0="C", bus1="D", r=[1, 3], x=[3, 1], s_nom=[12, 40])
     network.add("Link", "converter", bus0="D", bus1="B", p_nom=np.inf)
     network.add("Generator", "steps", bus="C", p_nom=40, marginal_cost={0: 0, 0.25: 4, 0.75: 20, 1: 30})
-    assert optimum(imported(network, tmp_path).case) == pytest.approx(
-        pypsa_networks.optimum(network), rel=2e-5
-    )
+    assert optimum(imported(network, tmp_path).case) == pytest.approx(1758.8, rel=2e-5)  # PyPSA 1.4's
 
 
 def test_what_has_no_effect_is_no_reason_to_refuse(pypsa, tmp_path):

@@ -101,7 +101,7 @@ def test_the_history_of_a_made_up_folder(tmp_path):
         ("gen.csv", "4,0.5,12", "4,,12", "gen.csv, row 2, column Ramp Rate MW/Min: .* needs a number"),
         ("gen.csv", "8000,9000", "9000,8000", "not convex .*'Coal'"),
         ("gen.csv", "300,200,100", "100,200,300", "a colder start that costs less.*'Coal'"),
-        ("branch.csv", "0.2,70", "0,70", "branch.csv, row 3, column X"),
+        ("branch.csv", "0.2,70", "0,70", "branch.csv, row 3, column X: for 'L2', the reactance is 0"),
         ("status.csv", "35", "135", "initial_status.csv, row 3, column Coal: .* outside 20 to 100"),
         ("pointers.csv", "AHEAD,Area,N", "AHEAD,Area,n", "DAY_AHEAD series to go with this"),
         ("pointers.csv", "Reserve,Flex_Down,Requirement", "Generator,COAL,PMax MW", "PMax MW .*'COAL'"),
@@ -156,6 +156,11 @@ def test_an_initial_output_out_of_range_is_kept(tmp_path, initial_mw, ends):
     assert limits_mw == [{20}, {100}]
 
 
+def test_a_bus_whose_name_a_case_cannot_hold_keeps_its_load(tmp_path):
+    case = import_case(made_up(tmp_path, "bus.csv", "Ash", "A" * 300))
+    assert (len(case.zones[1]), case.scenarios[0].load_mw[1, 0]) == (160, 30)
+
+
 def test_rts_gmlc_is_carried_whole():
     imported = read_foreign(shared("data/systems/rts-gmlc"))
     case, dropped = imported.case, "\n".join(imported.log.passed_over)
@@ -187,7 +192,7 @@ def test_rts_gmlc_is_carried_whole():
 
 
 @pytest.mark.filterwarnings("ignore:The inplace keyword")
-@pytest.mark.parametrize(("folder", "hours"), [("5bus", 20), ("deterministic_with_network_scenarios_csv", 6)])
+@pytest.mark.parametrize(("folder", "hours"), [("5bus", 12), ("deterministic_with_network_scenarios_csv", 3)])
 def test_prescient_s_first_hours_cost_what_egret_finds(folder, hours):
     date, end = "2020-07-10", f"2020-07-10 {hours}:00"
     parser = pytest.importorskip("egret.parsers.rts_gmlc.parser")

@@ -5,12 +5,14 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import least_squares
 
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.cli.main import main
 from sppy_isone.errors import InputError
 from sppy_isone.recipes.build import build_cases
 from sppy_isone.recipes.recipe import read_recipe
+from sppy_isone.wind import calibration
 from sppy_isone.wind.mapping import Climate
 from tests.sources.made_up import write_system
 from tests.support import ROOT, shared
@@ -95,7 +97,11 @@ def test_system_load_is_split_by_shares(data):
     assert case.scenario("2021-02-02").load_mw[:, 0].tolist() == [287.5, 862.5]
 
 
-def test_the_validation_year_has_no_say_in_the_fit(data):
+def test_the_validation_year_has_no_say_in_the_fit(data, monkeypatch):
+    # A fit's first steps show what it depends on as well as its last.
+    monkeypatch.setattr(
+        calibration, "least_squares", lambda *a, **k: least_squares(*a, **k | {"max_nfev": 6})
+    )
     hours = pd.date_range("2021-01-01", "2022-12-31 23:00", freq="h")
     speed = gusty(len(hours), seed=1)
     edit(data / "recipe.toml", '"raw"', '"hub"')

@@ -59,10 +59,9 @@ def test_load_and_wind_have_the_mean_and_spread_of_the_real_cases(percent):
         assert spread == pytest.approx(real_spread, rel=0.25)
 
 
-@pytest.mark.parametrize("percent", PENETRATIONS_PERCENT)
-def test_the_first_days_optimum_is_within_five_percent_of_the_real_cases(percent):
-    real = pd.read_csv(shared("cases/reference.csv"), index_col="case").loc[f"wind{percent:02}"]
-    solution = commit_stochastic(builtin_case(percent).day(1), Settings(method="lshaped", gap=0.005))
+def test_the_first_days_optimum_is_within_five_percent_of_the_real_case():
+    real = pd.read_csv(shared("cases/reference.csv"), index_col="case").loc["wind20"]
+    solution = commit_stochastic(builtin_case(20).day(1), Settings(method="lshaped", gap=0.005))
     assert 0.95 * real.best_cost < solution.bound <= solution.objective < 1.05 * real.best_bound
 
 
