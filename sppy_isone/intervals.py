@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
+from scipy.special import stdtrit  # The quantile of Student's t. scipy.stats is slow to import.
 
 
 class Estimate(NamedTuple):
@@ -29,5 +29,5 @@ def batch_means(
         return Estimate(value, math.nan, math.nan)
     residuals = np.bincount(blocks, above - value * below)
     error = math.sqrt(count / (count - 1) * residuals @ residuals) / below.sum()
-    margin = float(stats.t.ppf((1 + confidence) / 2, count - 1) * error)
+    margin = float(stdtrit(count - 1, (1 + confidence) / 2) * error)
     return Estimate(value, value - margin, value + margin)

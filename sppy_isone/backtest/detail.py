@@ -24,18 +24,19 @@ def detail_names(case: Case) -> list[str]:
 def detail_of(day: DayResult, policy: Policy, date: datetime.date) -> dict[str, bytes]:
     """Each table's file, by name."""
     tables = {name: labelled(make(day), day.case) for name, make in tables_of(day.case).items()}
-    files = {}
-    for name, table in (tables | {"congestion": congestion_table(day)}).items():
-        if "hour" in table:
-            table.insert(0, "minute", 0)
-            table.insert(0, "hour", table.pop("hour"))
-        table.insert(0, "date", date.isoformat())
-        table.insert(0, "reserve_mw", pd.Series(policy.reserve_mw, index=table.index, dtype="Int64"))
-        table.insert(0, "policy", policy.name)
-        # An empty table would otherwise leave these columns without a type.
-        texts = table.columns.intersection(["policy", "date", "line"])
-        files[name] = table.astype(dict.fromkeys(texts, "string")).to_parquet(index=False, compression="zstd")
-    return files
+    tables["congestion"] = congestion_table(day).astype({"line": "string"})
+    return {name: _parquet(table, policy, date) for name, table in tables.items()}
+
+
+def _parquet(table: pd.DataFrame, policy: Policy, date: datetime.date) -> bytes:
+    """The types are stated, since an empty table would otherwise have none."""
+    keys = {
+        "policy": pd.Series(policy.name, table.index, "string"),
+        "reserve_mw": pd.Series(policy.reserve_mw, table.index, "Int64"),
+        "date": pd.Series(date.isoformat(), table.index, "string"),
+    }
+    times = {"hour": table["hour"], "minute": 0} if "hour" in table else {}
+    return pd.DataFrame({**keys, **times, **dict(table)}).to_parquet(index=False, compression="zstd")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy.special import stdtrit
 
 from sppy_isone.intervals import Estimate, batch_means
 from sppy_isone.study.folds import start_date
@@ -55,4 +55,4 @@ def _blocks(truths: Sequence[Scenario], block_days: int) -> NDArray[np.intp]:
 def upper_limit(draws: Floats, confidence: float) -> float:
     """The one-sided confidence limit for the mean of independent draws."""
     error = draws.std(ddof=1) / math.sqrt(len(draws))
-    return float(draws.mean() + stats.t.ppf(confidence, len(draws) - 1) * error)
+    return float(draws.mean() + stdtrit(len(draws) - 1, confidence) * error)
