@@ -21,3 +21,12 @@ def reserve_held_in_real_time(monkeypatch):
         "in_real_time",
         lambda case: replace(in_real_time(case), spinning_reserve_mw=case.spinning_reserve_mw),
     )
+
+
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """Figures are still made, but not rendered, which takes most of a small command's time."""
+    from sppy_isone.report import canvas, page
+
+    for module in (canvas, page):
+        monkeypatch.setattr(module, "image_of", lambda *_: b"picture")

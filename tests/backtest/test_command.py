@@ -1,5 +1,6 @@
 """The command's files, and resuming after a stop or a kill."""
 
+import functools
 import json
 import os
 import signal
@@ -23,12 +24,18 @@ NAME = "<script>alert('$x$')</script>"
 
 
 @pytest.fixture
-def arguments(tmp_path):
+def arguments(tmp_path, blank_pictures):
     case = history_case()
     units = (replace(case.generators[0], name="=Base", fuel=NAME), *case.generators[1:])
     write_case(replace(case, name=NAME, generators=units), tmp_path / "case")
-    options = "--from 2021-03-21 --days 4 --count 4 --look-ahead 2 --gap 1e-7"
+    options = "--from 2021-03-21 --days 2 --count 4 --look-ahead 2 --gap 1e-7"
     return ["backtest", "--case", str(tmp_path / "case"), "--out", str(tmp_path / "out"), *options.split()]
+
+
+@functools.cache
+def unbroken():
+    """The same backtest, run in one go."""
+    return backtest(days=2)
 
 
 def saved_lines(out):
@@ -44,17 +51,17 @@ def test_a_stopped_backtest_resumes_and_writes_its_files(arguments, tmp_path, mo
     assert main([*arguments, "--look-ahead", "3"]) == 2
     assert "differs from this one in the look-ahead" in capsys.readouterr().err
     assert main(arguments) == 0
-    assert "Resuming with 1 of 12 days done" in capsys.readouterr().err
+    assert "Resuming with 1 of 6 days done" in capsys.readouterr().err
 
     days, summary = pd.read_csv(out / "days.csv"), json.loads((out / "summary.json").read_text())
     header = "policy reserve_mw date day_ahead_usd total_usd penalty_usd shed_mwh curtailed_mwh gap"
     assert list(days.columns[:9]) == header.split()
-    assert days.total_usd.tolist() == pytest.approx(backtest().days.total_usd.tolist())
+    assert days.total_usd.tolist() == pytest.approx(unbroken().days.total_usd.tolist())
     totals = {row["policy"]: row["total_usd"] for row in summary["policies"]}
     assert totals == pytest.approx(days.groupby("policy").total_usd.sum().to_dict())
     commitments = pd.read_csv(out / "commitments.csv.gz")
     assert list(commitments) == ["policy", "reserve_mw", "date", "generator", "hour", "on"]
-    assert len(commitments) == 3 * 4 * 3 * 4 and "=Base" not in set(commitments.generator)
+    assert len(commitments) == 3 * 2 * 3 * 4 and "=Base" not in set(commitments.generator)
     page = (out / "report.html").read_text()
     assert "<script" not in page and "&lt;script&gt;" in page and page.count("<img") == 7
 
@@ -69,7 +76,7 @@ def test_a_finished_backtest_takes_more_days_and_reserves_but_gives_up_none(argu
     for other, message in {
         "--reserves=5": "to extend it",
         "--days=1 --reserves=0,5": "to extend it",
-        "--look-ahead=3": "differs from this one in the look-ahead",
+        "--days=3 --look-ahead=3": "differs from this one in the look-ahead",
     }.items():
         assert main([*arguments, *other.split()]) == 2
         assert message in capsys.readouterr().err
@@ -80,14 +87,14 @@ def test_a_finished_backtest_takes_more_days_and_reserves_but_gives_up_none(argu
     assert json.loads((out / "summary.json").read_text())["days"] == 3
 
 
-def test_a_checkpoint_outlives_a_cut_line_and_takes_more_days_and_policies(tmp_path):
-    first = backtest(days=3, policies=["deterministic"], checkpoint=tmp_path)
+def test_a_checkpoint_outlives_a_cut_line_and_takes_more_policies(tmp_path):
+    first = backtest(days=2, policies=["deterministic"], checkpoint=tmp_path)
     path = tmp_path / "deterministic-0.jsonl"
     path.write_bytes(path.read_bytes()[:-40])
-    resumed = backtest(checkpoint=tmp_path)
+    resumed = backtest(days=2, checkpoint=tmp_path)
     kept = resumed.days.seconds.isin(first.days.seconds)
-    assert resumed.days.date[kept].tolist() == ["2021-03-21", "2021-03-22"]
-    fresh = backtest()
+    assert resumed.days.date[kept].tolist() == ["2021-03-21"]
+    fresh = unbroken()
     assert resumed.days.drop(columns="seconds").equals(fresh.days.drop(columns="seconds"))
     assert resumed.commitments.equals(fresh.commitments)
 
@@ -129,14 +136,22 @@ def test_a_format_1_checkpoint_with_fast_starts_resumes_with_a_warning(tmp_path)
         pd.testing.assert_frame_equal(backtest(case, **options).days, saved)
 
 
-def test_a_killed_job_resumes_on_more_ranks(arguments, tmp_path):
+def test_a_killed_job_resumes_on_more_ranks_and_takes_a_file_of_policies(arguments, tmp_path):
     command, out = ["-m", "sppy_isone", *arguments], tmp_path / "out"
     with subprocess.Popen(python_command(*command), stderr=subprocess.PIPE, text=True) as job:
-        next(line for line in job.stderr if line.startswith("[2/12]"))
+        next(line for line in job.stderr if line.startswith("[1/6]"))
         os.kill(job.pid, signal.SIGKILL)
     before = saved_lines(out)
-    assert 2 <= sum(map(len, before.values())) < 12
-    subprocess.run(python_command(*command, ranks=3), check=True, capture_output=True, timeout=240)
-    assert all(lines[: len(before[name])] == before[name] for name, lines in saved_lines(out).items())
-    totals = pd.read_csv(out / "days.csv").total_usd
-    assert totals.tolist() == pytest.approx(backtest().days.total_usd.tolist())
+    assert 1 <= sum(map(len, before.values())) < 6
+
+    (tmp_path / "mine.py").write_text("POLICIES = {'10% / up': lambda view: view.commit(view.forecast, 0)}")
+    resuming = python_command(*command, "--policy", str(tmp_path / "mine.py"), ranks=2)
+    subprocess.run(resuming, check=True, capture_output=True, timeout=240)
+    assert all(saved_lines(out)[name][: len(lines)] == lines for name, lines in before.items())
+    days, whole = pd.read_csv(out / "days.csv"), unbroken().days
+    mine = whole.total_usd[whole.policy == "deterministic"]
+    assert days.total_usd.tolist() == pytest.approx([*whole.total_usd, *mine])
+    assert set(pd.read_parquet(out / "detail/prices").policy) == set(days.policy)
+
+    assert main([*arguments, "--policies", "perfect", "--days", "1", "--overwrite"]) == 0
+    assert [path.name for path in (out / "detail/prices").iterdir()] == ["perfect_2021-03-21.parquet"]

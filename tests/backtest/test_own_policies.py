@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sppy_isone import Case, History, InputError, make_scenarios, write_case
-from sppy_isone.cli.main import main
+from sppy_isone import Case, History, InputError, make_scenarios
 from tests.backtest.systems import backtest, history_case
 from tests.histories import HOURS, LOAD, WIND, date, made_up_series
-from tests.support import run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*both charges and discharges")
 
@@ -30,7 +28,7 @@ def test_policies_that_restate_the_built_in_ones_give_their_costs():
         "spread": lambda view: view.commit(view.scenarios(4)),
     }
     result = backtest(
-        days=3, policies=["stochastic", "deterministic"], reserves_mw=[30], own_policies=restated
+        days=2, policies=["stochastic", "deterministic"], reserves_mw=[30], own_policies=restated
     )
     costs = result.days.groupby("policy").total_usd.agg(list)
     assert costs["stochastic"] != pytest.approx(costs["deterministic"])
@@ -166,20 +164,3 @@ def test_a_checkpoint_notices_another_function(tmp_path):
     assert len(own(partial(level, mw=10), checkpoint=tmp_path, days=2).days) == 2
     with pytest.raises(InputError, match="differs from this one in the policy's code"):
         own(partial(level, mw=20), checkpoint=tmp_path)
-
-
-def test_a_file_of_policies_runs_on_two_ranks(tmp_path):
-    write_case(history_case(), tmp_path / "case")
-    (tmp_path / "mine.py").write_text("POLICIES = {'10% / up': lambda view: view.commit(view.forecast, 0)}")
-    out, line = (
-        tmp_path / "out",
-        f"backtest --case {tmp_path}/case --from 2021-03-21 --days 1 --gap 0 --count 3",
-    )
-    options = f"--policies stochastic,deterministic --policy {tmp_path}/mine.py --out {out}"
-    run_python("-m", "sppy_isone", *line.split(), *options.split(), ranks=2)
-    costs = pd.read_csv(out / "days.csv").set_index("policy").total_usd
-    assert costs["10% / up"] == pytest.approx(costs["deterministic"])
-    assert set(pd.read_parquet(out / "detail/prices").policy) == set(costs.index)
-
-    assert main(f"{line} --policies perfect --out {out} --overwrite".split()) == 0
-    assert [path.name for path in (out / "detail/prices").iterdir()] == ["perfect_2021-03-21.parquet"]

@@ -39,7 +39,7 @@ def test_later_actuals_change_no_plan_up_to_their_first_date(real_time):
     forecasts, actuals = made_up_series()
     changed = actuals | {LOAD: actuals[LOAD] + 70 * (np.arange(30 * HOURS) >= 22 * HOURS)}
     before, after = (
-        backtest(history_case((forecasts, own)), first=21, days=3, real_time=real_time)
+        backtest(history_case((forecasts, own)), first=21, days=2, count=3, real_time=real_time)
         for own in (actuals, changed)
     )
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sppy_isone import History, InputError, Line, ReserveProduct, run_backtest, simulate
+from sppy_isone import History, InputError, Line, ReserveProduct, run_backtest, run_study, simulate
 from tests.backtest.systems import EXACT, backtest, history_case
-from tests.histories import LOAD, START
+from tests.histories import LOAD, START, date
 from tests.support import tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*both charges and discharges")
@@ -114,3 +114,17 @@ def test_a_day_that_cannot_be_settled_keeps_its_cost():
         "could not be settled" in result.summary["cautions"][0]
         and "10 MW short" in result.summary["cautions"][0]
     )
+
+
+def test_the_three_commands_give_a_day_the_same_costs():
+    """The forecast is the one likely scenario, and the actuals are a scenario that has no weight."""
+    case = history_case()
+    forecast, actuals = case.forecast_for(date(20)), case.actuals_for(date(20))
+    truth = replace(actuals.scenarios[0], name="truth", probability=0.0)
+    day = replace(forecast, scenarios=(*forecast.scenarios, truth))
+    tested = backtest(case, days=1, policies=["deterministic"], reserves_mw=[30], look_ahead_h=0)
+    simulated = simulate(day, truth="truth", policy="deterministic", reserve_mw=30, gap=0)
+    studied = run_study(day, reserves_mw=[30], gap=0).costs.query("reserve_mw == 30 and truth == 'truth'")
+    assert [*simulated.days.total_usd, *studied.total_usd] == pytest.approx([tested.days.total_usd[0]] * 2)
+    for column in ("day_ahead_usd", "real_time_usd", "uplift_usd"):
+        assert simulated.settlement[column].tolist() == tested.settlement[column].tolist()

@@ -33,7 +33,7 @@ from sppy_isone.market import GenCo, Offer
 
 class Own(GenCo):
     def offer(self, day, cost):
-        if day == 2:
+        if day == {day}:
             {action}
         return cost
 
@@ -53,12 +53,12 @@ def summary(folder):
     return json.loads((folder / "out/summary.json").read_text())
 
 
-def plugin(folder, action):
-    (folder / "own.py").write_text(PLUGIN.format(action=action))
+def plugin(folder, action, day=2):
+    (folder / "own.py").write_text(PLUGIN.format(action=action, day=day))
     return ["--participants", str(folder / "own.py"), "--no-figures"]
 
 
-def test_the_files_of_the_interface(command, tmp_path):
+def test_the_files_of_the_interface(command, tmp_path, blank_pictures):
     assert main(command) == 0
     written = summary(tmp_path)
     assert (written["format"], written["status"], written["complete"]) == (1, "converged", True)
@@ -110,14 +110,29 @@ def test_a_failure_keeps_the_earlier_days_and_says_that_they_are_not_all(command
     assert (written["status"], written["complete"], len(written["days"])) == ("failed", False, 1)
 
 
-@pytest.mark.parametrize(("name", "ranks"), [("SIGINT", None), ("SIGTERM", 2)])
-def test_a_signal_ends_the_day_in_hand_and_the_result_is_marked(command, name, ranks, tmp_path):
-    stopping = plugin(tmp_path, f"os.kill(os.getpid(), signal.{name})")
-    done = run_cli(*command, *stopping, "--days", "5", ranks=ranks)
-    assert done.returncode == 1
-    assert done.stderr.count("interrupted; only 2 of 5 days") == 1
-    written = summary(tmp_path)
-    assert (written["status"], written["complete"], len(written["days"])) == ("interrupted", False, 2)
+def test_a_signal_ends_the_day_in_hand_and_three_ranks_write_what_one_does(command, tmp_path, capsys):
+    def stopped_by(name):
+        stopping = plugin(tmp_path, f"os.kill(os.getpid(), signal.{name})", day=3)
+        return [*command, *stopping, "--learn-all", "--days", "5", "--real-time", "hourly"]
+
+    done = run_cli(*stopped_by("SIGTERM"), ranks=3)
+    assert done.returncode == main([*stopped_by("SIGINT"), "--out", str(tmp_path / "alone/out")]) == 1
+    assert done.stdout.count("as the truth") == 1
+    for folder, printed in ((tmp_path, done.stderr), (tmp_path / "alone", capsys.readouterr().err)):
+        written = summary(folder)
+        assert printed.count("interrupted; only 3 of 5 days") == 1
+        assert (written["status"], written["complete"], len(written["days"])) == ("interrupted", False, 3)
+    together, alone = (
+        {path.parts[-2:]: path.read_text() for path in (tmp_path / name).glob("day[12]/*")}
+        for name in ("out", "alone/out")
+    )
+    assert together == alone and len(alone) == 16
+
+
+def test_a_file_of_participants_that_fails_is_refused_with_its_line(command, tmp_path, capsys):
+    (tmp_path / "own.py").write_text("def participants(case):\n    return {}['dear']")
+    assert main([*command, "--participants", str(tmp_path / "own.py")]) == 2
+    assert "own.py, line 2: KeyError: 'dear'" in capsys.readouterr().err
 
 
 def test_a_partial_run_does_not_replace_a_whole_one(command, tmp_path):
@@ -126,21 +141,8 @@ def test_a_partial_run_does_not_replace_a_whole_one(command, tmp_path):
     assert summary(tmp_path)["complete"]
 
 
-def test_three_ranks_write_what_one_does(command, tmp_path):
-    options = [*command, "--learn-all", "--days", "3", "--real-time", "hourly", "--no-figures"]
-    done = run_cli(*options, ranks=3)
-    assert done.returncode == 0, done.stderr
-    assert done.stdout.count("The results are in") == 1
-    assert main([*options, "--out", str(tmp_path / "alone")]) == 0
-    together, alone = (
-        {path.parts[-2:]: path.read_text() for path in (tmp_path / name).glob("day*/*")}
-        for name in ("out", "alone")
-    )
-    assert together == alone and len(alone) == 24
-
-
 @pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
-def test_every_kind_has_its_table_and_stores_their_picture(tmp_path):
+def test_every_kind_has_its_table_and_stores_their_picture(tmp_path, blank_pictures):
     write_case(random_system(0), tmp_path / "case")
     assert main(["simulate", f"--case={tmp_path / 'case'}", "--truth=s1", f"--out={tmp_path / 'out'}"]) == 0
     written = {path.name for path in (tmp_path / "out").glob("*/*")}

@@ -1,4 +1,5 @@
 import math
+import runpy
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from sppy_isone.market.roth_erev import Learner
 from sppy_isone.operation.simulator import Simulator
 from sppy_isone.system.equipment import DemandBid
 from tests.market.support import payments, two_zones, with_wind
-from tests.support import ROOT, run_python, tiny_case, unit
+from tests.support import ROOT, tiny_case, unit
 
 
 class Fixed(GenCo):
@@ -172,10 +173,9 @@ def test_a_buyer_that_sets_the_price_learns_to_bid_less():
     assert run.earnings.iloc[-1][["markup_percent", "net_earnings_usd"]].tolist() == [-50, 50 * 60 - 100 * 30]
 
 
-def test_the_example_shows_a_pivotal_unit_learning_to_raise_its_offer(tmp_path):
-    done = run_python(ROOT / "runs/learning/learn.py", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    honest, learnt = (line.split()[-3:] for line in done.stdout.splitlines()[1:3])
+def test_the_example_shows_a_pivotal_unit_learning_to_raise_its_offer(tmp_path, capsys):
+    runpy.run_path(str(ROOT / "runs/learning/learn.py"))["main"](tmp_path / "results/learning.png")
+    honest, learnt = (line.split()[-3:] for line in capsys.readouterr().out.splitlines()[1:3])
     # The city buys 380 MWh a day beyond what the line brings.
     assert (honest, learnt) == (["0", "40.00", "0"], ["60", "64.00", f"{380 * 24:,}"])
     assert (tmp_path / "results/learning.png").read_bytes().startswith(b"\x89PNG")

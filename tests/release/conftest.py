@@ -8,8 +8,8 @@ from tests.release.program import STORED
 
 
 @pytest.fixture
-def stored(tmp_path, monkeypatch):
-    """A copy of the release's files, as the current folder."""
+def stored(tmp_path, monkeypatch, blank_pictures):
+    """A copy of the release's files, as the current folder. Only the names of pictures are promised."""
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
     return tmp_path / "stored"
 

@@ -6,13 +6,14 @@ import pandas as pd
 import pytest
 
 from sppy_isone import read_case, read_plans, write_case
+from sppy_isone.operation.simulator import Simulator
 from tests.release.comparing import assert_same_result
 from tests.release.program import command
 from tests.release.program_0_2_0 import COMMANDS, STORED, python_backtest
 
 
 @pytest.fixture(autouse=True)
-def stored(tmp_path, monkeypatch):
+def stored(tmp_path, monkeypatch, blank_pictures):
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
     return tmp_path / "stored"
 
@@ -39,6 +40,17 @@ def test_an_unfinished_job_resumes_with_a_warning_about_its_bounds(name, done, s
     printed = capsys.readouterr().err
     assert f"Resuming with {done}" in printed and "false bound" in printed
     assert_same_result(STORED / "results" / name, stored / "unfinished" / name)
+
+
+def test_a_study_of_format_3_is_converted_without_a_solve(stored, monkeypatch, capsys):
+    """Format 3 has the layout of format 2, and needs none of its corrections."""
+    out, path = stored / "results/study", stored / "results/study/checkpoint.jsonl"
+    path.write_text(path.read_text().replace('"format": 2', '"format": 3', 1))
+    (out / "summary.json").unlink()
+    monkeypatch.delattr(Simulator, "dispatch")
+    assert command(f"{COMMANDS['study']} --out {out}") == 0
+    assert "false bound" not in capsys.readouterr().err
+    assert_same_result(STORED / "results/study", out)
 
 
 def test_a_backtest_from_python_runs_on():

@@ -1,4 +1,4 @@
-"""The command's tables equal a slow, direct calculation: alone, on three ranks, and after a kill."""
+"""The command's tables equal a slow, direct calculation: alone, on two ranks, and after a kill."""
 
 import json
 import signal
@@ -41,8 +41,7 @@ def command(tmp_path_factory):
 @pytest.fixture(scope="module")
 def alone(command, tmp_path_factory):
     out = tmp_path_factory.mktemp("alone")
-    done = run_cli(*command, "--out", out)
-    assert done.returncode == 0, done.stderr
+    assert main([*map(str, command), "--out", str(out)]) == 0
     return out
 
 
@@ -144,7 +143,7 @@ def test_frontier():
     assert result.frontier.tail_usd.iloc[1] < result.frontier.tail_usd.iloc[0]
 
 
-def test_three_ranks_after_a_signal_and_a_kill_give_the_same_bytes(command, alone, tmp_path):
+def test_two_ranks_after_a_signal_and_a_kill_give_the_same_bytes(command, alone, tmp_path):
     def saved():
         return (tmp_path / "checkpoint.jsonl").read_bytes().splitlines()
 
@@ -161,7 +160,7 @@ def test_three_ranks_after_a_signal_and_a_kill_give_the_same_bytes(command, alon
     with open(tmp_path / "checkpoint.jsonl", "ab") as file:
         file.write(after_kill[-1][:40])
 
-    resumed = run_cli(*command, "--out", tmp_path, ranks=3)
+    resumed = run_cli(*command, "--out", tmp_path, ranks=2)
     assert resumed.returncode == 0, resumed.stderr
     assert resumed.stderr.count("Resuming") == resumed.stdout.count("The report is") == 1
     assert saved()[: len(after_kill)] == after_kill != saved()

@@ -1,7 +1,6 @@
 """Checkpoints outlive releases that add fields or change versions, and still tell studies apart."""
 
 import json
-import shutil
 from dataclasses import field, fields, make_dataclass, replace
 from datetime import date
 
@@ -19,6 +18,8 @@ from tests.support import ROOT
 pytestmark = pytest.mark.usefixtures("reserve_held_in_real_time")
 
 SAVED_STEPS = 10
+_CONTENTS = {1: (STORED / "unfinished/study/checkpoint.jsonl").read_bytes()}
+"""The checkpoint in each format, so that it is converted only once."""
 NEW_FIELDS = [
     ("new_flag", bool, field(default=False)),
     ("new_limit", float | None, field(default=3.0)),
@@ -60,9 +61,12 @@ def later_study(changed=None, **values):
 @pytest.fixture(params=[1, 4], ids=["format 1", "format 4"])
 def path(request, tmp_path):
     path = tmp_path / "checkpoint.jsonl"
-    shutil.copy(STORED / "unfinished/study/checkpoint.jsonl", path)
-    if request.param == 4:
+    if request.param in _CONTENTS:
+        path.write_bytes(_CONTENTS[request.param])
+    else:
+        path.write_bytes(_CONTENTS[1])
         Checkpoint(path, study_of()).open()
+        _CONTENTS[request.param] = path.read_bytes()
     assert json.loads(path.read_text().splitlines()[0])["format"] == request.param
     return path
 

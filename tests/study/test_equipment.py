@@ -111,8 +111,8 @@ def test_a_pool_must_fit_the_cases_equipment():
 
 
 @pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")
-def test_the_command_studies_every_kind_and_agrees_with_simulate(tmp_path):
-    pool = random_system(1, days=2, scenarios=5)
+def test_the_command_studies_every_kind_and_agrees_with_simulate(tmp_path, blank_pictures):
+    pool = random_system(1, days=2, scenarios=4)
     case = replace(
         pool, name="mixed", scenarios=tuple(replace(s, probability=0.5) for s in pool.scenarios[:2])
     )

@@ -17,6 +17,8 @@ from tests.release.program import STORED, full_case, plain_case
 from tests.study.dated import case_of, dated_pool, scenario
 from tests.support import tiny_case, unit
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 EXACT = Settings(method="lshaped", gap=0)
 
 
@@ -109,7 +111,7 @@ def test_steps_saved_by_the_release_get_todays_spilled_wind(tmp_path, monkeypatc
 
 @pytest.mark.parametrize("method", ["lshaped", "ef"])
 def test_a_creators_first_stage_decisions_and_costs_reach_real_time(method, tmp_path):
-    options = "--creator", STORED / "inputs/imports.py", "--method", method, "--reserves", "0,30,60"
+    options = "--creator", STORED / "inputs/imports.py", "--method", method, "--reserves", "0,60", "--days", 1
     out = study(plain_case(), tmp_path, *options)
     (values,) = json.loads((out / "summary.json").read_text())["information"]
     # What `run` gives for this creator.

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from dataclasses import replace
 
 import pandas as pd
@@ -120,12 +121,17 @@ def test_sweeps_are_dealt_evenly():
     assert [sum(sweep.effort(Steps()) for sweep in share) for share in shares] == [5, 5]
 
 
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    path = tmp_path_factory.mktemp("finished") / "saved.jsonl"
+    run_study(simple_case([40, 50], [45, 70]), reserves_mw=[0, 10], checkpoint=path)
+    return path
+
+
 class TestCheckpoint:
     @pytest.fixture
-    def path(self, tmp_path):
-        path = tmp_path / "saved.jsonl"
-        run_study(simple_case([40, 50], [45, 70]), reserves_mw=[0, 10], checkpoint=path)
-        return path
+    def path(self, finished, tmp_path):
+        return shutil.copy(finished, tmp_path / "saved.jsonl")
 
     def again(self, path, last_mw=70, **changes):
         return run_study(
