@@ -18,8 +18,8 @@ from sppy_isone.system.equipment.cost_curves import Points
 
 CHORDS = 2
 """The case's `cost_segments`, unless an importer sets them."""
-PENALTY_USD_PER_MWH = 10_000.0
-"""The price of shed load where a format has none. Under a hard balance it is never paid."""
+_PENALTY_USD_PER_MWH = 10_000.0
+"""The price of shed load under a hard balance, which is paid only by someone who lifts that."""
 _SUPPLIERS = ("generators", "plants", "stores")
 _CAPACITIES = {
     "generators": ("p_max_mw",),
@@ -65,8 +65,8 @@ class Assembly:
             taken = self._taken["suppliers" if table in _SUPPLIERS else table]
             name = self._names[table][given] = free_name(given, kind.noun, taken, self.log)
         for column in _CAPACITIES.get(table, ()):
-            held_mwh = np.max(values.get("initial_mwh", 0)) + np.max(values.get("min_mwh", 0))
-            finite = partial(self.finite, name, held_mwh=held_mwh if column == "max_mwh" else None)
+            held = (np.max(values.get(key, 0)) for key in ("initial_mwh", "min_mwh"))
+            finite = partial(self.finite, name, held_mwh=sum(held) if column == "max_mwh" else None)
             values[column] = finite(values[column])
             if column in envelope:
                 envelope[column] = max(finite(envelope[column]), float(np.max(values[column])))
@@ -207,7 +207,7 @@ class Assembly:
             zones=tuple(self._names["zones"].values()),
             hours_per_day=self.hours,
             base_mva=base_mva,
-            penalty_usd_per_mwh=PENALTY_USD_PER_MWH if penalty_usd_per_mwh is None else penalty_usd_per_mwh,
+            penalty_usd_per_mwh=_PENALTY_USD_PER_MWH if penalty_usd_per_mwh is None else penalty_usd_per_mwh,
             hard_balance=penalty_usd_per_mwh is None,
             cost_segments=CHORDS,
             scenarios=scenarios,
@@ -254,8 +254,8 @@ class Assembly:
 
 def _capped(limit: Any, ample: float, cap: float) -> Any:
     """The limit with `cap` in place of its huge values. If it has none, it is returned itself."""
-    is_huge = np.abs(limit) >= min(_HUGE * ample, limits.MAX_MAGNITUDE)
-    if not is_huge.any():
+    is_huge = abs(limit) >= min(_HUGE * ample, limits.MAX_MAGNITUDE)
+    if is_huge is False or not np.any(is_huge):  # Most limits are plain numbers, for which numpy is slow.
         return limit
     capped = np.where(is_huge, np.copysign(cap, limit), limit)
     return capped if capped.ndim else float(capped)

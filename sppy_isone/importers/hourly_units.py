@@ -97,8 +97,8 @@ def _scaled(base: Points, hours: list[Hour]) -> dict[str, Any] | None:
         fits[hour] = (factor, extra[0] if abs(extra[0]) > noise else 0.0)
     return {
         "cost_points": base,
-        "cost_factor": [fits[hour][0] for hour in hours],
         "no_load_usd_per_h": [fits[hour][1] for hour in hours],
+        "cost_factor": [fits[hour][0] for hour in hours],
     }
 
 

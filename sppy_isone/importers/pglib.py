@@ -76,6 +76,9 @@ def _add_unit(assembly: Assembly, unit: Fields, holds_reserve: bool) -> None:
     if holds_reserve and p_min_mw + ramp_down_mw < min(shutdown_mw, p_max_mw) - 1e-6:
         unit.assumed(_RESERVE_BEFORE_STOP)
     starts, (initial_h, initial_mw) = _start_costs(unit), _initial_state(unit, p_min_mw, p_max_mw)
+    curve = _cost_points(unit, p_min_mw, p_max_mw)
+    if (rating_mw := assembly.finite(unit.name, p_max_mw)) < p_max_mw:
+        curve = cut(curve, p_min_mw, rating_mw)
     assembly.add_unit(
         unit.name,
         starts,
@@ -93,9 +96,7 @@ def _add_unit(assembly: Assembly, unit: Fields, holds_reserve: bool) -> None:
         initial_h=initial_h,
         initial_mw=initial_mw,
         must_run=unit.flag("must_run"),
-        cost_points=cut(
-            _cost_points(unit, p_min_mw, p_max_mw), p_min_mw, assembly.finite(unit.name, p_max_mw)
-        ),
+        cost_points=curve,
         start_costs=starts,
     )
 

@@ -48,7 +48,7 @@ class DownloadResult:
 class _Failure(Exception):
     cause: str
     wait_s: float = math.inf
-    """How long the host asks to be left alone before another attempt. By default there is none."""
+    """The least wait before another attempt. It is infinite if no other attempt can help."""
     is_host_down: bool = False
 
 
@@ -57,7 +57,7 @@ class Downloader:
     check: Callable[[Path], object]
     """Raises InputError for a file that is not usable data, such as an error page sent with status 200."""
     progress: Callable[[Download, int, int | None], None] = lambda download, received, total: None
-    """Is told the bytes received so far, and the total if the host gives it."""
+    """A function of the bytes received so far, and the total if the host gives it."""
 
     def fetch(self, downloads: Sequence[Download], again: bool = False) -> Iterator[DownloadResult]:
         """Tries every file, whatever became of the others. One that is in place is kept unless `again`."""

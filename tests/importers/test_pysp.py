@@ -204,3 +204,9 @@ def test_archives_are_read_within_the_limits(packing, tmp_path, monkeypatch):
 def test_a_refusal_names_its_cause(additions, message, tmp_path):
     with pytest.raises(InputError, match=message):
         read_foreign(written(tmp_path, **additions))
+
+
+def test_a_line_to_an_unknown_bus_is_refused_by_name(tmp_path):
+    line = "set TransmissionLines := 1; param: BusFrom BusTo Impedence ThermalLimit := 1 X Y 0.1 50;"
+    with pytest.raises(InputError, match=r"BusFrom\[1\] is 'X', which is not among the Buses"):
+        read_foreign(written(tmp_path, Root=line))

@@ -160,9 +160,10 @@ def test_the_next_job_clears_a_file_that_a_kill_caught_half_written(tmp_path):
     assert files_in(tmp_path) == NEW
 
 
-def test_a_file_system_without_locks_works_with_a_warning(tmp_path, monkeypatch):
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_works_with_a_warning(tmp_path, monkeypatch, code):
     def unsupported(*_):
-        raise OSError(errno.ENOSYS, "Function not implemented")
+        raise OSError(code, "no locks here")
 
     monkeypatch.setattr(fcntl, "flock", unsupported)
     with pytest.warns(InputWarning, match="no locks"):

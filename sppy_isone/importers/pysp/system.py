@@ -234,6 +234,9 @@ def _add_lines(system: Values, assembly: Assembly) -> None:
             "angle_bounds = false in case.toml lifts that"
         )
         ends = system.word("BusFrom", name), system.word("BusTo", name)
+        for parameter, bus in zip(("BusFrom", "BusTo"), ends, strict=True):
+            if bus not in assembly.load_mw:
+                raise system.error(parameter, (name,), f"is {bus!r}, which is not among the Buses")
         assembly.add_line(name, ends, system.number("Impedence", name), system.limit("ThermalLimit", name))
 
 

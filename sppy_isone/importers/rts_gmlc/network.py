@@ -41,7 +41,7 @@ class Buses:
         for area in dict.fromkeys(self.areas):
             rows = np.flatnonzero(np.array(self.areas) == area)
             source, total_mw = pointers.take("Area", "MW Load", area), load_mw[rows].sum()
-            if source and not total_mw and any(source.extremes()):
+            if source and not total_mw and any(source.extremes):
                 log.unsupported("the load of an area whose buses have no MW Load to share it by", area)
             elif not source and load_mw[rows].any():
                 log.assumed("an area with no series has its buses' MW Load in every hour", area)

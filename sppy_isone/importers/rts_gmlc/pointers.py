@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
@@ -39,6 +40,7 @@ class Source:
     forecast: Readings
     actual: Readings | None
 
+    @cached_property
     def extremes(self) -> tuple[float, float]:
         values = np.concatenate([part.values for part in (self.forecast, self.actual) if part])
         values = values[~np.isnan(values)].round(_DIGITS)

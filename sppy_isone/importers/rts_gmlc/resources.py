@@ -54,9 +54,9 @@ def add_resources(folder: Folder, buses: Buses, pointers: Pointers, assembly: As
 def _add_plant(row: Row, zone: str, fuel: str, pointers: Pointers, assembly: Assembly) -> None:
     """A plant that must be taken, as hydro and rooftop solar must, has the same series for both limits."""
     lowest, highest = (pointers.take("Generator", column, row.name) for column in ("PMin MW", "PMax MW"))
-    p_min_mw = min(row.signed("PMin MW", 0.0), lowest.extremes()[0] if lowest else math.inf)
+    p_min_mw = min(row.signed("PMin MW", 0.0), lowest.extremes[0] if lowest else math.inf)
     p_max_mw = row.signed("PMax MW", -math.inf if highest else None)
-    if highest and (peak_mw := highest.extremes()[1]) > p_max_mw:
+    if highest and (peak_mw := highest.extremes[1]) > p_max_mw:
         row.assumed("a plant whose PMax is empty or below its series is rated at the series' peak")
         p_max_mw = peak_mw
     if p_min_mw > p_max_mw and not highest:

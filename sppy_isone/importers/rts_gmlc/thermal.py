@@ -56,7 +56,7 @@ def add_thermal(
     else:
         initial_h, initial_mw = min_up_h + 1, None
         row.assumed("a unit with no initial state is on and free to stop, with no ramp limit into hour 1")
-    peak_mw = max(p_max_mw, highest.extremes()[1] if highest else 0.0)
+    peak_mw = max(p_max_mw, highest.extremes[1] if highest else 0.0)
     low_mw, high_mw = range_with_initial(p_min_mw, peak_mw, initial_h, initial_mw)
     is_fast = row.text("Unit Type").upper() == "CT" and max(min_up_h, min_down_h) <= _FAST_START_H
     if is_fast:
@@ -83,7 +83,7 @@ def add_thermal(
     )
     pointers.add_series(("generators", name, "p_max_mw"), highest)
     lowest = pointers.take("Generator", "PMin MW", row.name)
-    if lowest and lowest.extremes() != (p_min_mw, p_min_mw):
+    if lowest and lowest.extremes != (p_min_mw, p_min_mw):
         row.unsupported("a series of PMin MW for a thermal unit")
 
 
