@@ -10,7 +10,7 @@ from pathlib import Path
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.detail import DetailFolder
 from sppy_isone.backtest.policies import Policy
-from sppy_isone.backtest.records import DayRecord
+from sppy_isone.backtest.records import DayRecord, Days
 from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, PERFECT, STOCHASTIC
 from sppy_isone.resuming.checkpoint_file import CheckpointFile, warn_of_old_bounds
 from sppy_isone.resuming.fingerprint import digest, fingerprint
@@ -26,7 +26,7 @@ class Checkpoint:
     backtest: Backtest
     detail: DetailFolder
 
-    def open(self) -> dict[Policy, list[DayRecord]]:
+    def open(self) -> Days:
         """The days that earlier jobs saved. They may have been asked for other policies, or more days."""
         backtest, inputs = self.backtest, _inputs(self.backtest)
         now, days = {}, {}

@@ -138,7 +138,7 @@ def _policies(names: Iterable[str], reserves_mw: Iterable[int], own_names: list[
 
 
 def _require_plannable(backtest: Backtest) -> None:
-    """So that a long run does not fail late on what can be seen now."""
+    """Refuses now what would make a long run fail late."""
     case, first = backtest.case, backtest.dates[0]
     case.forecast_for(first, backtest.look_ahead_h)
     for name in (policy.name for policy in backtest.policies if policy.name in (STOCHASTIC, DYNAMIC)):

@@ -24,7 +24,7 @@ def detail_names(case: Case) -> list[str]:
 def detail_of(day: DayResult, policy: Policy, date: datetime.date) -> dict[str, bytes]:
     """Each table's file, by name."""
     tables = {name: labelled(make(day), day.case) for name, make in tables_of(day.case).items()}
-    tables["congestion"] = congestion_table(day).astype({"line": "string"})
+    tables["congestion"] = congestion_table(day)
     return {name: _parquet(table, policy, date) for name, table in tables.items()}
 
 
@@ -35,6 +35,7 @@ def _parquet(table: pd.DataFrame, policy: Policy, date: datetime.date) -> bytes:
         "reserve_mw": pd.Series(policy.reserve_mw, table.index, "Int64"),
         "date": pd.Series(date.isoformat(), table.index, "string"),
     }
+    table = table.astype({"line": "string"}) if "line" in table else table
     times = {"hour": table["hour"], "minute": 0} if "hour" in table else {}
     return pd.DataFrame({**keys, **times, **dict(table)}).to_parquet(index=False, compression="zstd")
 

@@ -7,15 +7,14 @@ from sppy_isone.backtest.checkpoint import Checkpoint
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.policy_days import operate_policy
-from sppy_isone.backtest.records import DayRecord, record_of
+from sppy_isone.backtest.records import DayRecord, Days, record_of
 from sppy_isone.operation.policies import STOCHASTIC
 from sppy_isone.operation.result import DayResult
 from sppy_isone.runtime.collect import collect
 from sppy_isone.runtime.ranks import Ranks
 
-Days: TypeAlias = dict[Policy, list[DayRecord]]
 Listener: TypeAlias = Callable[[Days, Policy | None], None]
-"""Told, on the root, of the days done: at the start, and then with each policy that has finished another."""
+"""A listener on the root is told the days done: at the start, and then with the policy of each new one."""
 
 
 def run_policies(

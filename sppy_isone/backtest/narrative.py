@@ -8,8 +8,8 @@ import pandas as pd
 
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.policies import Policy
-from sppy_isone.backtest.records import DayRecord
-from sppy_isone.backtest.savings import CONFIDENCE, policy_of
+from sppy_isone.backtest.records import DayRecord, Days
+from sppy_isone.backtest.savings import CONFIDENCE, policy_of, rows_of
 from sppy_isone.notices import dollars, listing
 from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC
 
@@ -51,25 +51,19 @@ def _comparison(saving: _Saving, levels: int) -> str:
 
 
 def cautions(
-    backtest: Backtest,
-    records: Sequence[tuple[Policy, DayRecord]],
-    without_detail: Sequence[tuple[Policy, DayRecord]],
-    days: pd.DataFrame,
-    saving: _Saving | None,
+    backtest: Backtest, done: Days, bare: Days, days: pd.DataFrame, saving: _Saving | None
 ) -> list[str]:
     lines = ["The case is a stand-in system, not real data."] if backtest.case.stand_in else []
     lines += _missing_actuals(backtest)
-    for policy in backtest.policies:
-        own = [day for its_policy, day in records if its_policy == policy]
-        bare = [day for its_policy, day in without_detail if its_policy == policy]
+    for policy, own in done.items():
         lines += (
-            f"Policy {policy}: {line}" for line in (*_shortcomings(policy, own), *_missing_detail(bare))
+            f"Policy {policy}: {line}"
+            for line in (*_shortcomings(policy, own), *_missing_detail(bare[policy]))
         )
     if saving:
-        compared = (Policy(STOCHASTIC), policy_of(saving))
         # A plan's gap is over its whole horizon, and only the date's share of that is counted.
-        plans = days[[policy in compared for policy, _ in records]]
-        open_usd = (plans["gap"] * plans["day_ahead_usd"].abs()).groupby(plans["policy"]).sum().max()
+        compared = (rows_of(days, policy) for policy in (Policy(STOCHASTIC), policy_of(saving)))
+        open_usd = max((plans["gap"] * plans["day_ahead_usd"].abs()).sum() for plans in compared)
         if abs(saving["saving_usd"]) < open_usd:
             lines.append(
                 f"The solver's gaps leave {dollars(open_usd)} of one policy's planned cost unproved, which "

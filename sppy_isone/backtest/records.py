@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -46,6 +46,9 @@ class DayRecord(Record):
     @property
     def gap(self) -> float:
         return math.nan if self.status == "evaluated" else relative_gap(self.objective, self.bound)
+
+
+Days: TypeAlias = dict[Policy, list[DayRecord]]
 
 
 def record_of(day: DayResult, policy: Policy, date: datetime.date) -> DayRecord:

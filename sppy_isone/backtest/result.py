@@ -10,10 +10,9 @@ import pandas as pd
 
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.detail import DetailFolder, detail_names
-from sppy_isone.backtest.distribution import Days
 from sppy_isone.backtest.earnings import congestion_of, earnings_of
 from sppy_isone.backtest.policies import Policy
-from sppy_isone.backtest.records import DayRecord
+from sppy_isone.backtest.records import DayRecord, Days
 from sppy_isone.backtest.savings import compare_policies
 from sppy_isone.backtest.summary import summarise
 from sppy_isone.errors import InputError
@@ -27,7 +26,7 @@ class BacktestResult:
     """The tables that `backtest` writes, as frames. docs/backtest.md describes their columns."""
 
     def __init__(self, backtest: Backtest, days: Days, folder: DetailFolder | None = None) -> None:
-        self._backtest, self._folder = backtest, folder
+        self._backtest, self._done, self._folder = backtest, days, folder
         self._records = [(policy, record) for policy in backtest.policies for record in days[policy]]
 
     @cached_property
@@ -72,10 +71,8 @@ class BacktestResult:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`, less what the command adds about its job."""
-        bare = [(policy, day) for policy, day in self._records if not self._has_detail(policy, day)]
-        return summarise(
-            self._backtest, self._records, self.days, self.savings, self._stored_usd_per_mwh, bare
-        )
+        bare = {p: [day for day in own if not self._has_detail(p, day)] for p, own in self._done.items()}
+        return summarise(self._backtest, self._done, bare, self.days, self.savings, self._stored_usd_per_mwh)
 
     @cached_property
     def earnings(self) -> pd.DataFrame:
@@ -113,7 +110,7 @@ class BacktestResult:
                 )
 
     def commitment_rows(self) -> Iterator[tuple[object, ...]]:
-        """One at a time, since a year of them is too many to hold."""
+        """Gives the rows one at a time, since a year of them is too many to hold."""
         for policy, day in self._records:
             key = tuple(_key(policy, day).values())
             for name, statuses in day.statuses.items():

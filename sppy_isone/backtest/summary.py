@@ -1,6 +1,5 @@
 """The content of `summary.json`, from which the page and the console's report are made."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 from sppy_isone.backtest import narrative
 from sppy_isone.backtest.design import Backtest
 from sppy_isone.backtest.policies import Policy
-from sppy_isone.backtest.records import DayRecord
+from sppy_isone.backtest.records import Days
 from sppy_isone.backtest.savings import CONFIDENCE, block_count, daily_savings, days_of, policy_of
 from sppy_isone.operation.policies import DETERMINISTIC, DYNAMIC, STOCHASTIC
 from sppy_isone.resuming.fingerprint import versions
@@ -20,12 +19,13 @@ _DECISIVE_DAYS = 5
 
 def summarise(
     backtest: Backtest,
-    records: Sequence[tuple[Policy, DayRecord]],
+    done: Days,
+    bare: Days,
     days: pd.DataFrame,
     savings: pd.DataFrame,
     stored_usd_per_mwh: float,
-    without_detail: Sequence[tuple[Policy, DayRecord]],
 ) -> dict[str, Any]:
+    """`bare` has those of the days `done` that have no detail."""
     rows: list[Any] = savings.to_dict("records")
     rows = [row | {"label": str(policy_of(row))} for row in rows]
     # The cheapest rival in hindsight is the hardest to beat.
@@ -54,10 +54,11 @@ def summarise(
         "rival": {key: headline[key] for key in ("policy", "reserve_mw", "label")} if headline else None,
         "decisive_days": _decisive_days(days, policy_of(headline)) if headline else [],
         "findings": narrative.findings(ranked, len(backtest.dates)) if headline else [],
-        "cautions": narrative.cautions(backtest, records, without_detail, days, headline),
+        "cautions": narrative.cautions(backtest, done, bare, days, headline),
         "days_without_detail": [
             {"policy": policy.name, "reserve_mw": policy.reserve_mw, "date": day.date.isoformat()}
-            for policy, day in without_detail
+            for policy, own in bare.items()
+            for day in own
         ],
         "settings": asdict(backtest.settings),
         "versions": versions(),
@@ -80,7 +81,7 @@ def _totals(policy: Policy, days: pd.DataFrame) -> dict[str, object]:
 
 
 def _decisive_days(days: pd.DataFrame, rival: Policy) -> list[Any]:
-    """Those with the largest saving or loss. Each figure is the rival's less the stochastic policy's."""
+    """The days with the largest saving or loss, as the rival's figures less the stochastic policy's."""
     saved = daily_savings(days, rival)
     largest = saved.loc[saved["net_usd"].abs().nlargest(_DECISIVE_DAYS).index]
     return largest.reset_index().to_dict("records")

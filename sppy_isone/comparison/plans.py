@@ -41,7 +41,7 @@ class Plans:
     search: ReserveSearch | None = None
     is_given: bool = False
     real_time: Mapping[int | None, Costs] = field(default_factory=dict)
-    """By reserve level, with None for the main plan: the costs once real time has spent the case's reserve.
+    """The costs once real time has spent the case's reserve, by level, with None for the main plan.
 
     It is empty unless some plan sheds load to hold that reserve.
     """

@@ -16,7 +16,7 @@ from sppy_isone.comparison.deterministic import DeterministicPlan, Deterministic
 from sppy_isone.system.case import Case
 
 _LEVELS_A_ROUND = 5
-"""Fixed, so that the answer does not depend on the number of ranks."""
+"""This is fixed, so that the answer does not depend on the number of ranks."""
 _WORK = 50_000
 """The solves allowed, times the statuses in each. 76 units over 24 hours get about 20."""
 _SCENARIOS_IN_A_SOLVE = 40
@@ -57,7 +57,7 @@ class _Range:
 
 
 def cheapest(plans: Sequence[DeterministicPlan]) -> DeterministicPlan | None:
-    """Among equals, the one with the least reserve. None if no plan serves every scenario."""
+    """The cheapest plan, with the least reserve among equals. It is None if none serves every scenario."""
     serving = [plan for plan in plans if math.isfinite(plan.expected_usd)]
     return min(serving, key=lambda plan: (plan.expected_usd, plan.reserve_mw), default=None)
 
@@ -100,13 +100,13 @@ def _worth_trying(plans: Sequence[DeterministicPlan], most_mw: int, enough_usd: 
     if best_usd <= enough_usd:
         return []
 
-    def is_too_dear(untried: _Range) -> bool:
+    def is_too_expensive(untried: _Range) -> bool:
         # More reserve never lowers the cost on the mean scenario, and the expected cost is seldom below that.
         # It can be where holding the reserve distorts the dispatch, which the plan below would show.
         below = untried.below
         return below.solution is not None and best_usd < below.solution.bound <= below.expected_usd
 
-    return [untried for untried in _untried(plans, most_mw) if not is_too_dear(untried)]
+    return [untried for untried in _untried(plans, most_mw) if not is_too_expensive(untried)]
 
 
 def _untried(plans: Sequence[DeterministicPlan], most_mw: int) -> Iterator[_Range]:

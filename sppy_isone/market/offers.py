@@ -22,11 +22,11 @@ class Offer:
     no_load_usd_per_h: float = 0.0
     hot_start_usd: float = 0.0
     cold_steps: tuple[tuple[float, float], ...] = ()
-    """(hours off, $ on top of a hot start) for each step by which a start grows dearer."""
+    """(hours off, $ on top of a hot start) for each step by which a start's cost rises."""
     shutdown_usd: float = 0.0
 
     def marked_up(self, fraction: float) -> "Offer":
-        """The same offer with energy dearer by `fraction`. Prices below 0 stay as they are."""
+        """The same offer with energy's price raised by `fraction`. Prices below 0 stay as they are."""
 
         def raised(price: float) -> float:
             return price + fraction * max(price, 0.0)
@@ -39,7 +39,7 @@ class Offer:
 
 
 def offer_at_cost(unit: Generator, cost_segments: int) -> Offer:
-    """Before the unit's `cost_factor`, which scales whatever it offers."""
+    """The offer that equals the unit's costs before its `cost_factor`, which scales whatever it offers."""
     terms = unit_terms(replace(unit, cost_factor=1.0), cost_segments)
     return Offer(
         blocks=tuple((chord.from_mw + chord.width_mw, chord.usd_per_mwh) for chord in terms.segments),

@@ -20,7 +20,7 @@ class Outcome:
     kind: str
     day: int
     received_usd: float
-    """From both markets and uplift. It is negative for a buyer."""
+    """The money from both markets and uplift. It is negative for a buyer."""
     cost_usd: float
     """The true cost of a unit, plant or store."""
     worth_usd: float

@@ -18,7 +18,7 @@ class Rules:
     """The deterministic policy's reserve (29). None means 0."""
     real_time: str = "day"
     days: int | None = None
-    """None means the case's own. Beyond them, its series begin again from its first day."""
+    """The days to run, or None for the case's own. After its last, its series begin again."""
     seed: int = 0
     look_ahead_h: int = 0
     """Hours of the next days that each day's markets plan for too, and do not settle."""

@@ -33,7 +33,7 @@ def dispatch_day(
 def dispatch_real_time(
     horizon: Case, hours: int, decisions: Floats, truth: Scenario, settings: Settings, hourly: bool = False
 ) -> DayDispatch:
-    """Against `truth`, spending reserve products before load is shed. `truth` covers the whole horizon.
+    """The dispatch against `truth`, which covers the horizon. Reserve is spent before load is shed.
 
     Only its first `hours` are known, and with `hourly` only one at a time. The rest is seen as forecast.
     """

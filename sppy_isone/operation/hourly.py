@@ -138,7 +138,7 @@ class _Rolling:
         )
 
     def _columns_before(self, hour: int) -> Mask:
-        """Those of the second stage."""
+        """The second stage's columns of the hours before this one."""
         model = self.matrices.compiled()
         return (model.column_period < hour) & (np.arange(len(model.column_period)) >= model.first_stage)
 

@@ -11,7 +11,7 @@ NOISE_MWH = 1e-7
 
 
 def within_reach(horizon: Case, past_mwh: Floats | None = None) -> Case:
-    """With each level that full charging or discharging cannot meet moved to the nearest that it can.
+    """The horizon with each level that a store cannot meet moved to the nearest that it can.
 
     `past_mwh` has the levels, by [store, hour], of any hours that are already dispatched. The result is for
     the solver alone: the next day must start from the case's own levels.
@@ -27,7 +27,7 @@ def within_reach(horizon: Case, past_mwh: Floats | None = None) -> Case:
 
 
 def ending_within(horizon: Case, emptiest_mwh: Floats, fullest_mwh: Floats) -> Case:
-    """With end conditions that each store can meet, if it can end anywhere between these levels."""
+    """The horizon with end conditions that each store can meet, if it can end between these levels."""
 
     def eased(store: Store, emptiest: float, fullest: float) -> Store:
         target = end_target_mwh(store)

@@ -71,7 +71,7 @@ class CheckpointFile:
             )
 
     def records(self, parse: Callable[[bytes], R]) -> list[R]:
-        """Those before the first damaged line, since later ones may rest on the lost one."""
+        """The records before the first damaged line, since later ones may rest on the lost one."""
         lines = self.path.read_bytes().splitlines()[1:]
         records: list[R] = []
         for line in lines:
@@ -98,7 +98,7 @@ class CheckpointFile:
 
 
 def warn_of_old_bounds(path: Path, cases: Iterable[Case], settings: Settings) -> None:
-    """For a checkpoint of release 0.2.0 or before, which could certify a plan by a false bound."""
+    """Warns that the release of this checkpoint, 0.2.0 or before, could certify a plan by a false bound."""
     if not is_shipped(settings.creator) or any(case.committed_units != case.generators for case in cases):
         warn_input(
             f"{path}: an earlier release saved these solves. With fast-start units or other integer recourse "

@@ -65,7 +65,7 @@ def load_cases(sources: Cases) -> list[Case]:
 
 
 def builtin_cases(penetrations_percent: Iterable[float] = ()) -> list[Case]:
-    """With none given, the paper's three."""
+    """The built-in system at these penetrations, or else at the paper's three."""
     # The wind model is slow to import, and a study of case folders does without it.
     from sppy_isone.sources.builtin import PENETRATIONS_PERCENT, builtin_case
 

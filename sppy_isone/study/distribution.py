@@ -12,7 +12,7 @@ from sppy_isone.study.steps import Step, Steps
 from sppy_isone.study.trials import Trial
 
 Listener: TypeAlias = Callable[[int, int], None]
-"""Told, on the root, how many solves are done and how many there are: at the start and after each step."""
+"""A listener on the root is told the solves done and their total, at the start and after each step."""
 
 
 def solve_trials(

@@ -21,7 +21,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 class Fold:
     name: str
     case: Case
-    """With the scenarios that the plans of the main comparison see."""
+    """The case with the scenarios that the plans of the main comparison see."""
     cases_by_keep: dict[int, Case]
     truths: tuple[Scenario, ...]
     """Their probabilities sum to 1 over all folds."""

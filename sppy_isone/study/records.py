@@ -58,7 +58,7 @@ def cost_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
 
 
 def solve_rows(trial: Trial, steps: Steps) -> Iterator[Row]:
-    """One for each day-ahead problem. A day after an infeasible one is never solved, and has no row."""
+    """Gives a row for each day-ahead problem. A day after an infeasible one is never solved."""
     truths = range(len(trial.truths) or 1)
     for reserve_mw, day, truth in product(trial.reserves_mw, range(1, trial.days + 1), truths):
         step = steps.find(trial, reserve_mw, day, truth)

@@ -31,7 +31,7 @@ HELD_OUT_COLUMNS = (*COLUMNS, *interval_columns(PAPER_MEASURE), *interval_column
 
 
 def days_covered(study: Study, measure: str) -> str:
-    """Such as "day 2 of 7" or "all 7 days". Where the cases differ, each is named."""
+    """The days that a measure covers, such as "day 2 of 7". Where the cases differ, each is named."""
 
     def covered(experiment: ExperimentPlan) -> str:
         days = experiment.days
@@ -82,6 +82,6 @@ def _saving_percent(saved_usd: float, deterministic_usd: float) -> float:
 
 
 def _totals(costs: pd.DataFrame, truths: Sequence[Scenario]) -> Floats:
-    """By [truth, day]."""
+    """The total costs, by [truth, day]."""
     totals = costs.pivot(index="truth", columns="day", values="total_usd")
     return np.asarray(totals.loc[[truth.name for truth in truths]], dtype=float)

@@ -40,7 +40,7 @@ class Sample:
 
 
 def _blocks(truths: Sequence[Scenario], block_days: int) -> NDArray[np.intp]:
-    """By the dates in their names, or else by their order, taken as a day apart."""
+    """Each truth's block, by the date in its name, or else by its order, taken as a day apart."""
     dates = [start for truth in truths if (start := start_date(truth))]
     days = np.array(
         [start.toordinal() for start in dates] if len(dates) == len(truths) else range(len(truths))

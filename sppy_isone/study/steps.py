@@ -52,7 +52,7 @@ class Outcome(Record):
 
 
 def outcome_of(simulator: Simulator, horizon: Case, plan: SavedPlan, truth: Scenario) -> Outcome | None:
-    """None if the plan has no feasible dispatch."""
+    """Dispatches the plan in real time. Returns None if it has no feasible dispatch."""
     try:
         dispatched = simulator.dispatch(horizon, plan.decisions, truth)
     except InfeasibleError:
@@ -111,11 +111,11 @@ class Steps:
         return step.outcomes[step.truths.index(truth)] if step.plan else None
 
     def is_reached(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> bool:
-        """False if an earlier day was infeasible."""
+        """Whether every earlier day was feasible."""
         return day == 1 or self.outcome(trial, reserve_mw, day - 1, truth) is not None
 
     def state_before(self, trial: Trial, reserve_mw: int | None, day: int, truth: int) -> State | None:
-        """None on day 1, which begins as the case says, and on a day that is not reached."""
+        """The state that the day begins in. It is None on day 1, and on a day that is not reached."""
         outcome = self.outcome(trial, reserve_mw, day - 1, truth) if day > 1 else None
         return outcome.final_state if outcome else None
 

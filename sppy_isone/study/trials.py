@@ -19,7 +19,7 @@ class Trial:
     truths: tuple[Scenario, ...] = ()
     """What happens in real time. With none, the first day is only planned."""
     reserves_mw: tuple[int | None, ...] = (None,)
-    """Rising. None stands for no constraint (29)."""
+    """The levels, rising. None stands for no constraint (29)."""
     days: int = 1
     risk: Risk | None = None
     look_ahead_h: int = 0

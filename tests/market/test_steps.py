@@ -9,7 +9,7 @@ import pytest
 from sppy_isone import DemandBid, Plant, ReserveProduct, Store
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.rules import Rules
-from sppy_isone.operation.tables import earnings_table
+from sppy_isone.operation.tables import tables_of
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.solve.settings import Settings
 from tests.market.support import two_zones
@@ -31,7 +31,9 @@ def flat_day(steps_an_hour, real_time):
             ),
         ),
         demand_bids=tuple(DemandBid("A", step + 1, 10, 35) for step in range(steps)),
-        reserve_products=(ReserveProduct(name="spin", requirement_mw=150, shortfall_usd_per_mwh=7),),
+        reserve_products=(
+            ReserveProduct(name="spin", requirement_mw=150, eligible=("cheap",), shortfall_usd_per_mwh=7),
+        ),
     )
     rules = Rules(truth="s2", real_time=real_time)
     (day,) = Operator(case, rules, Settings(method="lshaped", gap=0), {}, Ranks()).run()
@@ -39,13 +41,10 @@ def flat_day(steps_an_hour, real_time):
 
 
 @pytest.mark.parametrize("real_time", ["day", "hourly"])
-def test_flat_inputs_give_the_same_totals_and_costs_in_half_hours(real_time):
+def test_flat_inputs_give_the_same_totals_and_payments_in_half_hours(real_time):
     hourly, halved = flat_day(1, real_time), flat_day(2, real_time)
     assert hourly.totals.mwh["shed_mwh"] == 2 * 30 and hourly.totals.fuel_mwh["stores"] == -8
     for part in ("usd", "mwh", "fuel_mwh"):
         assert getattr(halved.totals, part) == pytest.approx(getattr(hourly.totals, part))
-    columns = ["energy_mwh", "true_cost_usd", "worth_usd"]
-    pd.testing.assert_frame_equal(*(earnings_table(day)[columns] for day in (hourly, halved)))
-    sold, row = halved.day_ahead, [trader.name for trader in halved.real_time.traders].index("sun")
-    sun_usd = 0.5 * sold.equipment_mw[row] @ sold.schedule.price_usd_per_mwh[0]
-    assert halved.settlement.day_ahead_cents[row] == round(100 * sun_usd) > 0
+    for name in ("settlement", "earnings"):
+        pd.testing.assert_frame_equal(*(tables_of(day.case)[name](day) for day in (hourly, halved)))

@@ -12,8 +12,9 @@ from typing import Any
 from sppy_isone.backtest.checkpoint import Checkpoint
 from sppy_isone.backtest.design import plan_backtest
 from sppy_isone.backtest.detail import DetailFolder
-from sppy_isone.backtest.distribution import Days, run_policies
+from sppy_isone.backtest.distribution import run_policies
 from sppy_isone.backtest.policies import Policy
+from sppy_isone.backtest.records import Days
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.cli.console import dollars, percent, print_table
