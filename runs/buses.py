@@ -17,9 +17,9 @@ import numpy as np
 
 from sppy_isone import Case, Line, Plant, Scenario, Settings, builtin_case
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.commitment.creators import load_creator
+from sppy_isone.commitment.day import DayMatrices
 from sppy_isone.runtime.ranks import peak_memory_mb
-from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.day import DayMatrices
 
 
 def grid(buses: int) -> Case:

@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 from sppy_isone import Case, Scenario, Settings, builtin_case, read_case
+from sppy_isone.commitment.commit import commit_stochastic
 from sppy_isone.runtime.ranks import peak_memory_mb
-from sppy_isone.solve.commit import commit_stochastic
 
 
 def sampled(day: Case, count: int) -> Case:

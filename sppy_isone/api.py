@@ -9,6 +9,8 @@ import pandas as pd
 
 from sppy_isone.casefiles import commitment as commitment_files
 from sppy_isone.casefiles.folder import checked_case, day_to_plan
+from sppy_isone.commitment.commit import require_usable
+from sppy_isone.commitment.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.comparison.plans import (
     Plans,
     checked_commitment,
@@ -23,8 +25,6 @@ from sppy_isone.report.run.files import make_result, read_result, write_result
 from sppy_isone.report.run.result import Result, commitment_table
 from sppy_isone.report.run.schedules import ScheduleTables
 from sppy_isone.runtime.ranks import world
-from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.settings import DEFAULT_RESERVES_MW, Settings
 from sppy_isone.sources.builtin import builtin_case
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date

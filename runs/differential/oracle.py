@@ -12,7 +12,7 @@ from pyomo.contrib.appsi.base import TerminationCondition
 from pyomo.contrib.appsi.solvers import Highs
 
 from sppy_isone import Case, Settings
-from sppy_isone.solve.creators import load_creator
+from sppy_isone.commitment.creators import load_creator
 from sppy_isone.twostage.mpi_sppy import import_mpisppy
 
 import_mpisppy()

@@ -24,10 +24,13 @@ FORCED: dict[str, dict[str, Any]] = {
     "early extensive form": {f"{_SEARCH}._ROUNDS_BY_CUTS": 1},
     "rounding cuts kept": {"twostage.lshaped.relaxation._GAIN_TO_KEEP": 0},
     "rounding cuts dropped": {"twostage.lshaped.relaxation._GAIN_TO_KEEP": math.inf},
-    "large fleet": {"solve.fleet.start._LEAST_STATUSES": 0},
+    "large fleet": {"commitment.fleet.start._LEAST_STATUSES": 0},
     "groups": {"twostage.lshaped.groups.MOST_GROUPS": 2},
     "many scenarios": {"twostage.lshaped.groups.MOST_GROUPS": 1, f"{_SEARCH}._MANY_SCENARIOS": 0},
-    "rough dispatches": {"twostage.integer_recourse.FEW_INTEGERS": 0, "solve.fast_start.FEW_INTEGERS": 0},
+    "rough dispatches": {
+        "twostage.integer_recourse.FEW_INTEGERS": 0,
+        "commitment.fast_start.FEW_INTEGERS": 0,
+    },
     "large network": {"twostage.matrices.period_start._LEAST_ROWS": 0},
     "no grace": {"runtime.clock._GRACE_S": 0},
 }

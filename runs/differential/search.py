@@ -11,9 +11,9 @@ from runs.differential.cases import Draw, random_case
 from runs.differential.oracle import Oracle
 from runs.differential.paths import FORCED, Path, patched, paths_for
 from sppy_isone import Case, InfeasibleError, InputError, Risk, Settings, SolveError
+from sppy_isone.commitment.commit import commit_stochastic, commit_with_reserve
+from sppy_isone.commitment.solution import Solution
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_stochastic, commit_with_reserve
-from sppy_isone.solve.solution import Solution
 from sppy_isone.system.arrays import Reserve
 
 _TOLERANCE = 2e-6

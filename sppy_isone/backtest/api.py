@@ -11,10 +11,10 @@ from sppy_isone.backtest.distribution import run_policies
 from sppy_isone.backtest.policies import DEFAULT_POLICIES
 from sppy_isone.backtest.result import BacktestResult
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.operation.policies import DEFAULT_QUANTILE, PolicyFunction
 from sppy_isone.runtime.ranks import world
 from sppy_isone.scenarios.from_history import DEFAULT_COUNT
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date
 from sppy_isone.tables.decoding import FilePath

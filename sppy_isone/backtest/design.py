@@ -8,6 +8,8 @@ from typing import Any
 
 from sppy_isone import limits
 from sppy_isone.backtest.policies import OwnPolicy, Policy, own_policies
+from sppy_isone.commitment.commit import require_usable
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, suggestion, warn_input
 from sppy_isone.operation.policies import (
@@ -21,8 +23,6 @@ from sppy_isone.operation.reserve import require_reachable
 from sppy_isone.operation.simulator import REAL_TIME_MODES
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.scenarios.from_history import spread_forecast
-from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 from sppy_isone.system.history import Date, date_of, day_of, history_of, paired_series
 from sppy_isone.system.rules import Place

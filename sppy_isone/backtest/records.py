@@ -14,9 +14,9 @@ from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.result import DayResult
 from sppy_isone.operation.totals import Totals
 from sppy_isone.resuming.checkpoint_file import Record
-from sppy_isone.solve.solution import relative_gap
 from sppy_isone.system.case import Floats
 from sppy_isone.system.state import State
+from sppy_isone.twostage.result import relative_gap
 
 
 class DayRecord(Record):
@@ -63,7 +63,7 @@ def record_of(day: DayResult, policy: Policy, date: datetime.date) -> DayRecord:
         },
         objective=solution.objective,
         bound=solution.bound,
-        status=solution.status if solution.commitment_from or math.isfinite(solution.bound) else "evaluated",
+        status=solution.status if solution.plan_from or math.isfinite(solution.bound) else "evaluated",
         asked_reserve_mw=plan.asked_reserve_mw,
         held_reserve_mw=plan.held_reserve_mw,
         day_ahead=plan.totals,

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sppy_isone.benchmark.definition import Entry
+from sppy_isone.commitment.commit import commit_stochastic
+from sppy_isone.commitment.day import forget_compiled_models
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.day import forget_compiled_models
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import TRACE_COLUMNS, relative_gap
 from sppy_isone.system.case import Case
+from sppy_isone.twostage.result import TRACE_COLUMNS, relative_gap
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def solve_entry(day: Case, entry: Entry, settings: Settings, ranks: Ranks) -> Be
                 found.objective,
                 found.bound,
                 progress=progress,
-                commitment_from=found.commitment_from,
+                commitment_from=found.plan_from,
                 bound_from=found.bound_from,
                 trace=tuple(tuple(getattr(step, name) for name in TRACE_COLUMNS) for step in found.trace),
             )

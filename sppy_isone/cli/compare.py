@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sppy_isone.cli import options
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.runtime.clock import stop_requested, stopping_on_signals
-from sppy_isone.solve.settings import Settings
 
 if TYPE_CHECKING:
     from sppy_isone.benchmark.definition import Entry
@@ -86,7 +86,7 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _settings(entry: "Entry", path: Path | None) -> Settings:
-    from sppy_isone.solve.commit import require_usable
+    from sppy_isone.commitment.commit import require_usable
 
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     options.add_solver_options(parser, default_method="ph")

@@ -10,8 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from sppy_isone.report.run.headline import cell
-from sppy_isone.solve.solution import Progress
 from sppy_isone.system.case import Case
+from sppy_isone.twostage.result import Progress
 
 _QUIET_S = 1.0
 _LINE = "{:>9} {:>10} {:>16} {:>16} {:>9} {:>9}  {}"

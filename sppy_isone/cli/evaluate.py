@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from sppy_isone.cli import options
-from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
+from sppy_isone.commitment.settings import DEFAULT_CREATOR, Settings
 
 SUMMARY = "Check a commitment of your own, and cost it on every scenario."
 EXAMPLE = "sppy-isone evaluate --case example --commitment mine.csv --out results/mine"
@@ -27,9 +27,9 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.casefiles.commitment import commitment_table
     from sppy_isone.cli.job import load_day
     from sppy_isone.cli.results import plan_and_save
+    from sppy_isone.commitment.commit import require_usable
     from sppy_isone.comparison.plans import checked_commitment, given_plan
     from sppy_isone.runtime.ranks import world
-    from sppy_isone.solve.commit import require_usable
 
     ranks, settings = world(), Settings(gap=args.gap, creator=args.creator)
     require_usable(settings)

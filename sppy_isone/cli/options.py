@@ -4,8 +4,16 @@ import argparse
 import math
 from pathlib import Path
 
-from sppy_isone.solve import settings as defaults
-from sppy_isone.solve.settings import Hedging, Risk, Settings
+from sppy_isone.commitment.settings import DEFAULT_CREATOR, FORMULATIONS, Settings
+from sppy_isone.twostage.settings import (
+    CANDIDATES,
+    DEFAULT_SOLVER,
+    FASTEST_METHOD,
+    METHODS,
+    RHO_RULES,
+    Hedging,
+    Risk,
+)
 
 
 def add_case_option(parser: argparse.ArgumentParser) -> None:
@@ -41,28 +49,26 @@ def add_solver_options(parser: argparse.ArgumentParser, default_method: str | No
     add = group.add_argument
     add(
         "--method",
-        choices=defaults.METHODS,
+        choices=METHODS,
         default=default_method,
-        help=f"hedging, extensive form or L-shaped (default: {default_method or defaults.FASTEST_METHOD})",
+        help=f"hedging, extensive form or L-shaped (default: {default_method or FASTEST_METHOD})",
     )
     add("--gap", type=float, metavar="G", help="the gap to certify (default: 0.005 for ph, else 0.001)")
     add("--time-limit", type=float, metavar="SECONDS", help="wall time for each solve")
     add("--max-iterations", type=int, metavar="N", help="iterations for each ph or lshaped solve")
     add(
         "--solver",
-        default=defaults.DEFAULT_SOLVER,
+        default=DEFAULT_SOLVER,
         metavar="NAME",
         help="highs or, for ph and ef, scip, gurobi, cplex, xpress, cbc, glpk or any Pyomo solver",
     )
     add(
         "--creator",
-        default=defaults.DEFAULT_CREATOR,
+        default=DEFAULT_CREATOR,
         metavar="MODULE",
         help="a scenario-creator module or file",
     )
-    add(
-        "--formulation", choices=defaults.FORMULATIONS, default="tight", help="for ph and ef (default: tight)"
-    )
+    add("--formulation", choices=FORMULATIONS, default="tight", help="for ph and ef (default: tight)")
     add("--threads", type=int, metavar="N", help="for each solver (default: the node's cores over its ranks)")
     add("--cvar-weight", type=float, metavar="W", help="the share of the objective, 0 to 1, that is CVaR")
     add(
@@ -96,7 +102,7 @@ def _add_hedging_options(parser: argparse.ArgumentParser) -> None:
     add("--no-master", action="store_true", help="the commitment comes from hedging alone")
     add("--no-fixing", action="store_true", help="no relaxation: hedge every status, with Lagrangian bounds")
     add("--spokes", action="store_true", help="the same, with mpi-sppy's Lagrangian and incumbent spokes")
-    add("--rho-rule", choices=defaults.RHO_RULES, default=usual.rho_rule, help="(default: %(default)s)")
+    add("--rho-rule", choices=RHO_RULES, default=usual.rho_rule, help="(default: %(default)s)")
     for name, meaning in _HEDGING_NUMBERS.items():
         default = getattr(usual, name)
         add(
@@ -118,7 +124,7 @@ def _add_hedging_options(parser: argparse.ArgumentParser) -> None:
         type=lambda text: tuple(word.strip() for word in text.split(",")),
         default=usual.candidates,
         metavar="LIST",
-        help=f"any of {', '.join(defaults.CANDIDATES)} (default: {','.join(usual.candidates)})",
+        help=f"any of {', '.join(CANDIDATES)} (default: {','.join(usual.candidates)})",
     )
     add("--no-warm-start", action="store_true", help="solve every subproblem from scratch")
     add(
@@ -135,7 +141,7 @@ def _gap_list(text: str) -> tuple[float, ...]:
 
 def settings_from(args: argparse.Namespace) -> Settings:
     return Settings(
-        method=args.method or defaults.FASTEST_METHOD,
+        method=args.method or FASTEST_METHOD,
         gap=args.gap,
         time_limit_s=args.time_limit,
         max_iterations=args.max_iterations,

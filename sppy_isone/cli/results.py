@@ -8,12 +8,12 @@ from typing import Any
 
 from sppy_isone.cli.console import describe, print_table
 from sppy_isone.cli.job import output_folder
+from sppy_isone.commitment.dispatch import Observer
 from sppy_isone.comparison.plans import Plans
 from sppy_isone.report.run import headline
 from sppy_isone.report.run.files import make_result, write_result
 from sppy_isone.report.run.schedules import ScheduleTables
 from sppy_isone.runtime.ranks import peak_memory_mb, world
-from sppy_isone.solve.dispatch import Observer
 from sppy_isone.system.case import Case
 
 _WIDTH = 110

@@ -3,8 +3,8 @@
 import argparse
 
 from sppy_isone.cli import options
+from sppy_isone.commitment.settings import DEFAULT_RESERVES_MW
 from sppy_isone.runtime.clock import stopping_on_signals
-from sppy_isone.solve.settings import DEFAULT_RESERVES_MW
 
 SUMMARY = "Commit day 1 against all scenarios and against the expected one, and compare their costs."
 EXAMPLE = "mpiexec -n 2 sppy-isone run --method lshaped --reserves 0,3500 --out results/first"
@@ -31,11 +31,11 @@ def execute(args: argparse.Namespace) -> None:
     from sppy_isone.cli.console import ProgressLines
     from sppy_isone.cli.job import load_day
     from sppy_isone.cli.results import plan_and_save
+    from sppy_isone.commitment.commit import require_usable
+    from sppy_isone.commitment.dispatch import Observer
     from sppy_isone.comparison.plans import Plans, stochastic_plan, with_deterministic
     from sppy_isone.operation.reserve import require_reachable
     from sppy_isone.runtime.ranks import world
-    from sppy_isone.solve.commit import require_usable
-    from sppy_isone.solve.dispatch import Observer
 
     settings, ranks, search = options.settings_from(args), world(), args.reserves is None
     require_usable(settings)

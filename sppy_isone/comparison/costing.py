@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
+from sppy_isone.commitment.day import DayMatrices
+from sppy_isone.commitment.dispatch import Dispatcher
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.totals import CAUSES, cost_by_cause
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.day import DayMatrices
-from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import is_same_cost
 from sppy_isone.system.case import Case, Floats
+from sppy_isone.twostage.result import is_same_cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sppy_isone.check.verdict import reserve_held_mw
+from sppy_isone.commitment.commit import commit_deterministic
+from sppy_isone.commitment.settings import Settings
+from sppy_isone.commitment.solution import Solution
 from sppy_isone.comparison.costing import Costing, Costs
 from sppy_isone.errors import CheckError, InfeasibleError, SolveError
 from sppy_isone.operation.reserve import most_reserve_mw, out_of_reach
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_deterministic
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case
 from sppy_isone.system.schedule import Schedule
 

@@ -9,6 +9,10 @@ import numpy as np
 
 from sppy_isone.casefiles.commitment import commitment_from
 from sppy_isone.check.verdict import check_commitment
+from sppy_isone.commitment.commit import commit_stochastic, evaluate_commitment
+from sppy_isone.commitment.dispatch import Observer
+from sppy_isone.commitment.settings import Settings
+from sppy_isone.commitment.solution import Solution
 from sppy_isone.comparison.costing import Costing, Costs
 from sppy_isone.comparison.deterministic import DeterministicPlan, DeterministicPlanner
 from sppy_isone.comparison.reserve_search import ReserveSearch, search_reserve
@@ -16,10 +20,6 @@ from sppy_isone.errors import InputError
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.totals import cost_by_cause
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_stochastic, evaluate_commitment
-from sppy_isone.solve.dispatch import Observer
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import Solution
 from sppy_isone.system.case import Case, Commitment, Floats
 from sppy_isone.system.schedule import Schedule
 from sppy_isone.tables.reading import Table
@@ -71,7 +71,7 @@ class Plans:
     @property
     def expected_usd(self) -> float:
         """(2) for the main plan. Its objective differs from this under CVaR."""
-        return float(self.day.probabilities @ self.main.scenario_usd)
+        return float(self.day.probabilities @ self.main.scenario_costs)
 
     @property
     def shown(self) -> list[DeterministicPlan]:

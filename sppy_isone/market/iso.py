@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 
+from sppy_isone.commitment.commit import require_usable
+from sppy_isone.commitment.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.errors import InputError
 from sppy_isone.market.participants import Participant
 from sppy_isone.market.roster import Roster
@@ -15,8 +17,6 @@ from sppy_isone.operation.simulator import Day, Simulator
 from sppy_isone.operation.view import View
 from sppy_isone.runtime.clock import stop_requested
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.system.case import Case, Commitment
 from sppy_isone.system.state import State
 

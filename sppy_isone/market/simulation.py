@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.participants import Participant
@@ -15,9 +16,9 @@ from sppy_isone.market.tables import day_summary, market_tables
 from sppy_isone.operation.result import DayResult
 from sppy_isone.operation.tables import labelled
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.settings import DEFAULT_SOLVER, FASTEST_METHOD, Settings
 from sppy_isone.system.case import Case
 from sppy_isone.tables.decoding import FilePath
+from sppy_isone.twostage.settings import DEFAULT_SOLVER, FASTEST_METHOD
 
 
 def _table(name: str) -> "cached_property[pd.DataFrame]":

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from sppy_isone.commitment.day import DayMatrices
+from sppy_isone.commitment.dispatch import Dispatcher
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.hourly import dispatch_hourly, seen_from
 from sppy_isone.operation.levels import within_reach
-from sppy_isone.solve.day import DayMatrices
-from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.schedule import Schedule
 

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
+from sppy_isone.commitment.day import DayMatrices
+from sppy_isone.commitment.day_model import DayModel
+from sppy_isone.commitment.dispatch import Dispatcher
+from sppy_isone.commitment.settings import Settings
+from sppy_isone.commitment.slack import share_slack
 from sppy_isone.errors import InfeasibleError, SolveError
 from sppy_isone.operation.levels import end_target_mwh, ending_within, within_reach
-from sppy_isone.solve.day import DayMatrices
-from sppy_isone.solve.day_model import DayModel
-from sppy_isone.solve.dispatch import Dispatcher
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.slack import share_slack
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.schedule import Schedule
 from sppy_isone.twostage.arrays import Mask

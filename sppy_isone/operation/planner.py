@@ -10,16 +10,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from sppy_isone.commitment.commit import commit_stochastic, commit_with_reserve, evaluate_commitment
+from sppy_isone.commitment.dispatch import Observer
+from sppy_isone.commitment.settings import Settings
+from sppy_isone.commitment.solution import Solution
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.levels import within_reach
 from sppy_isone.operation.reserve import relaxed_levels
 from sppy_isone.operation.totals import Totals, mean_totals, totals_of
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_stochastic, commit_with_reserve, evaluate_commitment
-from sppy_isone.solve.dispatch import Observer
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import Solution
 from sppy_isone.system.arrays import Reserve
 from sppy_isone.system.case import Case, Commitment
 from sppy_isone.system.schedule import Schedule

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from sppy_isone.commitment.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.errors import InputError, SolveError
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.dispatch import dispatch_day, dispatch_real_time
@@ -18,7 +19,6 @@ from sppy_isone.operation.settlement import Settlement, check_accounts, require_
 from sppy_isone.operation.view import View, accepted
 from sppy_isone.runtime.clock import raise_if_stopped
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
 from sppy_isone.system.case import Case, Floats, Scenario
 from sppy_isone.system.state import State
 

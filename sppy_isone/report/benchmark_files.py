@@ -19,8 +19,8 @@ from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, new_figure, short, tick_label, write_pngs
 from sppy_isone.report.colours import LINE_COLOURS
 from sppy_isone.report.page import write_table
-from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case
+from sppy_isone.twostage.result import TRACE_COLUMNS
 
 FORMAT = 1
 _COLUMNS = ("case", "entry", "ranks", "status", "seconds", "objective", "bound", "gap", "peak_memory_mb")

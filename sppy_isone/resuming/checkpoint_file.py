@@ -10,11 +10,11 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.outputs.writing import write_bytes
 from sppy_isone.resuming.fingerprint import Fingerprint, is_shipped
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.case import Case
 
 _AFRESH = "start afresh elsewhere or with --overwrite"

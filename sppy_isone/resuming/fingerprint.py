@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from sppy_isone.solve.creators import load_creator
-from sppy_isone.solve.settings import DEFAULT_CREATOR, Settings
+from sppy_isone.commitment.creators import load_creator
+from sppy_isone.commitment.settings import DEFAULT_CREATOR, Settings
 
 CREATOR_CODE = "the creator's code"
 SOLVING_LIBRARIES = ("sppy-isone", "highspy")

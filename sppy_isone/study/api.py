@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.runtime.ranks import world
-from sppy_isone.solve.settings import FASTEST_METHOD, Risk, Settings
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.design import PAPER_GAP, PAPER_RESERVES_MW, Design, make_design
 from sppy_isone.study.distribution import solve_trials
@@ -15,6 +15,7 @@ from sppy_isone.study.experiment_plan import plan_study
 from sppy_isone.study.result import StudyResult, tabulate
 from sppy_isone.system.case import Case
 from sppy_isone.tables.decoding import FilePath
+from sppy_isone.twostage.settings import FASTEST_METHOD, Risk
 
 Cases: TypeAlias = Case | FilePath | Iterable[Case | FilePath]
 

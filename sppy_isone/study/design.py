@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted, suggestion
-from sppy_isone.solve.settings import FASTEST_METHOD
 from sppy_isone.tables.decoding import FilePath, read_toml
+from sppy_isone.twostage.settings import FASTEST_METHOD
 
 PAPER_RESERVES_MW = tuple(range(0, 5001, 500))
 PAPER_GAP = 0.001

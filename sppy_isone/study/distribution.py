@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.runtime.collect import collect
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.settings import Settings
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.reserve_sweep import ReserveSweep, solve_sweep, sweeps_of
 from sppy_isone.study.steps import Step, Steps

@@ -7,13 +7,14 @@ from itertools import zip_longest
 
 import numpy as np
 
+from sppy_isone.commitment.commit import require_usable
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
-from sppy_isone.solve.commit import require_usable
-from sppy_isone.solve.settings import Risk, Settings
 from sppy_isone.study.design import Design
 from sppy_isone.study.folds import Fold, make_folds
 from sppy_isone.study.trials import Comparison, Trial
 from sppy_isone.system.case import Case, Scenario
+from sppy_isone.twostage.settings import Risk
 
 
 @dataclass(frozen=True, eq=False)

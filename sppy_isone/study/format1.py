@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.operation.simulator import Simulator
 from sppy_isone.resuming.fingerprint import (
     CREATOR_CODE,
@@ -21,13 +22,13 @@ from sppy_isone.resuming.fingerprint import (
     is_shipped,
     versions,
 )
-from sppy_isone.solve.settings import Hedging, Risk, Settings
 from sppy_isone.study.experiment_plan import Study, case_parts
 from sppy_isone.study.format2 import step_from
 from sppy_isone.study.steps import Outcome, Step, Steps, outcome_of
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.equipment import DemandBid, Generator, Line
 from sppy_isone.system.state import State
+from sppy_isone.twostage.settings import Hedging, Risk
 
 _FIELDS = {
     Case: "name zones hours_per_day base_mva penalty_usd_per_mwh cost_segments generators lines scenarios "

@@ -12,13 +12,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
+from sppy_isone.commitment.settings import Settings
+from sppy_isone.commitment.solution import Solution
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.operation.planner import Planner
 from sppy_isone.operation.policies import built_in
 from sppy_isone.operation.simulator import Simulator
 from sppy_isone.operation.view import View
-from sppy_isone.solve.settings import Settings
-from sppy_isone.solve.solution import Solution
 from sppy_isone.study.steps import SavedPlan, Step, Steps, outcome_of
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.state import State
@@ -110,5 +110,5 @@ def _plan(solution: Solution) -> SavedPlan:
         objective=solution.objective,
         bound=solution.bound,
         status=solution.status,
-        scenario_usd=solution.scenario_usd.tolist(),
+        scenario_usd=solution.scenario_costs.tolist(),
     )

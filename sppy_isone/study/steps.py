@@ -10,10 +10,10 @@ from sppy_isone.errors import InfeasibleError
 from sppy_isone.operation.simulator import Simulator
 from sppy_isone.operation.totals import Totals, totals_of
 from sppy_isone.resuming.checkpoint_file import Record
-from sppy_isone.solve.solution import relative_gap
 from sppy_isone.study.trials import Trial
 from sppy_isone.system.case import Case, Commitment, Floats, Scenario
 from sppy_isone.system.state import State
+from sppy_isone.twostage.result import relative_gap
 
 COST_KINDS = ("start_up_usd", "no_load_usd", "shutdown_usd", "dispatch_usd", "penalty_usd")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from sppy_isone.solve.settings import Risk
 from sppy_isone.system.case import Case, Scenario
 from sppy_isone.system.state import State
+from sppy_isone.twostage.settings import Risk
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from sppy_isone import Settings, compare_plans, run_study, simulate
-from sppy_isone.solve.commit import commit_stochastic, scenario_costs
+from sppy_isone.commitment.commit import commit_stochastic, scenario_costs
 from sppy_isone.twostage import integer_recourse
 from sppy_isone.twostage.matrices.dive import dive
 from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
@@ -146,7 +146,7 @@ def test_rough_dispatches_give_costs_and_bounds_that_enclose_the_exact_cost(monk
     solution = commit_stochastic(case, Settings(method="lshaped", gap=0.05))
     exact_usd = scenario_costs(case, solution.commitment, Settings(gap=0))
     assert solution.status == "converged"
-    assert (exact_usd <= solution.scenario_usd + 1e-6).all()
+    assert (exact_usd <= solution.scenario_costs + 1e-6).all()
     assert solution.bound <= exact_usd.mean() < solution.objective
 
 
@@ -158,7 +158,7 @@ def test_a_commitment_that_rough_dispatches_cannot_certify_is_dispatched_again(m
         case, scenarios=tuple(replace(case.scenarios[0], name=name, probability=0.5) for name in "ab")
     )
     solution = commit_stochastic(case, settings)
-    assert solution.scenario_usd == pytest.approx(scenario_costs(case, solution.commitment, settings))
+    assert solution.scenario_costs == pytest.approx(scenario_costs(case, solution.commitment, settings))
 
 
 def test_an_inexact_dispatch_keeps_its_cost_when_another_rank_checks_it(tmp_path):

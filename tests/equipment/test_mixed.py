@@ -12,9 +12,9 @@ import pytest
 from sppy_isone import Hedging, Risk, Settings, read_case, write_case
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.check import check_commitment
+from sppy_isone.commitment.commit import commit_deterministic, commit_stochastic, scenario_costs
 from sppy_isone.errors import InfeasibleError
 from sppy_isone.model.scuc import build_model
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic, scenario_costs
 from sppy_isone.twostage.matrices.compile import compile_model
 from sppy_isone.twostage.matrices.highs import Highs
 from tests.equipment.on_ranks import summaries_on_ranks

@@ -11,9 +11,9 @@ import pytest
 from sppy_isone import Area, InputWarning, Interface, Line, Link, Plant, ReserveProduct, Settings, Store
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.check import check_schedule
+from sppy_isone.commitment.commit import commit_deterministic, commit_stochastic
+from sppy_isone.commitment.dispatch import dispatch
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
-from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.system.state import State
 from tests.support import tiny_case, unit
 

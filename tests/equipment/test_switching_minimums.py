@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from sppy_isone import Settings
+from sppy_isone.commitment.commit import commit_stochastic
 from sppy_isone.errors import CheckError
 from sppy_isone.model import generators
-from sppy_isone.solve.commit import commit_stochastic
 from tests.support import tiny_case, unit
 
 # The dear unit is needed for 10 MW in hour 2 alone, at 30 more a MWh, and costs 900 an hour to keep on.

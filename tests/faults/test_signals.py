@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from sppy_isone.casefiles.folder import read_case
+from sppy_isone.commitment.commit import scenario_costs
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.runtime.clock import stop_requested, stopping_on_signals
-from sppy_isone.solve.commit import scenario_costs
-from sppy_isone.solve.settings import Settings
 from tests.faults.jobs import HOLD_AT_START, HOLD_MID_SOLVE, run_arguments, started_cli, summary_in
 from tests.support import is_open_mpi, shared
 

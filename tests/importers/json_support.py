@@ -4,8 +4,8 @@ import copy
 import json
 
 from sppy_isone import Settings, read_case, write_case
+from sppy_isone.commitment.commit import commit_stochastic
 from sppy_isone.importers.formats import read_foreign
-from sppy_isone.solve.commit import commit_stochastic
 
 
 def imported(folder, content, **options):

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from sppy_isone.commitment.dispatch import dispatch
 from sppy_isone.errors import CheckError, InfeasibleError
 from sppy_isone.market import simulate
 from sppy_isone.operation.cents import rounded_to_total
 from sppy_isone.operation.day_dispatch import DayDispatch
 from sppy_isone.operation.settlement import settle
-from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.system.equipment import DemandBid, Line
 from tests.market.support import assert_books_hold, grid, payments, two_zones, with_wind
 from tests.support import tiny_case, unit

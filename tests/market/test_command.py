@@ -10,12 +10,12 @@ from matplotlib.text import Text
 
 from sppy_isone.casefiles.folder import write_case
 from sppy_isone.cli.main import main
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.learning import learners
 from sppy_isone.market.rules import Rules
 from sppy_isone.report.market.figures import market_figures
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.equipment import Line
 from tests.equipment.random_systems import random_system
 from tests.market.support import two_zones

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sppy_isone.casefiles.folder import read_case
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.market import simulate
-from sppy_isone.solve.settings import Settings
 from tests.market.support import clear, grid
 from tests.support import shared, tiny_case, unit
 

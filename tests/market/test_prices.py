@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from sppy_isone.casefiles.folder import read_case
+from sppy_isone.commitment.dispatch import dispatch
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import SolveError
 from sppy_isone.market import simulate
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.rules import Rules
 from sppy_isone.operation import dispatch as clearing
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.dispatch import dispatch
-from sppy_isone.solve.settings import Settings
 from tests.market.support import assert_books_hold, clear, grid, two_zones
 from tests.support import shared, tiny_case, unit
 

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from sppy_isone import DemandBid, Plant, ReserveProduct, Store
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.market.iso import Operator
 from sppy_isone.market.rules import Rules
 from sppy_isone.operation.tables import tables_of
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.settings import Settings
 from tests.market.support import two_zones
 
 

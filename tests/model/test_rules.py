@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sppy_isone.commitment.commit import commit_deterministic, commit_stochastic
+from sppy_isone.commitment.dispatch import dispatch
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InfeasibleError
-from sppy_isone.solve.commit import commit_deterministic, commit_stochastic
-from sppy_isone.solve.dispatch import dispatch
-from sppy_isone.solve.settings import Settings
 from sppy_isone.system.equipment import DemandBid, Line
 from sppy_isone.system.state import State
 from tests.support import tiny_case, unit

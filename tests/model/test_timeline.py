@@ -21,9 +21,9 @@ from sppy_isone import (
 )
 from sppy_isone.casefiles.folder import checked_case
 from sppy_isone.check import check_schedule
+from sppy_isone.commitment.commit import commit_stochastic
+from sppy_isone.commitment.dispatch import dispatch
 from sppy_isone.model.scuc import build_model
-from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.dispatch import dispatch
 from sppy_isone.system.state import State
 from sppy_isone.system.timeline import Timeline
 from sppy_isone.twostage.matrices.compile import compile_model

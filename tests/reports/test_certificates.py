@@ -10,12 +10,12 @@ import pytest
 from runs.differential.paths import WITHOUT_THE_MEND
 from runs.differential.search import outcomes, random_problem
 from sppy_isone import Settings, SolveError, compare_plans, evaluate
+from sppy_isone.commitment.commit import commit_stochastic
+from sppy_isone.commitment.day import DayMatrices
+from sppy_isone.commitment.dispatch import Dispatcher
 from sppy_isone.report.run.headline import cautions, headline
 from sppy_isone.runtime.clock import Clock
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.day import DayMatrices
-from sppy_isone.solve.dispatch import Dispatcher
 from sppy_isone.twostage.bounds import Bound
 from sppy_isone.twostage.incumbent import Incumbent
 from sppy_isone.twostage.lshaped.search import Search

@@ -20,16 +20,16 @@ from sppy_isone import (
     write_case,
 )
 from sppy_isone.cli.main import main
+from sppy_isone.commitment.commit import commit_stochastic
+from sppy_isone.commitment.day import DayMatrices
+from sppy_isone.commitment.merit_order import capacity_cuts
 from sppy_isone.report.market.figures import market_figures
 from sppy_isone.report.run.headline import cautions, headline
 from sppy_isone.runtime.ranks import Ranks
-from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.day import DayMatrices
-from sppy_isone.solve.merit_order import capacity_cuts
 from sppy_isone.twostage.lshaped.search import open_pool
 from tests.backtest.systems import EXACT, backtest
+from tests.commitment.plugged import CASE, creator
 from tests.release.program import plain_case, pool_case
-from tests.solve.plugged import CASE, creator
 from tests.support import shared, tiny_case, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::sppy_isone.InputWarning")

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from sppy_isone.casefiles.folder import read_case
+from sppy_isone.commitment.commit import commit_stochastic
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
-from sppy_isone.solve.commit import commit_stochastic
-from sppy_isone.solve.settings import Settings
 from sppy_isone.sources.builtin import PENETRATIONS_PERCENT, builtin_case
 from sppy_isone.system.validate import validate_case
 from tests.support import run_python, shared

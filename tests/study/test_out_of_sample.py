@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
-from sppy_isone.solve.settings import Settings
 from sppy_isone.study.api import run_study
 from sppy_isone.study.design import Design
 from sppy_isone.study.experiment_plan import plan_study

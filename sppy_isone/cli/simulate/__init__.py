@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from sppy_isone.cli import operating, options
-from sppy_isone.solve.settings import FASTEST_METHOD
+from sppy_isone.twostage.settings import FASTEST_METHOD
 
 SUMMARY = "Run the day-ahead and real-time markets: who ran, at what price, and who paid whom."
 EXAMPLE = "sppy-isone simulate --truth s01 --policy deterministic --reserve 3500 --out results/market"

@@ -8,9 +8,9 @@ from typing import Any
 from sppy_isone.cli.options import settings_from
 from sppy_isone.cli.resumable import ResumableJob
 from sppy_isone.cli.study.console import Display, print_result
+from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing
-from sppy_isone.solve.settings import Settings
 from sppy_isone.study.api import builtin_cases, load_cases
 from sppy_isone.study.checkpoint import Checkpoint
 from sppy_isone.study.design import Design, StudyDefinition, make_design, read_definition

@@ -10,9 +10,9 @@ from sppy_isone.errors import InputError
 from sppy_isone.outputs.writing import csv_bytes, write_files, write_json, write_text
 from sppy_isone.report.run.result import Result, commitment_table
 from sppy_isone.report.run.summary import FORMAT, plan_entry, summarise
-from sppy_isone.solve.solution import TRACE_COLUMNS
 from sppy_isone.system.case import Case, Commitment
 from sppy_isone.tables.decoding import read_bytes
+from sppy_isone.twostage.result import TRACE_COLUMNS
 
 _SEARCH_COLUMNS = ("reserve_mw", "held_mw", "status", "gap", "objective", "expected_cost", "saving_percent")
 _COST_COLUMNS = ("policy", "reserve_mw", "scenario", "probability", "total_usd")
@@ -89,7 +89,7 @@ def _commitment_csv(day: Case, commitment: Commitment) -> bytes:
 
 def _scenario_rows(plans: Plans) -> Iterator[tuple[Any, ...]]:
     costed: list[tuple[str, int | None, Any]] = [
-        ("given" if plans.is_given else "stochastic", None, plans.main.scenario_usd)
+        ("given" if plans.is_given else "stochastic", None, plans.main.scenario_costs)
     ]
     for policy, own in (("deterministic", plans.deterministic), ("best_reserve", [plans.best_reserve])):
         costed += [(policy, p.reserve_mw, p.costs.split_usd.sum(axis=1)) for p in own if p and p.costs]

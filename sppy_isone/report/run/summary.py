@@ -8,8 +8,8 @@ from typing import Any
 from sppy_isone.comparison.deterministic import DeterministicPlan
 from sppy_isone.comparison.plans import Plans
 from sppy_isone.operation.totals import CAUSES, percent
-from sppy_isone.solve.solution import GAP_RESOLUTION
 from sppy_isone.system.case import Floats
+from sppy_isone.twostage.result import GAP_RESOLUTION
 
 FORMAT = 1
 _PACKAGES = ("sppy-isone", "mpi-sppy", "pyomo", "highspy")
@@ -37,7 +37,7 @@ def summarise(plans: Plans) -> dict[str, Any]:
         "seconds": solution.seconds,
         "iterations": solution.iterations,
         "solve_status": plans.status if plans.is_given else solution.status,
-        "commitment_from": solution.commitment_from,
+        "commitment_from": solution.plan_from,
         "bound_from": solution.bound_from,
         "expected_cost": plans.expected_usd,
         **_real_time(plans, None),

@@ -1,0 +1,1 @@
+"""Unit commitment as a problem for `twostage`: it finds commitments, bounds them and dispatches them."""

@@ -1,1 +1,0 @@
-"""Finds commitments, proves bounds on them, and dispatches them."""
