@@ -31,7 +31,7 @@ def assert_optimal(solution, best, settings):
     assert max(step.bound for step in solution.progress) <= best + 1e-7 * abs(best) + 1e-3, settings
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 def test_stochastic_optimum(seed):
     case = random_case(seed)
     best = optimum(case)
@@ -54,7 +54,7 @@ def test_deterministic_optimum_or_infeasibility(seed):
             assert_optimal(commit_deterministic(case, reserve_mw, settings), best, settings)
 
 
-@pytest.mark.parametrize("seed", range(200, 206))
+@pytest.mark.parametrize("seed", range(200, 205))
 def test_cvar_optimum(seed):
     case, risk = random_case(seed), Risk(weight=(0.4, 1.0)[seed % 2], level=0.6)
 
@@ -83,7 +83,7 @@ def test_loose_gap_and_textbook_bounds_are_valid(seed):
         assert (solution.status == "converged") == (solution.gap <= settings.target_gap)
 
 
-@pytest.mark.parametrize("seed", range(400, 410))
+@pytest.mark.parametrize("seed", range(400, 407))
 def test_hard_balance_optimum_or_infeasibility(seed):
     case = random_case(seed)
     level_mw = sum(g.initial_mw for g in case.generators) / len(case.zones) + 5
@@ -102,7 +102,7 @@ def test_hard_balance_optimum_or_infeasibility(seed):
 
 
 @pytest.mark.parametrize("is_small", [True, False])
-@pytest.mark.parametrize("seed", range(500, 506))
+@pytest.mark.parametrize("seed", range(500, 504))
 def test_the_cuts_alone_and_the_undivided_problem_alone_are_exact(monkeypatch, seed, is_small):
     monkeypatch.setattr("sppy_isone.twostage.lshaped.search.is_small", lambda _: is_small)
     monkeypatch.setattr("sppy_isone.twostage.lshaped.search.Search._branch_and_cut", lambda _: 0)

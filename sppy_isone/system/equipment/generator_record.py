@@ -1,4 +1,4 @@
-"""The columns of a thermal unit."""
+"""Thermal units: equipment that must be committed before it can run."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any

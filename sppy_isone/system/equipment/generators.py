@@ -1,4 +1,4 @@
-"""Thermal units: equipment that must be committed before it can run."""
+"""Thermal units as a kind: their quantities, the checks on their input, and what they carry overnight."""
 
 from collections.abc import Mapping
 from typing import Any
