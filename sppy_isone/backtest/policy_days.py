@@ -27,10 +27,10 @@ def operate_policy(
         date = backtest.dates[number - 1]
         (truth,) = case.actuals_for(date, ahead_h).scenarios
         if policy.name == PERFECT:
-            known, horizon = replace(history, forecast=history.actual), case.actuals_for(date, ahead_h)
+            known = replace(history, forecast=history.actual)
         else:
             known = history.known_before(day_of(case, date) * case.steps_per_plan, case.zones)
-            horizon = case.forecast_for(date, ahead_h)
+        horizon = case.dated_window(known.forecast, date, ahead_h)
         horizon = state.starting(horizon) if state else horizon
         view = DatedView(
             replace(case, history=known), date, State.at_start(horizon), ahead_h, backtest.count, planner

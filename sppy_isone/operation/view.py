@@ -17,7 +17,7 @@ from sppy_isone.operation.planner import Plan, Planner
 from sppy_isone.operation.reserve import checked_reserve
 from sppy_isone.scenarios.from_history import spread_forecast
 from sppy_isone.system.case import Case, Commitment
-from sppy_isone.system.history import History, history_of
+from sppy_isone.system.history import history_of
 from sppy_isone.system.state import State
 
 
@@ -84,9 +84,9 @@ class DatedView(View):
     def __init__(
         self, known: Case, date: datetime.date, state: State, look_ahead_h: int, count: int, planner: Planner
     ) -> None:
-        super().__init__(state.starting(known.forecast_for(date, look_ahead_h)), planner)
-        self.date = date
-        self.history: History = history_of(known)
+        self.date, self.history = date, history_of(known)
+        horizon = known.dated_window(self.history.forecast, date, look_ahead_h)
+        super().__init__(state.starting(horizon), planner)
         self._known, self._state, self._look_ahead_h, self._count = known, state, look_ahead_h, count
 
     def _spread(self, count: int | None) -> Case:

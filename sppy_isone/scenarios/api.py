@@ -18,7 +18,7 @@ def make_scenarios(
     case: Case | FilePath, date: Date, *, count: int = DEFAULT_COUNT, look_ahead_h: int = 0
 ) -> Case:
     """That date of a case with a history, its forecast spread by the errors of earlier days."""
-    return spread_forecast(checked_case(case), date, count, look_ahead_h)
+    return spread_forecast(checked_case(case), date, count, look_ahead_h).in_whole_days()
 
 
 def score_scenarios(

@@ -7,7 +7,7 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, warn_input
 from sppy_isone.scenarios.analogues import LEAST_DAYS, Past, analogue_ensemble
 from sppy_isone.system.case import Case
-from sppy_isone.system.history import Date, date_of, day_of, series_of, with_series
+from sppy_isone.system.history import Date, date_of, day_of, history_of, series_of, with_series
 from sppy_isone.system.rules import Place
 
 DEFAULT_COUNT = 10
@@ -15,7 +15,7 @@ DEFAULT_COUNT = 10
 
 def spread_forecast(case: Case, date: Date, count: int = DEFAULT_COUNT, look_ahead_h: int = 0) -> Case:
     """The window that begins on `date`, with `count` scenarios. No actual of that date or later is used."""
-    window, day = case.forecast_for(date, look_ahead_h), day_of(case, date)
+    window, day = case.dated_window(history_of(case).forecast, date, look_ahead_h), day_of(case, date)
     forecasts = series_of(window.scenarios[0], case.zones)
     require_count(count, len(forecasts) * window.hours)
     known = Past.before(case, day)

@@ -84,6 +84,8 @@ class Case(DatedCase):
     """The length of a step of the `timeline`. No case folder or command can change it."""
     _horizon_steps: int | None = field(default=None, kw_only=True, repr=False)
     """The length of a window that is not one day. One commitment covers all of it."""
+    _day_h: int | None = field(default=None, kw_only=True, repr=False)
+    """The true length of a day, in a window that `in_whole_days` has made one long day."""
     _peers: tuple[Scenario, ...] = field(default=(), kw_only=True, repr=False)
     """All the scenarios from which those of this case were taken, so that each keeps its number."""
 
@@ -162,17 +164,17 @@ class Case(DatedCase):
         )
 
     def forecast_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
-        """A date of the history as a case of one horizon, with its forecast as the one scenario.
+        """A date of the history as a case of one long day, with its forecast as the one scenario.
 
         The horizon runs `look_ahead_h` hours on, or as far as the history does. The initial state is kept.
         """
-        return self._dated_window(history_of(self).forecast, date, look_ahead_h)
+        return self.dated_window(history_of(self).forecast, date, look_ahead_h).in_whole_days()
 
     def actuals_for(self, date: Date, look_ahead_h: int = 0) -> "Case":
         """The same horizon as `forecast_for` gives, with what happened as the one scenario."""
-        return self._dated_window(history_of(self).actual, date, look_ahead_h)
+        return self.dated_window(history_of(self).actual, date, look_ahead_h).in_whole_days()
 
-    def _dated_window(self, outcome: Scenario, date: Date, look_ahead_h: int) -> "Case":
+    def dated_window(self, outcome: Scenario, date: Date, look_ahead_h: int) -> "Case":
         """What the case itself gives by hour repeats from the history's first hour on."""
         if not isinstance(look_ahead_h, int | np.integer) or look_ahead_h < 0:
             raise InputError(f"look_ahead_h is {look_ahead_h!r}, but must be a whole number, 0 or more")
@@ -202,11 +204,11 @@ class Case(DatedCase):
         return None if steps == self.timeline.steps_per_day else steps
 
     def in_whole_days(self) -> "Case":
-        """A window as a case whose one day has the window's length, as a folder or a study needs it."""
+        """A window as a case whose one day has the window's length, as folders and programs expect."""
         if self._horizon_steps is None:
             return self
         hours = round(self._horizon_steps * self.timeline.step_h)
-        return replace(self, hours_per_day=hours, _horizon_steps=None)
+        return replace(self, hours_per_day=hours, _horizon_steps=None, _day_h=self.hours_per_day)
 
     def only(self, scenario: Scenario) -> "Case":
         """The same system with `scenario` as its one, certain outcome."""
@@ -214,7 +216,8 @@ class Case(DatedCase):
 
     def for_creator(self) -> "Case":
         """This horizon as a scenario creator is shown it: with its true days, and all of its scenarios."""
-        return replace(self, _horizon_steps=None, scenarios=self._among_peers(), _peers=())
+        hours, scenarios = self._day_h or self.hours_per_day, self._among_peers()
+        return replace(self, hours_per_day=hours, _horizon_steps=None, scenarios=scenarios, _peers=())
 
     def _among_peers(self) -> tuple[Scenario, ...]:
         """The peers, with this case's scenarios in their places. A lone one changes no probability."""

@@ -29,6 +29,8 @@ from sppy_isone import (
     build_cases,
     builtin_case,
     compare_plans,
+    example_case,
+    make_scenarios,
     market,
     read_case,
     read_data_file,
@@ -64,6 +66,15 @@ def test_fields_keep_their_names_and_positions(kind):
     names = FIELDS[kind].split()
     assert [field.name for field in fields(kind)][: len(names)] == names
     assert list(signature(kind).parameters)[: len(names)] == names
+
+
+def test_a_date_with_look_ahead_is_one_long_day_to_all_but_a_creator():
+    case, date = example_case(), "2030-06-21"
+    spread = make_scenarios(case, date, count=2, look_ahead_h=24)
+    for horizon in (spread, case.forecast_for(date, 24), case.actuals_for(date, 24)):
+        assert (horizon.hours, horizon.hours_per_day, horizon.days) == (48, 48, 1)
+        assert replace(horizon, hours_per_day=24).days == 2
+        assert horizon.day(1).for_creator().timeline.day_ends == (24, 48)
 
 
 def test_settings_keep_their_keywords_and_defaults():
