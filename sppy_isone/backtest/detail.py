@@ -13,6 +13,8 @@ from sppy_isone.operation.tables import congestion_table, labelled, tables_of
 from sppy_isone.outputs.writing import announce, write_files
 from sppy_isone.system.case import Case
 
+DRAW = 1
+"""A backtest draws nothing at random, so all its rows are of the first draw."""
 _HIDDEN = "_"
 """Readers of Parquet pass over a file whose name begins so."""
 
@@ -21,14 +23,14 @@ def detail_names(case: Case) -> list[str]:
     return [*tables_of(case), "congestion"]
 
 
-def detail_of(day: DayResult, policy: Policy, date: datetime.date) -> dict[str, bytes]:
+def detail_of(day: DayResult, case_name: str, policy: Policy, date: datetime.date) -> dict[str, bytes]:
     """Each table's file, by name."""
     tables = {name: labelled(make(day), day.case) for name, make in tables_of(day.case).items()}
     tables["congestion"] = congestion_table(day)
-    return {name: _parquet(table, policy, date) for name, table in tables.items()}
+    return {name: _parquet(table, case_name, policy, date) for name, table in tables.items()}
 
 
-def _parquet(table: pd.DataFrame, policy: Policy, date: datetime.date) -> bytes:
+def _parquet(table: pd.DataFrame, case_name: str, policy: Policy, date: datetime.date) -> bytes:
     """The types are stated, since an empty table would otherwise have none."""
     keys = {
         "policy": pd.Series(policy.name, table.index, "string"),
@@ -37,7 +39,10 @@ def _parquet(table: pd.DataFrame, policy: Policy, date: datetime.date) -> bytes:
     }
     table = table.astype({"line": "string"}) if "line" in table else table
     times = {"hour": table["hour"], "minute": 0} if "hour" in table else {}
-    return pd.DataFrame({**keys, **times, **dict(table)}).to_parquet(index=False, compression="zstd")
+    source = {"case": pd.Series(case_name, table.index, "string"), "draw": DRAW}
+    return pd.DataFrame({**keys, **times, **dict(table), **source}).to_parquet(
+        index=False, compression="zstd"
+    )
 
 
 @dataclass(frozen=True)

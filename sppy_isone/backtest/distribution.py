@@ -26,7 +26,7 @@ def run_policies(
     )
 
     def saved(policy: Policy, day: DayResult) -> tuple[Policy, DayRecord]:
-        record = record_of(day, policy, backtest.dates[day.number - 1])
+        record = record_of(day, backtest.case.name, policy, backtest.dates[day.number - 1])
         if not checkpoint:
             return policy, record
         checkpoint.append(policy, record)

@@ -51,7 +51,7 @@ class DayRecord(Record):
 Days: TypeAlias = dict[Policy, list[DayRecord]]
 
 
-def record_of(day: DayResult, policy: Policy, date: datetime.date) -> DayRecord:
+def record_of(day: DayResult, case_name: str, policy: Policy, date: datetime.date) -> DayRecord:
     plan, solution = day.plan, day.plan.solution
     unsettled = str(day.settled) if isinstance(day.settled, SolveError) else None
     assert plan.totals and solution.status != "interrupted"
@@ -73,7 +73,7 @@ def record_of(day: DayResult, policy: Policy, date: datetime.date) -> DayRecord:
         notes=solution.notes,
         seconds=day.seconds,
         unsettled=unsettled,
-        detail={} if unsettled else detail_of(day, policy, date),
+        detail={} if unsettled else detail_of(day, case_name, policy, date),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sppy_isone.backtest.design import Backtest
-from sppy_isone.backtest.detail import DetailFolder, detail_names
+from sppy_isone.backtest.detail import DRAW, DetailFolder, detail_names
 from sppy_isone.backtest.earnings import congestion_of, earnings_of
 from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.records import DayRecord, Days
@@ -19,6 +19,10 @@ from sppy_isone.errors import InputError
 from sppy_isone.notices import quoted
 
 COMMITMENT_COLUMNS = ("policy", "reserve_mw", "date", "generator", "hour", "on")
+SETTLEMENT_COLUMNS = (
+    *("policy", "reserve_mw", "date", "participant", "kind"),
+    *("day_ahead_usd", "real_time_usd", "uplift_usd", "case", "draw"),
+)
 _ENERGIES = ("load_mwh", "shed_mwh", "surplus_mwh", "curtailed_mwh", "reserve_shortfall_mwh")
 
 
@@ -97,7 +101,8 @@ class BacktestResult:
         if name not in (known := detail_names(self._backtest.case)):
             raise InputError(f"there is no table {quoted(name)}; this backtest has {', '.join(known)}")
         days = list(self.daily_detail(name))
-        return pd.concat(days, ignore_index=True) if days else _frame([], ["policy", "reserve_mw", "date"])
+        columns = SETTLEMENT_COLUMNS[: None if name == "settlement" else 3]
+        return pd.concat(days, ignore_index=True) if days else _frame([], list(columns))
 
     def daily_detail(self, name: str, only: Policy | None = None) -> Iterator[pd.DataFrame]:
         """That table a day at a time, since a year of it may be too large to hold."""
@@ -163,6 +168,8 @@ class BacktestResult:
             "real_time_usd_per_mwh": float(np.mean(actual.price_usd_per_mwh)),
             "held_reserve_mw": day.held_reserve_mw,
             "seconds": day.seconds,
+            "case": self._backtest.case.name,
+            "draw": DRAW,
         }
         return first | actual.usd | {name: actual.mwh[name] for name in _ENERGIES} | last
 

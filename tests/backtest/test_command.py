@@ -62,6 +62,9 @@ def test_a_stopped_backtest_resumes_and_writes_its_files(arguments, tmp_path, mo
     commitments = pd.read_csv(out / "commitments.csv.gz")
     assert list(commitments) == ["policy", "reserve_mw", "date", "generator", "hour", "on"]
     assert len(commitments) == 3 * 2 * 3 * 4 and "=Base" not in set(commitments.generator)
+    detail = (pd.read_parquet(out / "detail" / name) for name in ("dispatch", "prices"))
+    for table in (days, pd.read_csv(out / "settlement.csv.gz"), *detail):
+        assert set(zip(table.case, table.draw, strict=True)) == {(NAME, 1)}
     page = (out / "report.html").read_text()
     assert "<script" not in page and "&lt;script&gt;" in page and page.count("<img") == 7
 

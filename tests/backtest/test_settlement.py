@@ -110,6 +110,7 @@ def test_a_day_that_cannot_be_settled_keeps_its_cost():
 
     result = run_backtest(case, START, 1, policies=[], own_policies={"wiser": wiser}, settings=EXACT)
     assert result.days.total_usd.tolist() == [1800] and result.settlement.empty and result.earnings.empty
+    assert list(result.settlement) == list(one_day(congested_case()).settlement)
     assert (
         "could not be settled" in result.summary["cautions"][0]
         and "10 MW short" in result.summary["cautions"][0]

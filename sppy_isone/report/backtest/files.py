@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from sppy_isone.backtest.result import COMMITMENT_COLUMNS, BacktestResult
+from sppy_isone.backtest.result import COMMITMENT_COLUMNS, SETTLEMENT_COLUMNS, BacktestResult
 from sppy_isone.backtest.savings import policy_of
 from sppy_isone.outputs.writing import csv_bytes, write_bytes
 from sppy_isone.report.backtest.figures import draw_figures
@@ -24,9 +24,7 @@ def write_backtest(result: BacktestResult, summary: dict[str, Any], folder: Path
         write_table(folder / f"{name}.csv", getattr(result, name))
     write_bytes(folder / "commitments.csv.gz", _gzipped(COMMITMENT_COLUMNS, result.commitment_rows()))
     payments = (row for day in result.daily_detail("settlement") for row in table_rows(day))
-    columns = next(
-        (list(day.columns) for day in result.daily_detail("settlement")), list(COMMITMENT_COLUMNS[:3])
-    )
+    columns = next((list(day.columns) for day in result.daily_detail("settlement")), list(SETTLEMENT_COLUMNS))
     write_bytes(folder / "settlement.csv.gz", _gzipped(columns, payments))
     by_fuel = result.earnings.groupby(["policy", "reserve_mw", "fuel"], sort=False, dropna=False)
     congested = result.congestion.groupby(["policy", "reserve_mw"], sort=False, dropna=False).head(
