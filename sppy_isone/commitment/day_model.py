@@ -93,7 +93,7 @@ def compile_day(model: Any, day: Case, open_inputs: bool) -> DayModel:
         first_stage=len(first),
         periods=day.hours,
         integer_blocks=reports["on"][0].indices.reshape(-1, day.hours),
-        column_period=np.array([_hour(variable, day.hours) - 1 for variable in columns], dtype=np.intp),
+        column_period=np.array(_hours(columns, model, day), dtype=np.intp) - 1,
         named_rows=named_rows,
         reports={name: (matrix[:, :count], constant) for name, (matrix, constant) in reports.items()},
     )
@@ -121,7 +121,16 @@ def _parts(model: Any, name: str) -> list[Any]:
     return [] if component is None else list(component.values())
 
 
-def _hour(variable: Any, hours: int) -> int:
-    index = variable.index()
-    last = index[-1] if isinstance(index, tuple) else index
-    return last if isinstance(last, int) and 1 <= last <= hours else hours
+def _hours(variables: list[Any], model: Any, day: Case) -> list[int]:
+    """Each variable's hour. One by day belongs to that day's last, and any other to the horizon's last."""
+    hours, days, ends = day.hours, model.component("days"), dict(enumerate(day.timeline.day_ends, 1))
+    indexed = (part for part in model.component_objects(pyo.Var) if part.is_indexed())
+    daily = {id(v) for part in indexed if [*part.index_set().subsets()][-1] is days for v in part.values()}
+
+    def hour(variable: Any) -> int:
+        index = variable.index()
+        last = index[-1] if isinstance(index, tuple) else index
+        last = ends.get(last) if id(variable) in daily else last
+        return last if isinstance(last, int) and 1 <= last <= hours else hours
+
+    return list(map(hour, variables))

@@ -27,7 +27,7 @@ from sppy_isone.report.market.figures import market_figures
 from sppy_isone.report.run.headline import cautions, headline
 from sppy_isone.runtime.ranks import Ranks
 from sppy_isone.twostage.lshaped.search import open_pool
-from tests.backtest.systems import EXACT, backtest
+from tests.backtest.systems import EXACT, backtest, history_case
 from tests.commitment.plugged import CASE, creator
 from tests.release.program import plain_case, pool_case
 from tests.support import shared, tiny_case, unit
@@ -129,6 +129,26 @@ m.c = pyo.Constraint(m.days, rule=lambda m, d: sum(m.output_mw["Base", t] for t 
     settings = replace(EXACT, creator=creator(tmp_path, "daily", change))
     fuels = backtest(days=1, settings=settings).generation
     assert fuels.query("fuel == 'coal'").real_time_mwh.tolist() == pytest.approx([350] * 3)
+
+
+def test_a_creators_variable_by_day_is_open_until_that_day_ends_and_is_paid_for_by_it(tmp_path):
+    change = """
+m.burnt = pyo.Var(m.days, bounds=(0, 1e4))
+m.c = pyo.Constraint(
+    m.days, rule=lambda m, d: sum(m.output_mw["Base", t] for t in m.hours_of_day[d]) == m.burnt[d]
+)
+m.total_usd.expr += 0.001 * sum(m.burnt.values())
+"""
+    options = {
+        "case": history_case(stores=()),
+        "days": 1,
+        "policies": ["deterministic"],
+        "real_time": "hourly",
+    }
+    plain = backtest(**options)
+    counted = backtest(**options, settings=replace(EXACT, creator=creator(tmp_path, "counting", change)))
+    burnt_usd = 0.001 * plain.generation.query("fuel == 'coal'").real_time_mwh.sum()
+    assert counted.days.total_usd[0] == pytest.approx(plain.days.total_usd[0] + burnt_usd, abs=0.01)
 
 
 CONTRACT = """
