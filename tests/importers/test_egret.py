@@ -177,7 +177,8 @@ def test_a_truncated_file_is_called_broken(tmp_path):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_wrong_value_anywhere_raises_nothing_but_an_input_error(tmp_path):
-    rng, system = random.Random(0), random_system(3, hours=2)
+    rng, system = random.Random(0), random_system(4, hours=2)
+    assert imported(tmp_path, system).case.hours == 2
     for path in paths_in(system):
         with contextlib.suppress(InputError):
             assert imported(tmp_path, changed(system, {path: rng.choice(WRONG_VALUES)})).case.hours == 2
