@@ -96,7 +96,7 @@ class Kind:
     injections: tuple[Injection, ...] = ()
     costs: tuple[Cost, ...] = ()
     capacity_column: str = ""
-    """The most that a record can supply. A kind that has one may hold reserve."""
+    """The most that a record can supply. A kind with one may hold reserve, so it needs a `participant`."""
     participant: str = ""
     """Its `kind` in a settlement. With none, what its injections earn is the operator's congestion rent."""
     carry: Callable[[Any, Mapping[str, Any], Timeline], dict[str, Any]] | None = None

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from sppy_isone import History, InputError, Line, ReserveProduct, run_backtest, run_study, simulate
+from sppy_isone.system.equipment import KINDS
 from tests.backtest.systems import EXACT, backtest, history_case
 from tests.histories import LOAD, START, date
 from tests.support import tiny_case, unit
@@ -95,6 +96,10 @@ def test_one_zone_with_a_reserve_product_has_its_tables(tmp_path):
     assert pd.read_parquet(tmp_path / "detail/flows").empty and result.congestion.empty
     assert result.detail("reserve_products").real_time_usd_per_mwh.tolist() == [0, 50]
     assert result.earnings.revenue_usd.tolist() == [50 * 20 + 95 * 70 + 5 * 50]
+
+
+def test_every_kind_that_may_hold_reserve_can_be_paid_for_it():
+    assert all(kind.participant for kind in KINDS.values() if kind.capacity_column)
 
 
 def test_a_day_that_cannot_be_settled_keeps_its_cost():
