@@ -1,6 +1,7 @@
 """Runs a user's policies or participants, and turns whatever they raise into one message."""
 
 import runpy
+import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -12,9 +13,11 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def run_file(path: Path, content: str, take: Callable[[dict[str, Any]], object]) -> object:
-    """Returns what `take` makes of the names that the file defines."""
+    """Returns what `take` makes of the names that the file defines. The file may import its neighbours."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such file of {content}")
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)
     try:
         return take(runpy.run_path(str(path)))
     except (Exception, SystemExit) as error:  # A user's file may raise anything.

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from sppy_isone.casefiles.commitment import commitment_from, commitment_table
 from sppy_isone.casefiles.folder import checked_case
+from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.check.verdict import check_commitment
 from sppy_isone.errors import InputError
 from sppy_isone.operation.levels import within_reach
@@ -117,6 +118,6 @@ def accepted(answer: object, view: View, horizon: Case, day_steps: int) -> Plan:
 def _statuses(frame: pd.DataFrame, horizon: Case, day_steps: int) -> Commitment:
     """A frame that ends with the day keeps its last statuses through the look-ahead."""
     table = commitment_table(frame)
-    hours = day_steps if pd.to_numeric(frame["hour"], errors="coerce").max() == day_steps else horizon.hours
+    hours = day_steps if hour_numbers(table, horizon.hours)[0].max(initial=0) == day_steps else horizon.hours
     statuses = commitment_from(table, horizon.window(0, hours))
     return np.pad(statuses, ((0, 0), (0, horizon.hours - hours)), mode="edge")

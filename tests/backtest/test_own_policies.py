@@ -1,5 +1,6 @@
 """Policies that a user writes, what their view shows, and the dynamic reserve."""
 
+import sys
 from dataclasses import replace
 from functools import partial
 
@@ -132,6 +133,7 @@ def too_short_a_stop(view):
         (lambda view: view.commit(view.forecast, [1, 2]), "one for each of the horizon's 6 hours"),
         (lambda view: view.commit(view.forecast, -1), "reserve_mw holds -1"),
         (lambda view: view.commit(view.forecast).commitment[1:], "no row for unit 'Base', hour 1"),
+        (lambda view: pd.concat([view.commit(view.forecast).commitment] * 2, axis=1), "column hour"),
         (too_short_a_stop, "breaks a rule: unit 'Mid'"),
     ],
 )
@@ -154,6 +156,14 @@ def test_a_faulty_file_is_refused_before_any_solve(text, message, tmp_path):
     (tmp_path / "policies.py").write_text(text)
     with pytest.raises(InputError, match=message):
         backtest(own_policies=tmp_path / "policies.py")
+
+
+def test_a_file_of_policies_may_import_its_neighbours(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", sys.path.copy())
+    (tmp_path / "my_levels.py").write_text("def held(view): return view.commit(view.forecast, 7)")
+    (tmp_path / "policies.py").write_text("from my_levels import held\nPOLICIES = {'mine': held}")
+    result = backtest(days=1, policies=[], own_policies=tmp_path / "policies.py")
+    assert result.days.held_reserve_mw.tolist() == [7]
 
 
 def test_a_checkpoint_notices_another_function(tmp_path):
