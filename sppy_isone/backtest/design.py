@@ -12,13 +12,7 @@ from sppy_isone.commitment.commit import require_usable
 from sppy_isone.commitment.settings import Settings
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, suggestion, warn_input
-from sppy_isone.operation.policies import (
-    BUILT_IN,
-    DETERMINISTIC,
-    DYNAMIC,
-    STOCHASTIC,
-    PolicyFunction,
-)
+from sppy_isone.operation.policies import BUILT_IN, DETERMINISTIC, DYNAMIC, STOCHASTIC, PolicyFunction
 from sppy_isone.operation.reserve import require_reachable
 from sppy_isone.operation.simulator import REAL_TIME_MODES
 from sppy_isone.runtime.ranks import Ranks

@@ -14,7 +14,7 @@ from sppy_isone.backtest.savings import daily_savings, policy_of, rows_of
 from sppy_isone.operation.policies import PERFECT, STOCHASTIC
 from sppy_isone.report import charts
 from sppy_isone.report.canvas import finish, new_figure, short
-from sppy_isone.report.colours import BLUE, BROWN, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
+from sppy_isone.report.colours import BLUE, GREEN, INK, LINE_COLOURS, RED, YELLOW
 
 _MOST_FUELS = 14
 _EARNINGS = {"revenue_usd": "Market revenue, $", "uplift_usd": "Uplift, $", "profit_usd": "Profit, $"}
@@ -42,10 +42,8 @@ def draw_figures(result: BacktestResult) -> dict[str, Figure]:
 
 
 def _colours(result: BacktestResult) -> list[str]:
-    own, others = (
-        {STOCHASTIC: BLUE, PERFECT: GREEN},
-        cycle((ORANGE, RED, PURPLE, SKY, BROWN, GREY, INK, YELLOW)),
-    )
+    own = {STOCHASTIC: BLUE, PERFECT: GREEN}
+    others = cycle(colour for colour in (*LINE_COLOURS, INK, YELLOW) if colour not in own.values())
     return [own.get(row["policy"]) or next(others) for row in result.summary["policies"]]
 
 

@@ -27,15 +27,13 @@ def write_backtest(result: BacktestResult, summary: dict[str, Any], folder: Path
     columns = next((list(day.columns) for day in result.daily_detail("settlement")), list(SETTLEMENT_COLUMNS))
     write_bytes(folder / "settlement.csv.gz", _gzipped(columns, payments))
     by_fuel = result.earnings.groupby(["policy", "reserve_mw", "fuel"], sort=False, dropna=False)
-    congested = result.congestion.groupby(["policy", "reserve_mw"], sort=False, dropna=False).head(
-        _LINES_SHOWN
-    )
+    congested = result.congestion.groupby(["policy", "reserve_mw"], sort=False, dropna=False)
     content = summary | {
         "title": f"Backtest of {summary['case']}",
         "day_rows": _labelled(result.days),
         "fuel_rows": _labelled(by_fuel.sum(numeric_only=True).reset_index()),
         "unit_rows": _labelled(result.earnings),
-        "line_rows": _labelled(congested),
+        "line_rows": _labelled(congested.head(_LINES_SHOWN)),
         "lines_shown": _LINES_SHOWN,
     }
     write_page(folder, "backtest/page.html", content, draw_figures(result))
