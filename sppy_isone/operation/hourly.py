@@ -7,7 +7,7 @@ So it knows no later hour's actual load, yet keeps every unit on a path to its p
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack
+from scipy.sparse import eye_array, hstack
 
 from sppy_isone.commitment.day import DayMatrices
 from sppy_isone.commitment.day_model import DayModel
@@ -162,16 +162,11 @@ class _Rolling:
         free = self._program(hour, replace(view, stores=tuple(ends_free)))
         free = self._with_later_slack(hour, free)
         final = self.matrices.compiled().reports["stored_mwh"][0][view.hours - 1 :: view.hours]
-        with_shortfalls = MatrixLP(
-            matrix=hstack([free.matrix, csr_array((len(free.row_lower), count))], format="csr"),
-            cost=np.r_[0 * free.cost, np.ones(count)],
-            offset=0.0,
-            lower=np.r_[free.lower, np.zeros(count)],
-            upper=np.r_[free.upper, np.full(count, np.inf)],
-            row_lower=free.row_lower,
-            row_upper=free.row_upper,
-            integer=np.zeros(len(free.cost) + count, dtype=bool),
-        ).with_upper_rows(-hstack([final, eye_array(count)], format="csr"), -targets_mwh)
+        with_shortfalls = (
+            replace(free.relaxed(), cost=0 * free.cost, offset=0.0)
+            .with_columns(np.ones(count), np.zeros(count))
+            .with_upper_rows(-hstack([final, eye_array(count)], format="csr"), -targets_mwh)
+        )
         solver = LazyHighs(with_shortfalls, self.matrices.lazy_rows(0))
         if solver.solve() != "optimal":
             return view
