@@ -11,7 +11,7 @@ from sppy_isone.twostage.incumbent import Incumbent
 from sppy_isone.twostage.matrices.matrix_lp import MatrixLP
 from sppy_isone.twostage.methods import solve
 from sppy_isone.twostage.problem import MatrixProblem
-from sppy_isone.twostage.settings import METHODS, SolverSettings
+from sppy_isone.twostage.settings import METHODS, Hedging, SolverSettings
 from sppy_isone.twostage.task import Task
 
 INF = np.inf
@@ -24,9 +24,11 @@ def program(matrix, cost, upper, row_lower, row_upper, integer=False):
     return MatrixLP(csr_array(np.array(matrix, dtype=float)), cost, 0.0, *limits, np.resize(integer, count))
 
 
-def solved(programs, first_stage, method):
+def solved(programs, first_stage, method, **options):
     probabilities = np.full(len(programs), 1 / len(programs))
-    problem = MatrixProblem(programs, probabilities, first_stage, SolverSettings(method=method, gap=1e-6))
+    problem = MatrixProblem(
+        programs, probabilities, first_stage, SolverSettings(method=method, gap=1e-6, **options)
+    )
     return solve(Task(Incumbent(problem), Ranks()))
 
 
@@ -48,6 +50,12 @@ def test_the_farmer_has_the_published_optimum(method):
     result = solved([farm(0.8), farm(1.0), farm(1.2)], 3, method)
     assert (result.status, result.objective) == ("converged", pytest.approx(-108_390))
     assert result.decisions == pytest.approx([170, 80, 250], abs=0.1)
+
+
+def test_hedging_alone_brackets_the_optimum_of_a_first_stage_with_no_binaries():
+    hedging = Hedging(fixing=False, relaxed_iterations=0)
+    result = solved([farm(0.8), farm(1.0), farm(1.2)], 3, "ph", hedging=hedging, max_iterations=5)
+    assert result.bound <= -108_390 <= result.objective < -100_000
 
 
 def depots(seed, first_stage, recourse, scenarios):

@@ -81,7 +81,7 @@ class Fixer:
 
     def update(self, iterate: Iterate) -> None:
         hedging, shape = self._hedging, self._binaries.shape
-        on = iterate.decisions[:, : self._binaries.size].round().reshape(-1, *shape) > 0
+        on = iterate.decisions[:, : self._binaries.size].round().reshape(len(iterate.decisions), *shape) > 0
         is_agreed = np.asarray((on == on[0]).all(axis=0))
         # A subproblem ignores fixings that leave it infeasible, and those that it broke are released.
         self._binaries[(on != self._binaries).any(axis=0)] = np.nan
