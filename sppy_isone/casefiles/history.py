@@ -13,7 +13,7 @@ from sppy_isone import limits
 from sppy_isone.casefiles import layout
 from sppy_isone.casefiles.hours import hour_numbers
 from sppy_isone.casefiles.records import read_series
-from sppy_isone.casefiles.rows import only_rows, refuse_repeats
+from sppy_isone.casefiles.rows import refuse_repeats
 from sppy_isone.casefiles.series import MEGAWATTS
 from sppy_isone.casefiles.series_headings import heading_of, read_headings
 from sppy_isone.errors import InputError
@@ -163,7 +163,7 @@ def _read_actuals(case: Case, table: Table, start: datetime.date, forecasts: _Fi
         warn_input(
             f"{table.source}: {np.sum(~has_forecast):,} rows with no forecast are ignored, first row {first}"
         )
-        table = only_rows(table, np.flatnonzero(has_forecast).tolist())
+        table = table.only_rows(has_forecast)
     hours = hours[has_forecast]
     row_numbers[hours] = table.row_numbers
     headings, series = _series(case, table, gaps=("", *MISSING))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sppy_isone import limits
 from sppy_isone.casefiles.hours import read_hours
 from sppy_isone.casefiles.records import NO_LIMIT_EITHER_WAY, read_series
-from sppy_isone.casefiles.rows import only_rows, refuse_repeats
+from sppy_isone.casefiles.rows import refuse_repeats
 from sppy_isone.errors import InputError
 from sppy_isone.notices import listing, quoted, warn_input
 from sppy_isone.system.case import Case, Floats, HourlyKey
@@ -80,8 +80,8 @@ def _row_places(case: Case, kind: Kind, table: Table) -> NDArray[np.int64]:
     hour = read_hours(table, case.hours)
     scenario = np.full(len(table), _SHARED)
     if "scenario" in table:
-        named = np.flatnonzero([bool(text) for text in table.texts("scenario", allow_empty=True)]).tolist()
-        scenario[named] = only_rows(table, named).references(
+        named = np.flatnonzero([bool(text) for text in table.texts("scenario", allow_empty=True)])
+        scenario[named] = table.only_rows(named).references(
             "scenario", case.names("scenarios"), "the scenarios table"
         )
     return np.column_stack([record, scenario, hour - 1])

@@ -1,17 +1,11 @@
 """What the readers of a case's long tables share."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sppy_isone.tables.columns import Table
-
-
-def only_rows(table: Table, rows: Sequence[int]) -> Table:
-    cells = {heading: [column[row] for row in rows] for heading, column in table.cells.items()}
-    return replace(table, cells=cells, row_numbers=[table.row_numbers[row] for row in rows])
 
 
 def refuse_repeats(

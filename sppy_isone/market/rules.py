@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from sppy_isone.errors import InputError
 from sppy_isone.operation.policies import DETERMINISTIC, STOCHASTIC
 from sppy_isone.operation.simulator import REAL_TIME_MODES
+from sppy_isone.twostage.settings import require_choice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +25,8 @@ class Rules:
     """Hours of the next days that each day's markets plan for too, and do not settle."""
 
     def __post_init__(self) -> None:
-        _require_choice("the policy", self.policy, (STOCHASTIC, DETERMINISTIC))
-        _require_choice("the real-time mode", self.real_time, REAL_TIME_MODES)
+        require_choice("the policy", self.policy, (STOCHASTIC, DETERMINISTIC))
+        require_choice("the real-time mode", self.real_time, REAL_TIME_MODES)
         _require_whole("the seed", self.seed, least=0)
         _require_whole("the look-ahead", self.look_ahead_h, least=0)
         if self.days is not None:
@@ -42,11 +43,6 @@ class Rules:
     @property
     def held_reserve_mw(self) -> float | None:
         return float(self.reserve_mw or 0) if self.policy == DETERMINISTIC else None
-
-
-def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} is {value!r}; choose from {', '.join(choices)}")
 
 
 def _require_whole(name: str, value: object, least: int) -> None:

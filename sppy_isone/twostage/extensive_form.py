@@ -36,9 +36,8 @@ def _solve(problem: Problem, alone: Ranks, incumbent: Incumbent, hints: Sequence
         # The MIP's own objective may rest on a second stage that is not the cheapest.
         incumbent.offer(decisions, second_stages.costs(decisions, alone, clock=incumbent.costing_clock))
 
-    first_stage = (
-        second_stages.first_stage()
-    )  # This also refuses a model that is not linear, before any solve.
+    # This also refuses a model that is not linear, before any solve.
+    first_stage = second_stages.first_stage()
     incumbent.step = "hint"
     for hint in hints:
         offer(first_stage.nearest(hint))

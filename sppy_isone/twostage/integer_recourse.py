@@ -85,10 +85,8 @@ def _gaps_worth_a_mip(problem: Problem, is_rough: bool) -> tuple[float, float]:
     if is_solved_exactly(problem):
         return 0, 0
     if is_rough:
-        return (
-            _ROUGH_SHARE_OF_GAP * problem.settings.target_gap,
-            _ROUGH_SHARE_OF_GAP * problem.settings.target_gap,
-        )
+        gap = _ROUGH_SHARE_OF_GAP * problem.settings.target_gap
+        return gap, gap
     return recourse_options(problem)["mip_rel_gap"], _SHARE_OF_GAP * problem.settings.target_gap
 
 

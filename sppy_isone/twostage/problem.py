@@ -61,10 +61,8 @@ class Problem(ABC):
 
     def mean_program(self, scenarios: Indices, weights: Floats) -> MatrixLP:
         """The program with these scenarios' mean row limits. They must share their stages."""
-        programs, weights = (
-            [self.program(scenario) for scenario in scenarios[weights > 0]],
-            weights[weights > 0],
-        )
+        scenarios, weights = scenarios[weights > 0], weights[weights > 0]
+        programs = [self.program(scenario) for scenario in scenarios]
         return replace(
             programs[0],
             row_lower=np.average([program.row_lower for program in programs], axis=0, weights=weights),
@@ -142,12 +140,10 @@ class MatrixProblem(Problem):
         super().__init__(probabilities, settings, Clock(settings.time_limit_s))
         self._programs = programs
         self._stages = [plain_stages(program, first_stage) for program in programs]
-        firsts = [first_stage_program(stages, stages.base) for stages in self._stages]
-        self.is_shared = (
-            len({program.shape_digest() for program in programs})
-            == 1
-            == len({first.digest() for first in firsts})
-        )
+        kinds = {
+            (own.base.shape_digest(), first_stage_program(own, own.base).digest()) for own in self._stages
+        }
+        self.is_shared = len(kinds) == 1
 
     def compiled(self, scenario: int = 0) -> Stages:
         return self._stages[0 if self.is_shared else scenario]

@@ -16,6 +16,7 @@ from sppy_isone.backtest.distribution import run_policies
 from sppy_isone.backtest.policies import Policy
 from sppy_isone.backtest.records import Days
 from sppy_isone.backtest.result import BacktestResult
+from sppy_isone.backtest.savings import policy_of
 from sppy_isone.casefiles.folder import read_case
 from sppy_isone.cli.console import dollars, percent, print_table
 from sppy_isone.cli.options import settings_from
@@ -105,7 +106,7 @@ class BacktestJob(ResumableJob[BacktestResult]):
 def _finished_days(summary_path: Path) -> set[tuple[Policy, int]]:
     try:
         summary = json.loads(summary_path.read_bytes())
-        policies = [Policy(row["policy"], row["reserve_mw"]) for row in summary["policies"]]
+        policies = map(policy_of, summary["policies"])
         return set(itertools.product(policies, range(summary["days"])))
     except (OSError, ValueError, KeyError, TypeError):
         return set()  # It is no finished backtest.

@@ -113,10 +113,6 @@ class Recourse:
         changed = np.flatnonzero((limits.lower != self._bounds[0]) | (limits.upper != self._bounds[1]))
         solver.set_bounds(changed, limits.lower[changed], limits.upper[changed])
         self._bounds = limits.lower, limits.upper
-        solver.set_row_bounds(np.arange(len(self.linking)), row_lower[self.linking], row_upper[self.linking])
-        if key != self._last_key and key in self._bases:
-            solver.set_basis(self._bases[key])
-        self._last_key = key
         held = replace(
             self._linking_program,
             lower=limits.lower,
@@ -124,6 +120,10 @@ class Recourse:
             row_lower=row_lower[self.linking],
             row_upper=row_upper[self.linking],
         )
+        solver.set_row_bounds(np.arange(len(self.linking)), held.row_lower, held.row_upper)
+        if key != self._last_key and key in self._bases:
+            solver.set_basis(self._bases[key])
+        self._last_key = key
         if (status := self._period_start.solve(solver, held, clock)) != "optimal":
             self._last_key = None
             if status == "stopped" or not (
